@@ -1,0 +1,1 @@
+"""The Pyomo models: the tiers, the rules, and each model's cost."""

@@ -1,0 +1,59 @@
+"""A market with its rules, and the part of the Pyomo model that all four models share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pyomo.core import Block as PyomoBlock
+
+from ..economics import Market
+from ..providers import Flags
+from .design_rules import design_rules
+from .rules import Check, Rule, paper_rules
+from .tiers import FREE, Tiers
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    market: Market
+    rules: tuple[Rule, ...]
+    warnings: tuple[str, ...] = ()
+
+    @staticmethod
+    def of(market: Market) -> "Problem":
+        added, warnings = design_rules(market)
+        return Problem(market, (*paper_rules(market), *added), (*market.warnings, *warnings))
+
+    def without(self, name: str) -> "Problem":
+        return Problem(self.market, tuple(rule for rule in self.rules if rule.name != name), self.warnings)
+
+    def with_rule(self, rule: Rule) -> "Problem":
+        """This problem with one more rule, in the place of any of the same name."""
+        return Problem(self.market, (*self.without(rule.name).rules, rule), self.warnings)
+
+    def checks(self, exempt: Flags) -> list[Check]:
+        return [rule.check(exempt) for rule in self.rules]
+
+    def allows(self, exempt: Flags) -> bool:
+        return all(rule.check(exempt).met for rule in self.rules)
+
+    def build(self) -> Tiers | None:
+        """The variables and every rule's rows, or None if a provider is forced into both tiers."""
+        leader = np.arange(len(self.market))
+        for rule in self.rules:
+            for members in rule.ties:
+                leader[members] = members[0]
+        leaders, contract = np.unique(leader, return_inverse=True)
+        barred, required = np.zeros((2, len(leaders)), dtype=bool)
+        for rule in self.rules:
+            if rule.barred is not None:
+                barred[contract[rule.barred]] = True
+            if rule.required is not None:
+                required[contract[rule.required]] = True
+        if (barred & required).any():
+            return None
+        tiers = Tiers.declare(contract, np.select([barred, required], [0, 1], FREE).astype(np.int8))
+        for rule in self.rules:
+            block = PyomoBlock(concrete=True)
+            rule.constrain(block, tiers)
+            tiers.model.add_component(rule.name, block)
+        return tiers

@@ -1,0 +1,144 @@
+"""What a rule is, and the paper's own: quality, satisfaction, and enough patients left to move."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pyomo.core import Constraint, NonNegativeIntegers, Var
+
+from ..economics import Market
+from ..providers import Flags, Floats, Ints
+from ..wording import label
+from .tiers import Block, Tiers
+
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Check:
+    """How one network stands against one rule. A negative slack breaks it."""
+
+    rule: str
+    measure: str
+    unit: str
+    value: float
+    limit: float
+    slack: float
+    met: bool
+
+
+SHARE, RATING, COUNT, MONEY = "share", "rating", "count", "money"
+
+
+class Rule:
+    """A condition on the network: a measure of it, kept above or below a limit.
+
+    `name` is the setting that controls it. A rule binds through any of `barred`, `required`,
+    `ties` and `constrain`; `value` measures a given network without a solver.
+    """
+
+    name: str
+    measure: str
+    unit: str = COUNT
+    limit: float = 0
+    at_least = False
+    barred: Flags | None = None
+    required: Flags | None = None
+    ties: tuple[Ints, ...] = ()
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+
+    @property
+    def words(self) -> str:
+        """The rule as the user set it: `Min quality 4`."""
+        return self.market.settings.say(self.name)
+
+    def constrain(self, block: Block, tiers: Tiers) -> None:
+        """Add the rule's rows, if it has any."""
+
+    def value(self, exempt: Flags) -> float:
+        raise NotImplementedError
+
+    def check(self, exempt: Flags) -> Check:
+        value = self.value(exempt)
+        slack = value - self.limit if self.at_least else self.limit - value
+        met = slack >= -ROUNDING * max(1, abs(self.limit))
+        return Check(
+            self.name, self.measure, self.unit, value, self.limit, max(slack, 0) if met else slack, met
+        )
+
+
+class Total(Rule):
+    """Σ weights·(1 − y) against the limit."""
+
+    weights: Floats
+
+    def constrain(self, block: Block, tiers: Tiers) -> None:
+        total = tiers.capped(self.weights)
+        block.row = Constraint(expr=total >= self.limit if self.at_least else total <= self.limit)
+
+    def value(self, exempt: Flags) -> float:
+        return float(self.weights[~exempt].sum())
+
+
+class Quality(Rule):
+    """Σ (q − (1 + α)·q̄)·y ≥ 0: exempt providers are better than average.
+
+    Written on the head count and the total of whole stars, as branching on those two
+    closes most of the gap.
+    """
+
+    name, measure, unit, at_least = "quality_uplift", "Mean rating of exempt providers", RATING, True
+
+    def __init__(self, market: Market, uplift: float | None = None) -> None:
+        super().__init__(market)
+        self.limit = market.quality_target if uplift is None else (1 + uplift) * float(market.quality.mean())
+
+    def constrain(self, block: Block, tiers: Tiers) -> None:
+        quality = self.market.quality
+        step = next((s for s in (1, 0.5, 0.1) if np.mean(np.abs(quality / s % 1 - 0.5) > 0.499) > 0.7), 0)
+        bottom = np.floor(quality.min())
+        stars = np.round((quality - bottom) / step) if step else np.zeros(len(quality))
+        rest = np.round(quality - bottom - step * stars, 13)
+        block.heads = Var(domain=NonNegativeIntegers, bounds=(0, len(quality)))
+        block.stars = Var(domain=NonNegativeIntegers, bounds=(0, float(stars.sum())))
+        block.count_heads = Constraint(expr=tiers.exempt(np.ones(len(quality))) == block.heads)
+        block.count_stars = Constraint(expr=tiers.exempt(stars) == block.stars)
+        block.row = Constraint(
+            expr=step * block.stars + tiers.exempt(rest) >= float(self.limit - bottom) * block.heads
+        )
+
+    def value(self, exempt: Flags) -> float:
+        return float(self.market.quality[exempt].mean()) if exempt.any() else self.limit
+
+
+class Satisfaction(Total):
+    """Σ π·v·(1 − y) ≤ μ·V: few patients may mind that their provider is capped."""
+
+    name, measure, unit = "max_dissatisfied", "Patients who mind that their provider is capped", SHARE
+
+    def __init__(self, market: Market) -> None:
+        super().__init__(market)
+        self.weights = market.dissatisfaction * market.volume / market.total_volume
+        self.limit = market.settings.max_dissatisfied
+
+
+class PatientsToMove(Total):
+    """Σ v·(1 − y) ≥ β·V/(1 + β), which is β₂ ≤ 1: capped providers cannot lose more than they have."""
+
+    measure, unit, at_least = "Volume at capped providers, to supply the gain", SHARE, True
+
+    def __init__(self, market: Market) -> None:
+        super().__init__(market)
+        self.name = "volume_gain_high" if market.robust else "volume_gain"
+        self.weights = market.volume / market.total_volume
+        self.limit = max(market.gains) / (1 + max(market.gains))
+
+
+def paper_rules(market: Market) -> list[Rule]:
+    return [Quality(market), Satisfaction(market), *([PatientsToMove(market)] if market.homogeneous else [])]
+
+
+def title(rule: str) -> str:
+    """A rule's name in a sheet."""
+    return "Forced tiers" if rule == "rule" else label(rule)

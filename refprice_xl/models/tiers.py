@@ -1,0 +1,68 @@
+"""The decision: y = 1 where a provider is exempt."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from pyomo.core import Binary, ConcreteModel, Var
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+
+from ..providers import Flags, Floats, Ints
+
+# Pyomo has no type annotations.
+Block: TypeAlias = Any
+Expression: TypeAlias = Any
+
+FREE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Tiers:
+    """A binary variable for each contract: one provider, or a system that must share a tier.
+
+    `contract` gives each provider's variable. `state` has each variable's value where that is
+    settled, and FREE elsewhere. Settled ones enter an expression as constants.
+    """
+
+    model: Block
+    variables: list[Expression]
+    contract: Ints
+    state: NDArray[np.int8]
+
+    @staticmethod
+    def declare(contract: Ints, state: NDArray[np.int8]) -> "Tiers":
+        model = ConcreteModel()
+        model.exempt = Var(range(len(state)), domain=Binary)
+        return Tiers(model, list(model.exempt.values()), contract, state)
+
+    def settled(self, state: NDArray[np.int8]) -> "Tiers":
+        return Tiers(self.model, self.variables, self.contract, state)
+
+    @property
+    def provider_state(self) -> NDArray[np.int8]:
+        return self.state[self.contract]
+
+    def pooled(self, weights: Floats | Flags) -> Floats:
+        """Weights by provider, added up by contract."""
+        return np.bincount(self.contract, weights, len(self.state)).astype(np.float64)
+
+    def y(self, provider: int) -> Expression:
+        contract = self.contract[provider]
+        return self.variables[contract] if self.state[contract] == FREE else int(self.state[contract])
+
+    def exempt(self, weights: Floats | Flags, constant: float = 0.0) -> Expression:
+        """Σ weights·y"""
+        pooled = self.pooled(weights)
+        free = np.flatnonzero((self.state == FREE) & (pooled != 0))
+        variables = map(self.variables.__getitem__, free.tolist())
+        terms = map(MonomialTermExpression, zip(pooled[free].tolist(), variables, strict=True))
+        return LinearExpression([float(constant + pooled[self.state == 1].sum()), *terms])
+
+    def capped(self, weights: Floats) -> Expression:
+        """Σ weights·(1 − y)"""
+        return self.exempt(-weights, weights.sum())
+
+    def count(self, providers: Ints) -> Expression:
+        """Σ y over a few providers."""
+        return LinearExpression([0, *map(self.y, providers.tolist())])

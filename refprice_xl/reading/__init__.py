@@ -1,0 +1,1 @@
+"""Files, DataFrames and ranges of cells to a provider table. One reader serves them all."""

@@ -1,0 +1,126 @@
+"""The Settings sheet of a scenario workbook, and a range of names and values."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from ..errors import Faults, InputError, suggest
+from ..numerals import as_number
+from ..settings import FILE_SETTINGS, SETTINGS, Settings, find_setting
+from ..wording import quoted, squash
+from .grid import Grid, text_of
+from .values import is_error
+
+FORMAT = 1
+PROVIDERS_SHEET, SETTINGS_SHEET = "Providers", "Settings"
+FIXED_TITLES = ("Setting", "Unit", "Meaning", "Default")
+CHOICE_LABEL = "Scenario to solve"
+BASE = "Base"
+
+_GROUPS = {squash(setting.group) for setting in SETTINGS.values()}
+
+
+def check_format(version: object) -> None:
+    if version is None:
+        return
+    number = as_number(version)
+    if number is None or not number <= FORMAT:
+        raise InputError(
+            f"This workbook has format {quoted(text_of(version))}, and this version of refprice-xl reads up to "
+            f"format {FORMAT}. Upgrade refprice-xl to open it."
+        )
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """Settings by scenario name, in the sheet's order. `cells` has each value's row and column."""
+
+    settings: Mapping[str, Settings] = field(default_factory=lambda: {BASE: Settings()})
+    chosen: str = BASE
+    cells: Mapping[tuple[str, str], tuple[int, int]] = field(default_factory=dict)
+
+    @property
+    def current(self) -> Settings:
+        return self.settings[self.chosen]
+
+    def choose(self, name: str | None) -> "Scenarios":
+        if not name:
+            return self
+        for known in self.settings:
+            if known.casefold() == name.strip().casefold():
+                return Scenarios(self.settings, known, self.cells)
+        raise InputError(f"There is no scenario {quoted(name)}. {suggest(name, self.settings)}")
+
+    def updated(self, values: Mapping[str, object]) -> "Scenarios":
+        return Scenarios({n: s.updated(values) for n, s in self.settings.items()}, self.chosen, self.cells)
+
+
+def read_pairs(pairs: Iterable[tuple[object, object, str]], faults: Faults) -> dict[str, object]:
+    """Names and values from cells, each with the place to blame."""
+    values: dict[str, object] = {}
+    for name, value, place in pairs:
+        try:
+            if is_error(name) or is_error(value):
+                raise InputError(f"{quoted(name)} is {quoted(value)}, an error value. Mend the formula.")
+            setting = find_setting(name)
+            parsed = setting.parse(value)
+            if setting.name in FILE_SETTINGS and parsed:
+                raise InputError(f'"{setting.label}" is for files, on the command line. Clear it here.')
+            if setting.name == "where":
+                parsed += values.get("where", ())
+            values[setting.name] = parsed
+        except InputError as error:
+            faults.add(f"{place}: {error}")
+    return values
+
+
+def read_scenarios(grid: Grid) -> Scenarios | None:
+    """None if the sheet has no row that starts with "Setting", and so is not ours."""
+    rows = [list(row) for row in grid.rows()]
+    starts = [next((k for k, cell in enumerate(row) if text_of(cell)), 0) for row in rows]
+    firsts = [squash(text_of(row[k])) if row else "" for row, k in zip(rows, starts, strict=True)]
+    if "setting" not in firsts:
+        return None
+    top = firsts.index("setting")
+    left, width = starts[top], max(map(len, rows))
+    rows = [row + [None] * (width - len(row)) for row in rows]
+    faults, settings, cells = Faults(), dict[str, Settings](), {}
+    named = [r for r in range(top + 1, len(rows)) if squash(text_of(rows[r][left])) not in _GROUPS]
+    for column in range(left + 1, width):
+        title = text_of(rows[top][column])
+        filled = [r for r in named if text_of(rows[r][column])]
+        if squash(title) in map(squash, (*FIXED_TITLES, "Notes", "Note")) or not (title or filled):
+            continue
+        if not title or title.casefold() in map(str.casefold, settings):
+            faults.add(f"{grid.place(top, column, title)}: give this scenario a name of its own.")
+            continue
+        values = read_pairs(
+            ((text_of(rows[r][left]), rows[r][column], grid.place(r, column, title)) for r in filled), faults
+        )
+        settings[title] = Settings().updated(values)
+        seen: set[str] = set()
+        for r in named:
+            try:
+                name = find_setting(text_of(rows[r][left])).name if text_of(rows[r][left]) else ""
+            except InputError:
+                continue
+            if r in filled and name in seen and name != "where":
+                faults.add(
+                    f"{grid.place(r, column, title)}: {quoted(rows[r][left])} is set twice. Clear one."
+                )
+            if r in filled or (title, name) not in cells:
+                cells[title, name] = (grid.top + r, grid.left + column)
+            seen |= {name} if r in filled else set()
+    faults.raise_any()
+    if not settings:
+        raise InputError(
+            f"{grid.title} has no scenario. Type a name, such as {BASE}, at the end of row {top + 1}."
+        )
+    scenarios = Scenarios(settings, next(iter(settings)), cells)
+    if squash(CHOICE_LABEL) in firsts[:top]:
+        row = firsts.index(squash(CHOICE_LABEL))
+        choice = next(filter(None, map(text_of, rows[row][starts[row] + 1 :])), None)
+        try:
+            return scenarios.choose(choice)
+        except InputError as error:
+            raise InputError(f'{grid.title}, row {grid.top + row + 1}, "{CHOICE_LABEL}": {error}') from None
+    return scenarios

@@ -1,0 +1,112 @@
+"""Where a table comes from: a file, a DataFrame, or the sheets of an open workbook."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from ..errors import InputError, suggest
+from ..providers import Providers
+from ..settings import Settings
+from ..wording import quoted
+from .grid import Grid
+from .headers import Header
+from .ratings import join_ratings
+from .scenarios import PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, check_format, read_scenarios
+from .table import choose_header, read_table
+from .text_files import text_grids
+from .workbooks import WorkbookFile, is_workbook
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Table: TypeAlias = "pd.DataFrame | str | os.PathLike[str]"
+
+
+@contextmanager
+def _readable(path: object) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        raise InputError(f"There is no file {quoted(path)}. Check its name and folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{quoted(path)} cannot be read: {error.strerror}. Close it in other programs, or use a copy."
+        ) from None
+
+
+@dataclass(frozen=True)
+class Source:
+    """`grids` gives the places where the table may be. `scenarios` are a scenario workbook's own."""
+
+    name: str
+    grids: Callable[[Settings], Sequence[Grid]]
+    scenarios: Scenarios = field(default_factory=Scenarios)
+
+    @staticmethod
+    def of_grid(grid: Grid) -> "Source":
+        return Source(grid.title, lambda settings: [grid])
+
+    def header(self, settings: Settings, needs: str = "price") -> Header:
+        with _readable(self.name):
+            return choose_header(self.grids(settings), settings, needs)
+
+    def read(self, settings: Settings, by_procedure: bool = False, rated: bool = True) -> Providers:
+        with _readable(self.name):
+            table = read_table(self.header(settings), settings, by_procedure, rated and not settings.ratings)
+        if not settings.ratings:
+            return table
+        ratings = open_source(settings.ratings)
+        with _readable(ratings.name):
+            return join_ratings(table, ratings.header(replace(settings, sheet=None), "quality"), settings)
+
+
+def _frame_grid(frame: "pd.DataFrame") -> Grid:
+    flat = frame.reset_index() if any(name and name not in frame for name in frame.index.names) else frame
+    columns = []
+    for _, column in flat.items():
+        values = column.tolist()
+        if column.dtype.kind not in "iub" or column.hasnans:
+            values = [
+                None if gap else value for value, gap in zip(values, column.isna().tolist(), strict=True)
+            ]
+        columns.append(values)
+    rows = [[str(title) for title in flat.columns], *zip(*columns, strict=True)]
+    return Grid("", lambda: iter(rows), index=frame.index.tolist())
+
+
+def _workbook_source(path: Path) -> Source:
+    book = WorkbookFile(path)
+    check_format(book.named_value("RP_FORMAT"))
+    by_name = {name.strip().casefold(): name for name in book.sheets}
+    own = by_name.get(PROVIDERS_SHEET.casefold())
+    tab = by_name.get(SETTINGS_SHEET.casefold())
+    scenarios = read_scenarios(book.grid(tab)) if tab else None
+    if tab and not scenarios and book.named_value("RP_FORMAT"):
+        raise InputError(f'{tab} has lost its header row. Restore the row that starts with "Setting".')
+
+    def grids(settings: Settings) -> list[Grid]:
+        if settings.sheet is None:
+            return [book.grid(name) for name in ([own] if own and scenarios else book.visible or book.sheets)]
+        if settings.sheet.casefold() not in by_name:
+            advice = suggest(settings.sheet, book.sheets)
+            raise InputError(f"{path.name} has no sheet {quoted(settings.sheet)}. {advice}")
+        return [book.grid(by_name[settings.sheet.casefold()])]
+
+    return Source(path.name, grids, scenarios or Scenarios())
+
+
+def open_source(table: Table) -> Source:
+    if isinstance(table, str | os.PathLike):
+        path = Path(table)
+        with _readable(table):
+            if "\0" in str(path) or (path.exists() and not path.is_file()):
+                raise InputError(f"{quoted(table)} is not a file. Name a CSV file or a workbook.")
+            if is_workbook(path):
+                return _workbook_source(path)
+        return Source(path.name, lambda settings: text_grids(path, settings.encoding))
+    if not hasattr(table, "iloc") or not hasattr(table, "columns"):
+        raise InputError(f"The providers are a {type(table).__name__}. Give a pandas DataFrame or a path.")
+    return Source.of_grid(_frame_grid(table))

@@ -1,0 +1,80 @@
+"""The fast method from end to end: a first network, then the Megiddo loop."""
+
+import contextlib
+
+import numpy as np
+
+from ..economics import Market
+from ..errors import OutOfTime
+from ..models.cost import CappedTotal, Cost
+from ..models.heterogeneous import Heterogeneous
+from ..models.homogeneous import Homogeneous
+from ..models.problem import Problem
+from ..models.robust import RobustHeterogeneous
+from ..models.rules import Satisfaction
+from ..providers import Flags
+from .glpk import Clock
+from .incumbent import Incumbent, Proof
+from .search import Search
+
+# However short the time limit, the first network may take this long, so that there is one to return.
+GRACE_SECONDS = 5.0
+PATIENCE = 8
+
+
+def cost_of(market: Market) -> Cost:
+    if market.homogeneous:
+        return Homogeneous(market)
+    return RobustHeterogeneous(market) if any(market.budgets) else Heterogeneous(market)
+
+
+def any_network(problem: Problem, clock: Clock) -> Flags | None:
+    """A network that meets the rules, whatever it costs. None proves that there is none."""
+    tiers = problem.build()
+    if tiers is None:
+        return None
+    satisfaction = Satisfaction(problem.market)
+    limit = min((rule.limit for rule in problem.rules if rule.name == satisfaction.name), default=np.inf)
+    best = Incumbent(problem, CappedTotal(satisfaction.weights, limit), gap=0.5)
+    search = Search(tiers, best, clock)
+    search.look_below(patience=1)
+    return best.exempt
+
+
+def megiddo(search: Search) -> None:
+    """Close the bracket on the cost. Try its top, which is Dinkelbach's step, and halve when that stalls."""
+    best = search.best
+    while not best.proved:
+        search.look_below(patience=PATIENCE)
+        if not best.proved:
+            search.look_below((best.bound + best.objective) / 2)
+
+
+def minimise(
+    problem: Problem, cost: Cost, gap: float, clock: Clock, hint: Flags | None = None
+) -> Proof | None:
+    """The cheapest network, or None if there is proved to be none. `hint` is a network to beat."""
+    market, tiers = problem.market, problem.build()
+    if tiers is None:
+        return None
+    best = Incumbent(problem, cost, gap)
+    search = Search(tiers, best, clock.at_least(GRACE_SECONDS))
+    cheap = tiers.pooled(market.price < market.baseline_cost / market.total_volume) > 0
+    if not search.first_network(cheap.astype(float)):
+        return None
+    best.offer(np.zeros(len(market), dtype=bool))
+    if hint is not None:
+        best.offer(hint)
+    if best.exempt is None:
+        network = any_network(problem, search.clock)
+        if network is None:
+            return None
+        best.offer(network)
+    search.clock = clock
+    with contextlib.suppress(OutOfTime):
+        megiddo(search)
+    return best.proof()
+
+
+def solve_fast(problem: Problem, gap: float, clock: Clock, hint: Flags | None = None) -> Proof | None:
+    return minimise(problem, cost_of(problem.market), gap, clock, hint)

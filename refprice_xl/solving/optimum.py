@@ -1,0 +1,33 @@
+"""One problem, solved by the method that its settings name."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..models.problem import Problem
+from ..providers import Flags
+from .fast import solve_fast
+from .glpk import LOCK, Clock
+from .incumbent import Proof
+from .paper import solve_paper
+
+
+@contextmanager
+def solver_turn() -> Iterator[None]:
+    """One thread in GLPK at a time, and no garbage collection while Pyomo makes its many objects."""
+    with LOCK:
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if collecting:
+                gc.enable()
+
+
+def optimum(problem: Problem, gap: float | None = None, hint: Flags | None = None) -> Proof | None:
+    """The cheapest network found in the time limit. None proves that no network meets the rules."""
+    settings = problem.market.settings
+    method = solve_paper if settings.method == "paper" else solve_fast
+    with solver_turn():
+        return method(problem, settings.gap if gap is None else gap, Clock(settings.time_limit), hint)

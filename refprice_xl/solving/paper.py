@@ -1,0 +1,89 @@
+"""`method=paper`: the printed formulations, whole, and Algorithm 1."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..economics import Market
+from ..errors import OutOfTime
+from ..models import printed
+from ..models.heterogeneous import Heterogeneous
+from ..models.problem import Problem
+from ..models.tiers import Tiers
+from ..providers import Flags
+from .fast import GRACE_SECONDS, any_network, cost_of
+from .glpk import Clock, Glpk
+from .incumbent import Incumbent, Proof
+from .program import Program
+
+
+def _rules(tiers: Tiers) -> Program:
+    program, size = Program().extended(tiers.model), len(tiers.state)
+    program.low[:size], program.high[:size] = tiers.state == 1, tiers.state != 0
+    return program
+
+
+def _one_mip(tiers: Tiers, best: Incumbent, clock: Clock) -> None:
+    market = best.problem.market
+    program = _rules(tiers).extended(printed.homogeneous(market, tiers))
+    relaxed = Glpk(program, clock).relax()
+    if relaxed is None:
+        return
+    best.bound = max(best.bound, relaxed.bound * market.baseline_cost)
+    while not best.proved:
+        found = Glpk(program, clock).solve(0.9 * best.gap * best.bound / market.baseline_cost)
+        if found is None:
+            best.bound = best.objective
+            return
+        point = found.point[: len(tiers.state)] > 0.5
+        best.offer(point[tiers.contract])
+        best.bound = max(best.bound, found.bound * market.baseline_cost)
+        program = program.excluding(point)
+
+
+def _bisect(market: Market, tiers: Tiers, best: Incumbent, clock: Clock) -> None:
+    """Algorithm 1, stopped on the relative gap between the best cost and the bound."""
+    cost, rules = Heterogeneous(market), _rules(tiers)
+    inside, outside = market.sides
+    proposition = market.total_volume * float(inside.weight @ inside.price / outside.weight.sum())
+    high = (cost.ceiling if market.robust else min(proposition, cost.ceiling)) * (1 + best.gap)
+    while not best.proved and high > best.bound * (1 + best.gap / 4):
+        trial = (best.bound + high) / 2
+        program = rules.extended(printed.heterogeneous(market, tiers, trial, cost.scale))
+        found = Glpk(program, clock).solve(best.gap / 8)
+        if found is None:
+            best.bound = best.objective
+            return
+        point = found.point[: len(tiers.state)] > 0.5
+        network = point[tiers.contract]
+        best.offer(network)
+        reach = cost.bound(found.bound, trial)
+        if best.problem.allows(network) and cost.price(network) <= trial:
+            high = trial
+        elif reach > (best.bound + trial) / 2:
+            best.bound = reach
+        elif market is best.problem.market:
+            # Neither side of the trial is shown: the network broke a rule, or its weights are all but 0.
+            rules = rules.excluding(point)
+        else:
+            return
+
+
+def solve_paper(problem: Problem, gap: float, clock: Clock, hint: Flags | None = None) -> Proof | None:
+    market, tiers = problem.market, problem.build()
+    if tiers is None:
+        return None
+    best = Incumbent(problem, cost_of(market), gap)
+    try:
+        if market.homogeneous:
+            _one_mip(tiers, best, clock)
+        else:
+            if market.robust:
+                # The paper starts M2R's search from the optimum of M2.
+                _bisect(replace(market, settings=replace(market.settings, model="M2")), tiers, best, clock)
+            if best.bound < np.inf:
+                _bisect(market, tiers, best, clock)
+    except OutOfTime:
+        if best.exempt is None and (network := any_network(problem, Clock(GRACE_SECONDS))) is not None:
+            best.offer(network)
+    return best.proof()

@@ -1,0 +1,197 @@
+"""The fast method: settle most providers with linear programs, and let GLPK branch on the rest."""
+
+import heapq
+import itertools
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..models.cost import Region
+from ..models.tiers import FREE, Tiers
+from ..providers import Flags, Floats
+from .glpk import Clock, Glpk, Relaxed, Whole
+from .incumbent import Incumbent
+from .program import Program
+
+# An estimate must clear the target by this share of the cost before anything is ruled out.
+MARGIN = 1e-12
+CORE_PER_CLASS = 3
+FEW = 40
+LARGE = 4
+MAX_ORDERS = 4
+
+
+class Search:
+    """Looks for networks that cost less than a target, and offers them to the incumbent."""
+
+    def __init__(self, tiers: Tiers, best: Incumbent, clock: Clock) -> None:
+        self.tiers, self.best, self.clock, self.cost = tiers, best, clock, best.cost
+        self.cost.declare(tiers)
+        self.base = Program().extended(tiers.model)
+        self.size = len(tiers.state)
+        self.scalars = [self.base.column_of(scalar) for scalar in self.cost.scalars]
+        market = best.problem.market
+        self.volume = tiers.pooled(market.volume)
+        quality = tiers.pooled(market.quality) / tiers.pooled(np.ones(len(market)))
+        self.grade = np.round(4 * (quality - quality.min()) / (np.ptp(quality) or 1)).astype(int)
+        self.root = Region(tiers, self.cost.box)
+        self.excluded: list[Flags] = []
+        self.trial = math.inf
+        # How far each contract is from being exempt on the first tangent plane.
+        self.lean = np.zeros(self.size)
+        # No network in the region at hand costs less.
+        self.floor = 0.0
+
+    @property
+    def target(self) -> float:
+        return min(self.trial, self.best.cutoff)
+
+    def _within(self, program: Program, state: NDArray[np.int8], region: Region) -> Program:
+        low, high = program.low.copy(), program.high.copy()
+        low[: self.size], high[: self.size] = state == 1, state != 0
+        for column, (least, most) in zip(self.scalars, region.box, strict=True):
+            low[column], high[column] = least, most
+        program = program.but(low=low, high=high)
+        for point in self.excluded:
+            program = program.excluding(point)
+        return program
+
+    def _estimate(self, region: Region, final: bool = False) -> Program:
+        block = self.cost.relax(region, self.target, final)
+        return self._within(self.base.extended(block), region.tiers.state, region)
+
+    def _by_provider(self, point: Floats) -> Floats:
+        return point[self.tiers.contract]
+
+    def _offer(self, point: Floats) -> bool:
+        return self.best.offer(self._by_provider(point) > 0.5)
+
+    def _core(self, state: NDArray[np.int8], relaxed: Relaxed, each: int) -> NDArray[np.int8]:
+        """Settle all but the closest calls in each rating and tier as the relaxation has them."""
+        free = np.flatnonzero(state == FREE)
+        point = relaxed.point[free]
+        kind = 2 * self.grade[free] + (point > 0.5)
+        order = np.lexsort((np.abs(relaxed.reduced[free]), kind))
+        place = np.empty(len(free), dtype=int)
+        place[order] = np.arange(len(free)) - np.searchsorted(kind[order], kind[order])
+        core = state.copy()
+        core[free] = np.where((place < each) | (np.abs(point - 0.5) < 0.5 - 1e-7), FREE, point > 0.5)
+        return core
+
+    def first_network(self, point: Floats) -> bool:
+        """Try for a good network on the cost's tangent plane. False proves that there is none at all."""
+        state = self.tiers.state
+        rules = Glpk(self._within(self.base, state, self.root), self.clock)
+        cost = np.zeros(len(self.base.low))
+        for step in range(6):
+            cost[: self.size] = self.tiers.pooled(self.cost.tangent(self._by_provider(point)))
+            relaxed = rules.relax(cost)
+            if relaxed is None:
+                return False
+            previous, point = point, relaxed.point
+            if step and cost @ (previous - point) < 1e-5:
+                break
+        assert relaxed is not None
+        self.lean = relaxed.reduced[: self.size]
+        self.root = self._visited(self.root, point)
+        for each in (CORE_PER_CLASS, 3 * CORE_PER_CLASS):
+            program = self._within(self.base, self._core(state, relaxed, each), self.root).but(cost=cost)
+            found = Glpk(program, self.clock).solve(max(self.best.gap, 1e-6) / 2)
+            if found is not None and self._offer(found.point):
+                break
+        return True
+
+    def _visited(self, region: Region, point: Floats) -> Region:
+        if not self.cost.uses_orders:
+            return region
+        rank = np.empty(self.size)
+        rank[np.lexsort((self.lean, -np.round(point[: self.size], 6)))] = np.arange(self.size)
+        return region.but(orders=(*region.orders[1 - MAX_ORDERS :], self._by_provider(rank)))
+
+    def _settled(self, region: Region, state: NDArray[np.int8]) -> Region:
+        return region.but(tiers=self.tiers.settled(state))
+
+    def _narrow(self, region: Region) -> tuple[Region, Relaxed] | None:
+        """Settle providers and shrink the box until little moves. None if nothing beats the target."""
+        before = -math.inf
+        while True:
+            program = self._estimate(region)
+            relaxed = Glpk(program, self.clock).relax(nudge=1e-4 * self.lean if self.scalars else None)
+            if relaxed is None or relaxed.bound > MARGIN:
+                return None
+            self.floor = max(self.floor, self.cost.bound(relaxed.bound, self.target))
+            state, reduced = region.tiers.state.copy(), relaxed.reduced[: self.size]
+            sure = (state == FREE) & (relaxed.bound + np.abs(reduced) > MARGIN)
+            state[sure] = reduced[sure] < 0
+            region = self._visited(self._settled(region, state), relaxed.point)
+            if relaxed.bound <= 0.85 * before or self._error(region, relaxed) < -0.05 * relaxed.bound:
+                return region, relaxed
+            before = relaxed.bound
+            if self.scalars:
+                cheaper = Glpk(self._within(program, state, region).with_cutoff(MARGIN), self.clock)
+                box = tuple(cheaper.extent(column, 1e-2 * reduced) for column in self.scalars)
+                if None in box:
+                    return None
+                region = region.but(box=box)
+
+    def _error(self, region: Region, relaxed: Relaxed) -> float:
+        return self.cost.error(region, self._by_provider(relaxed.point))
+
+    def _solve(self, region: Region) -> Whole | None:
+        program = self._estimate(region, final=True).with_cutoff(MARGIN)
+        return Glpk(program, self.clock).solve(0.8 * self.best.gap)
+
+    def _improves(self, region: Region, relaxed: Relaxed, each: int) -> bool:
+        """Whether the closest calls alone give a better network."""
+        found = self._solve(self._settled(region, self._core(region.tiers.state, relaxed, each)))
+        return found is not None and self._offer(found.point)
+
+    def _explore(self, region: Region) -> list[Region]:
+        """Work on one region, and return what is left of it."""
+        narrowed = self._narrow(region)
+        if narrowed is None:
+            return []
+        region, relaxed = narrowed
+        state, point = region.tiers.state, relaxed.point[: self.size]
+        free = state == FREE
+        if free.sum() > FEW:
+            if self._improves(region, relaxed, CORE_PER_CLASS + 1):
+                return [region]
+            # A very large provider that the relaxation splits keeps all the others from being settled.
+            split_volume = self.volume * (free & (np.abs(point - 0.5) < 0.5 - 1e-6))
+            if split_volume.max() > LARGE * np.median(self.volume[free]):
+                largest = np.arange(self.size) == split_volume.argmax()
+                return [
+                    self._settled(region, np.where(largest, tier, state).astype(np.int8)) for tier in (0, 1)
+                ]
+        if self._error(region, relaxed) > max(-0.3 * relaxed.bound, self.best.gap / 4) and (
+            halves := self.cost.split(region, self._by_provider(point))
+        ):
+            return halves
+        if free.sum() > 3 * FEW and self._improves(region, relaxed, 3 * CORE_PER_CLASS):
+            return [region]
+        target, found = self.target, self._solve(region)
+        if found is None:
+            return []
+        self.floor = max(self.floor, self.cost.bound(found.bound, target))
+        improved = self._offer(found.point)
+        halves = self.cost.split(region, self._by_provider(found.point))
+        if not improved and not halves and self.floor < self.target:
+            self.excluded.append(found.point[: self.size] > 0.5)
+        return halves or [region]
+
+    def look_below(self, trial: float = math.inf, patience: float = math.inf) -> None:
+        """Raise the bound to the trial cost or the cutoff, unless `patience` better networks turn up first."""
+        self.trial, ticket = trial, itertools.count()
+        queue = [(self.best.bound, next(ticket), self.root)]
+        while queue and queue[0][0] < self.target and patience > 0:
+            self.floor, _, region = heapq.heappop(queue)
+            before, parts = self.best.objective, [region]
+            try:
+                parts = self._explore(region)
+            finally:
+                for part in parts:
+                    heapq.heappush(queue, (self.floor, next(ticket), part))
+                self.best.bound = max(self.best.bound, min(queue[0][0] if queue else math.inf, self.target))
+            patience -= self.best.objective < before

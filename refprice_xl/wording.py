@@ -1,0 +1,50 @@
+"""How names, numbers and lists are written for people."""
+
+import re
+from collections.abc import Iterable
+
+
+def squash(name: object) -> str:
+    """A name without its case, spaces and punctuation, for comparing."""
+    return re.sub(r"[\W_]+", "", str(name)).casefold()
+
+
+def label(name: str) -> str:
+    """`max_dissatisfied` as a sheet shows it: "Max dissatisfied"."""
+    return re.sub(r"\b[Ii]d\b", "ID", name.replace("_", " ").capitalize())
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def plain(value: float) -> str:
+    return f"{value:,.10g}"
+
+
+def percent(share: float, digits: int = 4) -> str:
+    return f"{float(f'{100 * share:.{digits}g}'):,.10g}%"
+
+
+def money(amount: float) -> str:
+    size = abs(amount)
+    digits = f"{size:,.0f}" if size >= 1000 else f"{size:,.2f}"
+    return ("-$" if amount <= -0.005 else "$") + digits
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(items: Iterable[str], joiner: str = "and", most: int = 5) -> str:
+    words = list(items)
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return f"{', '.join(words[:-1])} {joiner} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def quoted(value: object) -> str:
+    """A user's value inside a message: short, on one line, and free of control characters."""
+    text = f"{value:.12g}" if isinstance(value, float) else " ".join(str(value).split())
+    text = "".join(c if c.isprintable() else "?" for c in text[:81])
+    return f'"{text[:77]}..."' if len(text) > 80 else f'"{text}"'

@@ -1,0 +1,212 @@
+"""The models and rules again, in plain loops that share no code with the product."""
+
+import itertools
+import math
+import random
+
+DEFAULTS = {
+    "model": "M2", "quality_uplift": 0.25, "max_dissatisfied": 0.02, "excess_retained": 0.4,
+    "volume_gain": 0.2, "volume_gain_low": 0.1, "volume_gain_high": 0.3, "price_sensitivity": 0.01,
+    "price_unit": 1000, "exemption_appeal": 0.01, "range_factor": 10, "copay": 0, "coinsurance": 0,
+    "min_access_share": 1,
+}  # fmt: skip
+MODELS = ("M1", "M1R", "M2", "M2R")
+TINY = 1e-9
+
+
+def percentile(values, share):
+    ordered = sorted(values)
+    place = share * (len(ordered) - 1)
+    low = int(place)
+    return ordered[low] + (place - low) * (ordered[min(low + 1, len(ordered) - 1)] - ordered[low])
+
+
+def miles(a, b):
+    lat1, lon1, lat2, lon2 = map(math.radians, (*a, *b))
+    h = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+    return 2 * 3958.8 * math.asin(math.sqrt(h))
+
+
+class Oracle:
+    def __init__(self, table, **settings):
+        self.table, self.s = table, {**DEFAULTS, **settings}
+        s = self.s
+        self.n, self.v, self.q = len(table["price"]), list(table["volume"]), list(table["quality"])
+        self.p = [(1 - s["coinsurance"]) * max(p - s["copay"], 0) for p in table["price"]]
+        self.cap = s.get("reference_price") or percentile(self.p, 0.67)
+        self.m = [min(p, self.cap) for p in self.p]
+        self.f = [s["excess_retained"] * max(p - self.cap, 0) for p in self.p]
+        self.pi = table.get("dissatisfaction") or [
+            0.12 * (q - 1) / 4 + min(0.01 * max(p - self.cap, 0) / self.cap, 0.03)
+            for p, q in zip(self.p, self.q, strict=True)
+        ]
+        self.total = sum(self.v)
+        self.gains = {"M1": [s["volume_gain"]], "M1R": [s["volume_gain_low"], s["volume_gain_high"]]}
+
+    def loss(self, y, gain):
+        inside = sum(v for v, e in zip(self.v, y, strict=True) if e)
+        outside = sum(v for v, e in zip(self.v, y, strict=True) if not e)
+        return 0 if gain * inside == 0 else gain * inside / outside if outside else math.inf
+
+    def dissatisfied(self, y):
+        return sum(self.pi[i] * self.v[i] for i in range(self.n) if not y[i]) / self.total
+
+    def broken(self, y):
+        """The names of the rules that a network breaks."""
+        s, t, everyone = self.s, self.table, range(self.n)
+        exempt = [i for i in everyone if y[i]]
+        option = [y[i] or self.p[i] <= self.cap for i in everyone]
+        target = (1 + s["quality_uplift"]) * sum(self.q) / self.n
+        fails = {
+            "quality_uplift": sum(self.q[i] - target for i in exempt) < -TINY,
+            "max_dissatisfied": self.dissatisfied(y) > s["max_dissatisfied"] + TINY,
+            "rule": any(r and (r == "exempt") != y[i] for i, r in enumerate(t.get("rule", []))),
+            "min_quality": any(self.q[i] < s.get("min_quality", 0) for i in exempt),
+            "min_volume": any(self.v[i] < s.get("min_volume", 0) for i in exempt),
+            "min_exempt": len(exempt) < s.get("min_exempt", 0),
+            "max_exempt": len(exempt) > s.get("max_exempt", self.n),
+        }
+        if s["model"] in self.gains:
+            name = "volume_gain" if s["model"] == "M1" else "volume_gain_high"
+            fails[name] = self.loss(y, s[name]) > 1 + TINY
+        if s.get("systems_together"):
+            fails["systems_together"] = any(
+                t["system"][i] and t["system"][i] == t["system"][j] and y[i] != y[j]
+                for i, j in itertools.combinations(everyone, 2)
+            )
+        if "min_options_per_region" in s:
+            regions = [[i for i in everyone if t["region"][i] == r] for r in set(t["region"]) if r]
+            fails["min_options_per_region"] = any(
+                sum(option[i] for i in members) < min(s["min_options_per_region"], len(members))
+                for members in regions
+            )
+        if "max_miles" in s:
+            place = {
+                i: (t["latitude"][i], t["longitude"][i]) for i in everyone if t["latitude"][i] is not None
+            }
+            served = [
+                i
+                for i in place
+                if any(option[j] and miles(place[i], place[j]) <= s["max_miles"] for j in place)
+            ]
+            wanted = s["min_access_share"] * sum(self.v[i] for i in place)
+            fails["max_miles"] = sum(self.v[i] for i in served) < wanted - TINY
+        if "max_member_cost" in s:
+            mean = sum(self.v[i] * self.f[i] for i in everyone if not y[i]) / self.total
+            fails["max_member_cost"] = mean > s["max_member_cost"] + TINY
+        return {name for name, failed in fails.items() if failed}
+
+    def _weightings(self, members, weight, budget):
+        """Every corner of one side's uncertainty set, as (Σ w·price, Σ w)."""
+        ends = [1 / self.s["range_factor"], self.s["range_factor"]]
+        nominal = [weight(i, 1) for i, _ in members]
+        base = (sum(w * price for w, (_, price) in zip(nominal, members, strict=True)), sum(nominal))
+        corners = [base]
+        for size in range(1, min(math.ceil(budget), len(members)) + 1):
+            for chosen in itertools.combinations(range(len(members)), size):
+                for factors, partial in itertools.product(
+                    itertools.product(ends, repeat=size), chosen if size > budget else [None]
+                ):
+                    weights = list(nominal)
+                    for k, factor in zip(chosen, factors, strict=True):
+                        share = budget % 1 if k == partial else 1
+                        weights[k] = share * weight(members[k][0], factor) + (1 - share) * nominal[k]
+                    corners.append(
+                        (sum(w * m[1] for w, m in zip(weights, members, strict=True)), sum(weights))
+                    )
+        return corners
+
+    def cost(self, y):
+        s = self.s
+        pays = [self.m[i] + self.f[i] * y[i] for i in range(self.n)]
+        if s["model"] in self.gains:
+            return max(
+                sum(
+                    pays[i] * self.v[i] * (1 + gain if y[i] else 1 - self.loss(y, gain))
+                    for i in range(self.n)
+                )
+                for gain in self.gains[s["model"]]
+            )
+        robust, rate = s["model"] == "M2R", s["price_sensitivity"] / s["price_unit"]
+        inside = self._weightings(
+            [(i, pays[i]) for i in range(self.n) if y[i]],
+            lambda i, factor: self.v[i] * math.exp(s["exemption_appeal"] * factor),
+            robust * s.get("appeal_budget", self.n // 5),
+        )
+        outside = self._weightings(
+            [(i, pays[i]) for i in range(self.n) if not y[i]],
+            lambda i, factor: self.v[i] * math.exp(-rate * factor * self.f[i]),
+            robust * s.get("price_budget", self.n // 5),
+        )
+        return self.total * max((a + c) / (b + d) for a, b in inside for c, d in outside)
+
+    def networks(self, ignoring=()):
+        return [y for y in itertools.product((False, True), repeat=self.n) if self.broken(y) <= set(ignoring)]
+
+    def optimum(self, keep=lambda y: True):
+        return min((self.cost(y) for y in self.networks() if keep(y)), default=None)
+
+
+def random_case(seed, model, most=10):
+    """A small table and settings, with the awkward cases drawn often."""
+    rng = random.Random(f"{seed}{model}")
+    n = rng.choice([1, 2, 3, *range(4, most + 1), *range(5, most + 1)])
+    n = min(n, 8) if model == "M2R" and seed % 10 else n
+    table = {
+        "price": [rng.choice([rng.uniform(8_000, 60_000), rng.randrange(2, 5) * 10_000]) for _ in range(n)],
+        "volume": [rng.choice([rng.randint(1, 100), rng.randint(1, 1000), 50]) for _ in range(n)],
+        "quality": [round(rng.uniform(1, 5), [0, 0, 1, 3][seed % 4]) for _ in range(n)],
+    }
+    low = rng.choice([0, 0.1, 0.18])
+    settings = {
+        "model": model,
+        "reference_price": rng.choice([5_000, 70_000, 30_000, 22_000, rng.uniform(10_000, 50_000)]),
+        "quality_uplift": rng.choice([0, 0.05, 0.1, 0.25]),
+        "max_dissatisfied": rng.choice([0.01, 0.02, 0.04, 0.06, 0.2]),
+        "excess_retained": rng.choice([0, 0.4, 0.4, 1]),
+        "volume_gain": rng.choice([low, 0.2]),
+        "volume_gain_low": low,
+        "volume_gain_high": rng.choice([0.2, 0.3, 0.9]),
+        "price_sensitivity": rng.choice([0, 0.01, 0.1]),
+        "exemption_appeal": rng.choice([0, 0.01, 0.1]),
+        "range_factor": rng.choice([1, 5, 10, 30]),
+        "appeal_budget": rng.choice([0, 0.5, 1, 1.5, 2]),
+        "price_budget": rng.choice([0, 0.25, 1, 1]),
+    }
+    if rng.random() < 0.2:
+        table["dissatisfaction"] = [round(rng.uniform(0, 0.15), 2) for _ in range(n)]
+    if rng.random() < 0.2:
+        settings |= {"copay": 500, "coinsurance": 0.1}
+    return table, settings
+
+
+RULES = ("rule", "min_quality", "min_volume", "min_exempt", "max_exempt", "systems_together",
+         "min_options_per_region", "max_miles", "max_member_cost")  # fmt: skip
+
+
+def add_rules(seed, table, settings, rules):
+    rng, n = random.Random(seed), len(table["price"])
+    placed = [k == 0 or rng.random() > 0.1 for k in range(n)]
+    table = table | {
+        "system": ["A", *(rng.choice(["A", "B", "C", "", ""]) for _ in range(n - 1))],
+        "region": ["North", *(rng.choice(["North", "South", "East", ""]) for _ in range(n - 1))],
+        "latitude": [rng.uniform(36, 38) if known else None for known in placed],
+        "longitude": [rng.uniform(-122, -120) if known else None for known in placed],
+    }
+    choices = {
+        "min_quality": rng.choice([2, 2.5, 3]),
+        "min_volume": rng.choice([20, 50]),
+        "min_exempt": rng.randint(1, 4),
+        "max_exempt": rng.randint(0, 4),
+        "systems_together": True,
+        "min_options_per_region": rng.randint(1, 2),
+        "max_miles": rng.choice([20, 50, 80]),
+        "max_member_cost": rng.choice([0, 500, 2000]),
+    }
+    settings = settings | {name: choices[name] for name in rules if name != "rule"}
+    settings |= {"max_dissatisfied": rng.choice([0.04, 0.2]), "quality_uplift": rng.choice([0, 0, 0.1])}
+    if "max_miles" in rules:
+        settings["min_access_share"] = rng.choice([1, 0.9, 0.6])
+    if "rule" in rules:
+        table["rule"] = [rng.choice(["exempt", "capped", "", "", "", ""]) for _ in range(n)]
+    return table, settings
