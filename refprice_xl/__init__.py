@@ -9,16 +9,31 @@ from typing import TYPE_CHECKING, Any
 from .errors import Infeasible, InputError, SolverError
 
 if TYPE_CHECKING:
+    from .analysis.api import Analysis, best_price, calibrate, explain, portfolio, stability, sweep
     from .api import Solution, evaluate, solve
 
-__all__ = ["Infeasible", "InputError", "Solution", "SolverError", "evaluate", "solve"]
+__all__ = [
+    "Analysis",
+    "Infeasible",
+    "InputError",
+    "Solution",
+    "SolverError",
+    "best_price",
+    "calibrate",
+    "evaluate",
+    "explain",
+    "portfolio",
+    "solve",
+    "stability",
+    "sweep",
+]
 
 
 def __getattr__(name: str) -> Any:
     # pandas and Pyomo load on first use, so that `refprice --help` is instant.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(".api", __name__), name)
+    return getattr(import_module(".api" if name in ("Solution", "evaluate", "solve") else ".analysis.api", __name__), name)
 
 
 def __dir__() -> list[str]:

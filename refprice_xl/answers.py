@@ -2,19 +2,20 @@
 
 import time
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .economics import Market, Outcome
-from .errors import InputError
+from .errors import InputError, OutOfTime
 from .models.problem import Problem
-from .models.rules import Check, title
+from .models.rules import Check, PatientsToMove, Rule, title
 from .providers import EXEMPT, Flags, Providers
 from .settings import Settings
 from .solving.diagnosis import diagnose
 from .solving.incumbent import Proof
-from .solving.optimum import optimum
+from .solving.optimum import optimum, variant
 from .wording import counted
 
 EVALUATED = "evaluated"
@@ -75,6 +76,24 @@ class Answer:
         quality = self.market.quality
         return self.beside(self.market.within_cap & (quality >= quality.mean() - 1e-12))
 
+    @cached_property
+    def rule_costs(self) -> dict[str, float | None]:
+        """The optimum with each rule less the optimum without it. None where either is not proved."""
+        if not self.proof:
+            return {}
+        # That capped providers cannot lose more patients than they have is no choice of the user's.
+        rules = [rule for rule in self.problem.rules if not isinstance(rule, PatientsToMove)]
+        return {rule.name: self._cost_of(rule, self.proof) if self.proof.proved else None for rule in rules}
+
+    def _cost_of(self, rule: Rule, proof: Proof) -> float | None:
+        try:
+            freed = variant(self.problem.without(rule.name), hint=proof.exempt)
+        except OutOfTime:
+            return None
+        if freed is None or not freed.proved:
+            return None
+        return 0.0 if rule.check(freed.exempt).met else proof.objective - freed.objective
+
     def changes(self) -> list[str] | None:
         """For each provider, whether it enters or leaves today's exempt tier."""
         if self.current is None:
@@ -89,7 +108,7 @@ class Answer:
         return {
             "status": self.status,
             "model": settings.model,
-            "settings": {**asdict(settings), "where": list(settings.where)},
+            "settings": settings.as_json(),
             "objective": outcome.objective,
             "bound": self.proof.bound if self.proof else None,
             "gap": self.proof.gap if self.proof else None,

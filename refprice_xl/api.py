@@ -39,6 +39,12 @@ class Solution:
     warnings: list[str]
     notes: list[str] = field(repr=False)
     providers: pd.DataFrame = field(repr=False)
+    _answer: Answer = field(repr=False)
+
+    @property
+    def rule_costs(self) -> dict[str, float | None]:
+        """What each rule adds to the objective. The first use takes one more solve a rule."""
+        return self._answer.rule_costs
 
 
 def load(
@@ -55,7 +61,7 @@ def _solution(answer: Answer, providers: Table) -> Solution:
     if index is not None:
         # An index that was read as a column would otherwise make that name ambiguous.
         frame.index.names = [None if name in frame else name for name in index.names]
-    return Solution(**answer.figures(), providers=frame)
+    return Solution(**answer.figures(), providers=frame, _answer=answer)
 
 
 def solve(providers: Table, *, scenario: str | None = None, **settings: object) -> Solution:

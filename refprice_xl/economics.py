@@ -16,6 +16,10 @@ QUALITY_REGRET, PRICE_REGRET, MAX_PRICE_REGRET = 0.12, 0.01, 0.03
 MAX_DETERRENCE = 500.0
 
 
+def _amount(reference: float | str, price: Floats) -> float:
+    return float(np.percentile(price, float(reference[1:]))) if isinstance(reference, str) else reference
+
+
 @dataclass(frozen=True, eq=False)
 class Market:
     """The providers under one scenario. Prices are the plan's share, and volumes the plan's own.
@@ -36,10 +40,8 @@ class Market:
         table = rate_unrated(table, settings)
         if table["volume"].sum() <= 0:
             raise InputError("Every volume is 0. Enter each provider's procedures a year.")
-        price = (1 - settings.coinsurance) * np.maximum(table["price"] - settings.copay, 0)
-        reference = settings.reference_price
-        if isinstance(reference, str):
-            reference = float(np.percentile(price, float(reference[1:])))
+        price = settings.plan_share(table["price"])
+        reference = _amount(settings.reference_price, price)
         if reference <= 0 or price @ table["volume"] <= 0:
             raise InputError(f"{settings.say('copay')} leaves the plan nothing to pay or to cap. Lower it.")
         scale = settings.plan_volume / table["volume"].sum() if settings.plan_volume else 1.0
@@ -55,6 +57,9 @@ class Market:
 
     def __len__(self) -> int:
         return len(self.price)
+
+    def amount(self, reference_price: float | str) -> float:
+        return _amount(reference_price, self.price)
 
     @property
     def quality(self) -> Floats:

@@ -14,6 +14,14 @@ class InputError(RefpriceError, ValueError):
     """The provider table, a setting or a path is not valid."""
 
 
+class NeedsSetting(InputError):
+    """The table can be read once the user gives `setting`, perhaps as one of `choices`."""
+
+    def __init__(self, message: str, setting: str = "", choices: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.setting, self.choices = setting, list(choices)
+
+
 class SolverError(RefpriceError):
     """The solver stopped with neither a network nor a proof that there is none."""
 
@@ -47,6 +55,11 @@ class Infeasible(RefpriceError):
         self.min_dissatisfied = min_dissatisfied
         self.max_uplift = max_uplift
         self.warnings = list(warnings)
+        self.model, self.settings = "", dict[str, object]()
+
+    def as_json(self) -> dict[str, object]:
+        keys = ("status", "model", "settings", "message", "min_dissatisfied", "max_uplift", "warnings")
+        return {key: getattr(self, key) for key in keys}
 
 
 class Faults:
@@ -61,11 +74,12 @@ class Faults:
         if self.count <= SCREENFUL:
             self.shown.append(message)
 
-    def raise_any(self) -> None:
+    def raise_any(self, needing: str = "") -> None:
         if self.count > SCREENFUL:
             self.shown.append(f"... and {self.count - SCREENFUL:,} more.")
         if self.count:
-            raise InputError("\n".join(self.shown))
+            message = "\n".join(self.shown)
+            raise NeedsSetting(message, needing) if needing else InputError(message)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

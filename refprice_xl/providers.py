@@ -45,6 +45,13 @@ COLUMNS = {
     "longitude": Column("Degrees east, negative in the Americas, for Max miles.", (-180, 360)),
     "procedure": Column("The procedure, where one table holds several."),
 }
+PILOT_COLUMNS = {
+    "exempt": Column("Whether the provider was exempt in the pilot.", tier=True),
+    "new_price": Column("Its price during the pilot.", (1e-6, 1e12)),
+    "new_volume": Column("Its volume during the pilot.", (0, 1e12)),
+}
+ALL_COLUMNS = COLUMNS | PILOT_COLUMNS
+MADE_UP = "Made-up Hospital"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +74,12 @@ class Providers:
 
     def __contains__(self, column: str) -> bool:
         return column in self.columns
+
+    def has(self, column: str) -> bool:
+        """Whether the table has the column with anything in it."""
+        if column not in self:
+            return False
+        return bool((~np.isnan(self[column]) if ALL_COLUMNS[column].limits else self[column] != "").any())
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self.columns[column]
@@ -142,6 +155,9 @@ def doubts(table: Providers, settings: Settings, price: Floats, reference: float
     ):
         if odd.any():
             found.append(f"The price of {table.names(odd)} is {words} median or beyond. Check it for a slip.")
+    made_up = np.array([name.startswith(MADE_UP) for name in table.columns.get("name", ())], dtype=bool)
+    if made_up.any() and not made_up.all():
+        found.append(f"Sample rows are mixed in with your own: {table.names(made_up)}. Delete them.")
     low, gain, high = settings.volume_gain_low, settings.volume_gain, settings.volume_gain_high
     if settings.model == "M1R" and not low <= gain <= high:
         found.append(

@@ -206,6 +206,13 @@ class Settings:
                 "so one provider could draw nearly every patient. Lower one of them."
             )
 
+    def as_json(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in SETTINGS} | {"where": list(self.where)}
+
+    def plan_share(self, price: Any) -> Any:
+        """An array of prices, less the member's copay and coinsurance."""
+        return (1 - self.coinsurance) * (price - self.copay).clip(0)
+
     def say(self, name: str) -> str:
         """A setting with its value, for a sentence: `Min quality 4`."""
         return f"{label(name)} {SETTINGS[name].kind.show(getattr(self, name))}"
@@ -216,6 +223,8 @@ _SPELLINGS = {squash(word): s for s in SETTINGS.values() for word in (s.name, *s
 
 # These name a file or a part of one, so a sheet or a formula cannot set them.
 FILE_SETTINGS = ("encoding", "sheet", "ratings")
+# These have done their work once a table has been read and written out clean.
+SPENT_ON_READING = (*FILE_SETTINGS, "where", "aggregate", "decimal", *(n for n in SETTINGS if n.endswith("_column")))
 
 
 def find_setting(name: object) -> Setting:

@@ -32,6 +32,14 @@ def money(amount: float) -> str:
     return ("-$" if amount <= -0.005 else "$") + digits
 
 
+def round_money(amount: float) -> str:
+    """An amount as one says it: $9.8 million."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(amount) >= size:
+            return f"{'-' * (amount < 0)}${abs(amount) / size:,.2f} {word}"
+    return money(amount)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 

@@ -23,6 +23,7 @@ class Region:
     tiers: Tiers
     box: Box = ()
     orders: tuple[Floats, ...] = ()
+    depth: int = 0
 
     def but(self, **changes: Any) -> "Region":
         return replace(self, **changes)

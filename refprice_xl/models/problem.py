@@ -36,7 +36,7 @@ class Problem:
     def allows(self, exempt: Flags) -> bool:
         return all(rule.check(exempt).met for rule in self.rules)
 
-    def build(self) -> Tiers | None:
+    def build(self, printed: bool = False) -> Tiers | None:
         """The variables and every rule's rows, or None if a provider is forced into both tiers."""
         leader = np.arange(len(self.market))
         for rule in self.rules:
@@ -54,6 +54,6 @@ class Problem:
         tiers = Tiers.declare(contract, np.select([barred, required], [0, 1], FREE).astype(np.int8))
         for rule in self.rules:
             block = PyomoBlock(concrete=True)
-            rule.constrain(block, tiers)
+            (rule.constrain_as_printed if printed else rule.constrain)(block, tiers)
             tiers.model.add_component(rule.name, block)
         return tiers

@@ -56,6 +56,9 @@ class Rule:
     def constrain(self, block: Block, tiers: Tiers) -> None:
         """Add the rule's rows, if it has any."""
 
+    def constrain_as_printed(self, block: Block, tiers: Tiers) -> None:
+        self.constrain(block, tiers)
+
     def value(self, exempt: Flags) -> float:
         raise NotImplementedError
 
@@ -107,6 +110,9 @@ class Quality(Rule):
         block.row = Constraint(
             expr=step * block.stars + tiers.exempt(rest) >= float(self.limit - bottom) * block.heads
         )
+
+    def constrain_as_printed(self, block: Block, tiers: Tiers) -> None:
+        block.row = Constraint(expr=tiers.exempt(np.round(self.market.quality - self.limit, 13)) >= 0)
 
     def value(self, exempt: Flags) -> float:
         return float(self.market.quality[exempt].mean()) if exempt.any() else self.limit

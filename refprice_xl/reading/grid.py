@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Number
 
+from xlsxwriter.utility import xl_col_to_name
+
 from ..wording import quoted
 
 MAX_ROWS = 2_000_000
@@ -15,10 +17,6 @@ Row = Sequence[object]
 
 class CellError(str):
     """A spreadsheet's error value, such as #N/A. It is never a number and never a blank."""
-
-
-def column_letters(index: int) -> str:
-    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 def column_index(letters: str) -> int:
@@ -78,4 +76,4 @@ class Grid:
     def place(self, row: int, column: int, header: str) -> str:
         if self.delimiter or self.index is not None or not self.name:
             return f"{self.title}, {self.row_name(row)}, column {quoted(header)}"
-        return f"{self.name}!{column_letters(self.left + column)}{self.top + row + 1}"
+        return f"{self.name}!{xl_col_to_name(self.left + column)}{self.top + row + 1}"

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..errors import InputError, suggest
-from ..providers import COLUMNS
+from xlsxwriter.utility import xl_col_to_name
+
+from ..errors import InputError, NeedsSetting, suggest
+from ..providers import ALL_COLUMNS
 from ..settings import Settings
 from ..wording import flag, label, listed, quoted, squash
-from .grid import Grid, column_letters, text_of
+from .grid import Grid, text_of
 
 HEADER_SEARCH_ROWS = 100
 
@@ -71,7 +73,7 @@ def words(header: str) -> str:
 @lru_cache(maxsize=4096)
 def _ranks(header: str) -> dict[str, int]:
     """How well a header fits each column that it fits at all. 0 is the column's own name."""
-    if own := next((name for name in COLUMNS if squash(name) == squash(header)), None):
+    if own := next((name for name in ALL_COLUMNS if squash(name) == squash(header)), None):
         return {own: 0}
     ranks = {}
     spellings = {words(header), words(re.sub(r"\(.*?\)", "", header))}
@@ -104,7 +106,7 @@ class Header:
 
     def title(self, column: int) -> str:
         named = self.titles[column] if column < len(self.titles) else ""
-        return named or f"Column {column_letters(self.grid.left + column)}"
+        return named or f"Column {xl_col_to_name(self.grid.left + column)}"
 
     def find(self, title: str, setting: str) -> int:
         """The column that the user named."""
@@ -142,7 +144,9 @@ class Header:
                     if twins
                     else self.how_to_choose(role, self.titles[found[0]])
                 )
-                raise InputError(f"{self.grid.title}: the {label(role).lower()} could be {choices}. {cure}")
+                message = f"{self.grid.title}: the {label(role).lower()} could be {choices}. {cure}"
+                titles = [self.titles[k] for k in found]
+                raise InputError(message) if twins else NeedsSetting(message, SETTING_FOR[role], titles)
             if found:
                 columns[role] = found[0]
         return columns
@@ -154,10 +158,11 @@ class Header:
 
     def missing(self, role: str, extra: str = "") -> InputError:
         present = listed((quoted(title) for title in self.titles if title), most=20)
-        return InputError(
-            f'{self.grid.title} has no "{role}" column. Its header, {self.grid.row_name(self.row)}, has '
-            f"{present}. Add one. Or: {self.how_to_choose(role)}{extra}"
-        )
+        found = f'{self.grid.title} has no "{role}" column. Its header, {self.grid.row_name(self.row)}, has {present}.'
+        if role not in SETTING_FOR:
+            return InputError(f"{found} Add one.")
+        message = f"{found} Add one, or rename one. Or: {self.how_to_choose(role)}{extra}"
+        return NeedsSetting(message, SETTING_FOR[role], [title for title in self.titles if title])
 
 
 def find_header(grid: Grid, settings: Settings) -> Header | None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..providers import COLUMNS, Ints
+from ..providers import ALL_COLUMNS, Ints
 from ..wording import quoted
 from .values import Complain
 
@@ -22,7 +22,7 @@ def merge(
     merged: dict[str, NDArray[Any]] = {}
     warnings = []
     for role, values in columns.items():
-        numeric = COLUMNS[role].limits is not None
+        numeric = ALL_COLUMNS[role].limits is not None
         known = np.flatnonzero(~np.isnan(values) if numeric else values != "")
         first = np.full(count, np.nan if numeric else "", dtype=values.dtype)
         owners, places = np.unique(owner[known], return_index=True)

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from ..errors import InputError, suggest
-from ..providers import Providers
-from ..settings import Settings
+from ..providers import COLUMNS, PILOT_COLUMNS, Providers
+from ..settings import READING, SETTINGS, Settings
 from ..wording import quoted
-from .grid import Grid
+from .grid import Grid, carried
 from .headers import Header
 from .ratings import join_ratings
 from .scenarios import PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, check_format, read_scenarios
@@ -44,6 +44,7 @@ class Source:
     name: str
     grids: Callable[[Settings], Sequence[Grid]]
     scenarios: Scenarios = field(default_factory=Scenarios)
+    tables: dict[tuple[object, ...], Providers] = field(default_factory=dict)
 
     @staticmethod
     def of_grid(grid: Grid) -> "Source":
@@ -53,9 +54,28 @@ class Source:
         with _readable(self.name):
             return choose_header(self.grids(settings), settings, needs)
 
-    def read(self, settings: Settings, by_procedure: bool = False, rated: bool = True) -> Providers:
+    def cells(self, settings: Settings) -> list[list[object]]:
+        """The table's sheet as it is."""
         with _readable(self.name):
-            table = read_table(self.header(settings), settings, by_procedure, rated and not settings.ratings)
+            return [[carried(cell) for cell in row] for row in self.header(settings).grid.rows()]
+
+    def read_pilot(self, settings: Settings) -> Providers:
+        roles = [*PILOT_COLUMNS, "provider_id", "name", "price", "volume"]
+        with _readable(self.name):
+            return read_table(self.header(settings), settings, roles=roles)
+
+    def read(self, settings: Settings, by_procedure: bool = False) -> Providers:
+        """Scenarios that read the table in the same way share one reading."""
+        settings.check()
+        how = (by_procedure, *(getattr(settings, name) for name, one in SETTINGS.items() if one.group == READING))
+        if how not in self.tables:
+            self.tables[how] = self._read(settings, by_procedure)
+        return self.tables[how]
+
+    def _read(self, settings: Settings, by_procedure: bool) -> Providers:
+        roles = [role for role in COLUMNS if role != "quality" or not settings.ratings]
+        with _readable(self.name):
+            table = read_table(self.header(settings), settings, by_procedure, roles)
         if not settings.ratings:
             return table
         ratings = open_source(settings.ratings)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import Faults, InputError
-from ..providers import COLUMNS, Providers
+from ..errors import Faults, InputError, NeedsSetting
+from ..providers import ALL_COLUMNS, COLUMNS, PILOT_COLUMNS, Providers
 from ..settings import Settings
 from ..wording import counted, label, listed, quoted, squash
 from .body import Body, read_body
@@ -37,7 +37,8 @@ def choose_header(grids: Sequence[Grid], settings: Settings, needs: str = "price
     whole = [header for header in whole if "quality" in header.roles] or whole
     if len(whole) > 1 and not grids[0].delimiter:
         sheets = listed((quoted(header.grid.name) for header in whole), "or", most=12)
-        raise InputError(f'The table could be on sheet {sheets}. Name one in "Sheet" (--sheet).')
+        message = f'The table could be on sheet {sheets}. Name one in "Sheet" (--sheet).'
+        raise NeedsSetting(message, "sheet", [header.grid.name for header in whole])
     return max(whole or headers, key=lambda header: (header.score, sum(map(bool, header.titles))))
 
 
@@ -54,20 +55,25 @@ def complainer(header: Header, columns: dict[str, int], body: Body, faults: Faul
     return complain
 
 
-def _require(header: Header, columns: dict[str, int], settings: Settings, rated: bool) -> None:
+def _require(header: Header, columns: dict[str, int], settings: Settings, roles: Sequence[str]) -> None:
     if "price" not in columns:
         raise header.missing("price")
     if "volume" not in columns and not settings.aggregate:
         raise header.missing("volume", ' If each row is one claim, set "Aggregate" (--aggregate).')
-    if rated and "quality" not in columns:
+    for role in PILOT_COLUMNS:
+        if role in roles and role not in columns:
+            raise header.missing(role)
+    if "quality" in roles and "quality" not in columns:
         raise header.missing("quality", " Ratings in another file are joined with --ratings FILE.")
     if settings.aggregate and not {"provider_id", "name"} & set(columns):
         raise header.missing("provider_id", ' "Aggregate" needs it to tell which rows belong together.')
     price = header.title(columns["price"])
     if "volume" in columns and is_sum(price) and not settings.price_column:
-        raise InputError(
+        raise NeedsSetting(
             f"{header.grid.title}: {quoted(price)} could be the price of one procedure or the sum over all. If it "
-            f"is a sum, add a column that divides it by the volume. If not: {header.how_to_choose('price', price)}"
+            f"is a sum, add a column that divides it by the volume. If not: {header.how_to_choose('price', price)}",
+            "price_column",
+            [price],
         )
 
 
@@ -99,13 +105,13 @@ def _extra_columns(header: Header, body: Body, roles: Sequence[str]) -> dict[str
 
 
 def read_table(
-    header: Header, settings: Settings, by_procedure: bool = False, rated: bool = True
+    header: Header, settings: Settings, by_procedure: bool = False, roles: Sequence[str] = tuple(COLUMNS)
 ) -> Providers:
-    """The providers under a header. Without `rated`, the table need not have ratings."""
+    """The providers under a header. `roles` are the documented columns to look for."""
     settings.check()
     grid, faults = header.grid, Faults()
-    columns = header.assign(settings, [role for role in COLUMNS if rated or role != "quality"])
-    _require(header, columns, settings, rated)
+    columns = header.assign(settings, roles)
+    _require(header, columns, settings, roles)
     body = read_body(header, columns, settings, faults, by_procedure)
     complain = complainer(header, columns, body, faults)
     numbers, suppressed = read_numbers(body.cells, settings, grid.delimiter, complain)
@@ -114,7 +120,8 @@ def read_table(
     }
     if not settings.aggregate and len(body.ids) < len(body.rows):
         _refuse_repeats(header, columns, body, faults)
-    faults.raise_any()
+        faults.raise_any(needing="where")
+    faults.raise_any(needing="decimal" if faults.count and "(--decimal)" in faults.shown[0] else "")
 
     warnings, kept = body.warnings, np.flatnonzero(~suppressed)
     if suppressed.any():
@@ -154,7 +161,7 @@ def read_table(
         each = "" if "volume" in columns else ", counting each row as one claim"
         notes.append(f"Merged {counted(len(kept), 'row')} into {len(owners):,}{each}.")
     return Providers(
-        {role: values[role] for role in COLUMNS if role in values},
+        {role: values[role] for role in ALL_COLUMNS if role in values},
         {
             title: column[owners]
             for title, column in _extra_columns(header, body, [*values, "quality"]).items()

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import Faults
 from ..numerals import COMMA, POINT, as_number, readings
-from ..providers import CAPPED, COLUMNS, EXEMPT, Flags, Floats
+from ..providers import CAPPED, ALL_COLUMNS, EXEMPT, Flags, Floats
 from ..settings import Settings
 from ..wording import plain, quoted
 from .grid import CellError, text_of
@@ -28,6 +28,8 @@ _TIERS = {
     **dict.fromkeys(("capped", "cap", "false", "no", "n", "0"), CAPPED),
     **dict.fromkeys(("", "free"), ""),
 }
+
+_AMOUNTS = ("price", "volume", "new_price", "new_volume")
 
 Complain = Callable[[str, int, str], None]
 
@@ -86,7 +88,7 @@ def read_numbers(
     cells: Mapping[str, Sequence[object]], settings: Settings, delimiter: str, complain: Complain
 ) -> tuple[dict[str, Floats], Flags]:
     """The numeric columns, with NaN for a blank, and the rows whose price or count is suppressed."""
-    read = {role: _read(values, role == "quality") for role, values in cells.items() if COLUMNS[role].limits}
+    read = {role: _read(values, role == "quality") for role, values in cells.items() if ALL_COLUMNS[role].limits}
     votes = [own.votes() for own in read.values()]
     table_votes = sum(v[0] for v in votes), sum(v[1] for v in votes)
     numbers, suppressed = {}, np.zeros(len(next(iter(cells.values()))), dtype=bool)
@@ -108,7 +110,7 @@ def read_numbers(
         low, high = (
             (settings.quality_min, settings.quality_max)
             if role == "quality"
-            else COLUMNS[role].limits or (0, 0)
+            else ALL_COLUMNS[role].limits or (0, 0)
         )
         low = 0 if role == "price" and settings.aggregate else low
         for k in np.flatnonzero(~((values >= low) & (values <= high))).tolist():
@@ -117,9 +119,9 @@ def read_numbers(
                 complain(role, k, ". " + _range_advice(role, values[k], low, high))
             elif is_error(cells[role][k]):
                 complain(role, k, ", an error value. Mend the formula or type the number.")
-            elif role in ("price", "volume") and _SUPPRESSED.fullmatch(text):
+            elif role in _AMOUNTS and _SUPPRESSED.fullmatch(text):
                 suppressed[k] = True
-            elif role in ("price", "volume") or (text and not _UNKNOWN.fullmatch(text)):
+            elif role in _AMOUNTS or (text and not _UNKNOWN.fullmatch(text)):
                 other = not np.isnan(own.point[k]) or not np.isnan(own.comma[k])
                 hint = f" The column's decimal mark is a {mark}." if other else ""
                 complain(role, k, f".{hint} Enter a number or delete the row.")
@@ -143,9 +145,9 @@ def read_text(role: str, cells: Sequence[object], complain: Complain) -> NDArray
     for k, text in enumerate(texts):
         if text[:1] in ("#", "E") and is_error(cells[k]):
             complain(role, k, ", an error value. Mend the formula or type the text.")
-        elif COLUMNS[role].tier and text.casefold() in _TIERS:
+        elif ALL_COLUMNS[role].tier and text.casefold() in _TIERS:
             texts[k] = _TIERS[text.casefold()]
-        elif COLUMNS[role].tier:
+        elif ALL_COLUMNS[role].tier:
             complain(role, k, ". Enter exempt or capped, or leave it blank.")
     return np.array(texts, dtype=object)
 

@@ -90,4 +90,6 @@ def diagnose(problem: Problem) -> Infeasible:
         cures.append(f'lower "Quality uplift" to {percent(uplift, 8)}')
     cure = ", or ".join(cures) or ("relax one of these rules" if len(conflict) > 1 else "relax this rule")
     message = f"{describe(problem.market, conflict)} {cure[0].upper()}{cure[1:]}."
-    return Infeasible(message, dissatisfied, uplift, problem.warnings)
+    error = Infeasible(message, dissatisfied, uplift, problem.warnings)
+    error.model, error.settings = problem.market.settings.model, problem.market.settings.as_json()
+    return error

@@ -14,7 +14,7 @@ from ..models.robust import RobustHeterogeneous
 from ..models.rules import Satisfaction
 from ..providers import Flags
 from .glpk import Clock
-from .incumbent import Incumbent, Proof
+from .incumbent import TINY_MARKET, Incumbent, Proof
 from .search import Search
 
 # However short the time limit, the first network may take this long, so that there is one to return.
@@ -77,4 +77,5 @@ def minimise(
 
 
 def solve_fast(problem: Problem, gap: float, clock: Clock, hint: Flags | None = None) -> Proof | None:
+    gap = 0 if len(problem.market) <= TINY_MARKET else gap
     return minimise(problem, cost_of(problem.market), gap, clock, hint)

@@ -18,6 +18,9 @@ from .program import Program
 _MAGNIFY = 1e5
 _FEASIBLE = 1e-9
 _NEGLIGIBLE = 1e-13
+_INACCURATE = "GLPK lost its accuracy. Check for prices, volumes or settings of extreme size."
+
+TOO_LATE = 'The time limit passed before any network was found. Raise "Time limit".'
 
 # GLPK is not thread-safe.
 LOCK = threading.RLock()
@@ -33,7 +36,7 @@ class Clock:
     def milliseconds_left(self) -> int:
         left = self.end - time.monotonic()
         if left <= 0:
-            raise OutOfTime('The time limit passed before any network was found. Raise "Time limit".')
+            raise OutOfTime(TOO_LATE)
         return min(int(1000 * left) + 1, 2**31 - 2)
 
 
@@ -168,7 +171,7 @@ class Glpk:
                 return bool(glp.glp_get_status(handle) == glp.GLP_OPT)
             glp.glp_scale_prob(handle, glp.GLP_SF_AUTO)
         self.clock.milliseconds_left()
-        raise SolverError("GLPK lost its accuracy. Check for prices, volumes or settings of extreme size.")
+        raise SolverError(_INACCURATE)
 
     def _whole_point(self, values: Floats) -> Floats:
         point = self.program.low.copy()
@@ -189,7 +192,7 @@ class Glpk:
         cost, offset = (p.cost, p.offset) if cost is None else (cost, 0.0)
         reduced, bound = cost.copy(), offset
         if self.handle is not None:
-            magnify = min(_MAGNIFY, 1000 / max(float(np.abs(cost[self.free]).max()), 1e-300))
+            self.magnify = magnify = min(_MAGNIFY, 1000 / max(float(np.abs(cost[self.free]).max()), 1e-300))
             steer = cost.copy()
             if nudge is not None:
                 steer[: len(nudge)] += nudge
@@ -217,34 +220,69 @@ class Glpk:
             return None
         return max(low, least.bound - 1e-7), min(high, 1e-7 - most.bound)
 
-    def solve(self, slack: float) -> Whole | None:
-        """Minimise over whole numbers, to within `slack`."""
-        relaxed = self.relax(with_point=False)
-        if relaxed is None:
+    def solve(self, slack: float, most: float = np.inf) -> Whole | None:
+        """Minimise over whole numbers, to within `slack`, among points whose objective is at most `most`.
+
+        GLPK's own branching often leaves the head count fractional, and then cannot close the gap.
+        So each count is solved apart, outward from the relaxation's, until the relaxation rules it out.
+        """
+        relaxed = self.relax()
+        if relaxed is None or relaxed.bound > most:
             return None
         if self.handle is None:
             return Whole(relaxed.point, relaxed.bound)
         p, handle = self.program, self.handle
         for j in (np.flatnonzero(p.integer[self.free]) + 1).tolist():
             glp.glp_set_col_kind(handle, j, glp.GLP_IV)
+        cost = p.cost[self.free]
+        size = float(np.abs(cost).max()) or 1.0
+        fixed = p.offset + float(p.cost @ self._whole_point(np.zeros(len(self.free))))
+        cutoff = glp.glp_add_rows(handle, 1)
+        glp.glp_set_mat_row(handle, cutoff, len(cost), _c_array(np.arange(len(cost)) + 1), _c_array(cost / size))
+        counts = np.flatnonzero(p.integer[self.free] & (self.high > 1))[:1].tolist()
+        walks = [range(1)]
+        for j in counts:
+            centre = relaxed.point[self.free[j]]
+            below = min(int(centre + 1e-6), int(self.high[j]))
+            walks = [range(below, int(self.low[j]) - 1, -1), range(below + 1, int(self.high[j]) + 1)]
+            walks = walks if centre - below < 0.5 else walks[::-1]
+        best, value = None, np.inf
+        try:
+            for walk in walks:
+                for count in walk:
+                    if relaxed.bound > most:
+                        break
+                    for j in counts:
+                        glp.glp_set_col_bnds(handle, j + 1, glp.GLP_FX, count, count)
+                    if most < np.inf:
+                        glp.glp_set_row_bnds(handle, cutoff, glp.GLP_UP, 0, (most - fixed) / size)
+                    if not self._simplex(self.loaded_cost):
+                        break
+                    point = self._branch(slack * self.magnify)
+                    if point is not None and (found := float(p.cost @ point) + p.offset) < value:
+                        best, value, most = point, found, min(most, found - slack)
+                    if self.stopped:
+                        raise OutOfTime(TOO_LATE)
+        except OutOfTime:
+            if best is None:
+                raise
+            return Whole(best, relaxed.bound)
+        return None if best is None else Whole(best, value - 1.001 * slack)
+
+    def _branch(self, slack: float) -> Floats | None:
+        """GLPK's branch and bound, from a solved relaxation."""
+        handle = self.handle
         # GLPK prunes within tol_obj·(1 + |objective|). A large constant makes that an absolute slack.
-        scale = min(_MAGNIFY, 1000 / max(float(np.abs(p.cost[self.free]).max()), 1e-300))
-        span = 1e4 * (1 + abs(glp.glp_get_obj_val(handle)))
-        glp.glp_set_obj_coef(handle, 0, span)
+        glp.glp_set_obj_coef(handle, 0, span := 1e4 * (1 + float(np.abs(self.loaded_cost) @ np.abs(self.high))))
         options = glp.glp_iocp()
         glp.glp_init_iocp(options)
         options.msg_lev, options.tol_int = glp.GLP_MSG_OFF, 1e-7
-        options.tol_obj = min(max(slack * scale / span, 1e-16), 0.5)
+        options.tol_obj = min(max(slack / span, 1e-16), 0.5)
         options.tm_lim = self.clock.milliseconds_left()
         code, status = glp.glp_intopt(handle, options), glp.glp_mip_status(handle)
-        if code == 0 and status == glp.GLP_NOFEAS:
-            return None
+        self.stopped = code == glp.GLP_ETMLIM
+        if code not in (0, glp.GLP_ETMLIM):
+            raise SolverError(_INACCURATE)
         if status not in (glp.GLP_OPT, glp.GLP_FEAS):
-            if code == glp.GLP_ETMLIM:
-                Clock(0).milliseconds_left()
-            raise SolverError(
-                "GLPK lost its accuracy. Check for prices, volumes or settings of extreme size."
-            )
-        point = self._whole_point(self._read(glp.glp_mip_col_val, len(self.free)))
-        pruned = options.tol_obj * (1 + abs(glp.glp_mip_obj_val(handle))) / scale
-        return Whole(point, float(p.cost @ point) + p.offset - pruned if code == 0 else -np.inf)
+            return None
+        return self._whole_point(self._read(glp.glp_mip_col_val, len(self.free)))

@@ -10,6 +10,8 @@ from ..models.problem import Problem
 from ..providers import Flags
 
 FINEST_GAP = 1e-9
+# Up to this many providers, the finest gap takes no longer than any other.
+TINY_MARKET = 16
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,6 @@ from ..models import printed
 from ..models.heterogeneous import Heterogeneous
 from ..models.problem import Problem
 from ..models.tiers import Tiers
-from ..providers import Flags
 from .fast import GRACE_SECONDS, any_network, cost_of
 from .glpk import Clock, Glpk
 from .incumbent import Incumbent, Proof
@@ -69,8 +68,8 @@ def _bisect(market: Market, tiers: Tiers, best: Incumbent, clock: Clock) -> None
             return
 
 
-def solve_paper(problem: Problem, gap: float, clock: Clock, hint: Flags | None = None) -> Proof | None:
-    market, tiers = problem.market, problem.build()
+def solve_paper(problem: Problem, gap: float, clock: Clock) -> Proof | None:
+    market, tiers = problem.market, problem.build(printed=True)
     if tiers is None:
         return None
     best = Incumbent(problem, cost_of(market), gap)

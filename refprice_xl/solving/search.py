@@ -16,9 +16,12 @@ from .program import Program
 
 # An estimate must clear the target by this share of the cost before anything is ruled out.
 MARGIN = 1e-12
+# Providers left free in each rating and tier when looking for a good network quickly.
 CORE_PER_CLASS = 3
+# With this many free providers or fewer, GLPK is quicker than any more narrowing.
 FEW = 40
-LARGE = 4
+# A provider with this many times the median volume is tried in each tier, down to this depth.
+LARGE, MAX_DEPTH = 4, 4
 MAX_ORDERS = 4
 
 
@@ -139,8 +142,7 @@ class Search:
         return self.cost.error(region, self._by_provider(relaxed.point))
 
     def _solve(self, region: Region) -> Whole | None:
-        program = self._estimate(region, final=True).with_cutoff(MARGIN)
-        return Glpk(program, self.clock).solve(0.8 * self.best.gap)
+        return Glpk(self._estimate(region, final=True), self.clock).solve(0.8 * self.best.gap, MARGIN)
 
     def _improves(self, region: Region, relaxed: Relaxed, each: int) -> bool:
         """Whether the closest calls alone give a better network."""
@@ -160,8 +162,9 @@ class Search:
                 return [region]
             # A very large provider that the relaxation splits keeps all the others from being settled.
             split_volume = self.volume * (free & (np.abs(point - 0.5) < 0.5 - 1e-6))
-            if split_volume.max() > LARGE * np.median(self.volume[free]):
+            if region.depth < MAX_DEPTH and split_volume.max() > LARGE * np.median(self.volume[free]):
                 largest = np.arange(self.size) == split_volume.argmax()
+                region = region.but(depth=region.depth + 1)
                 return [
                     self._settled(region, np.where(largest, tier, state).astype(np.int8)) for tier in (0, 1)
                 ]

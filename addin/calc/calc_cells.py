@@ -1,0 +1,66 @@
+"""Calc's ranges and values to the cells that the worker takes, and back."""
+
+from __future__ import annotations
+
+import struct
+from typing import Any
+
+from refprice_xl.hosts.portable.spreadsheet import NOT_AVAILABLE, Area
+
+# Calc keeps an error value as a NaN whose low bits hold its number.
+_ERROR_NUMBERS = {NOT_AVAILABLE: 0x7FFF}
+_VALUE_ERROR, _QUIET_NAN = 519, 0x7FF8 << 48
+
+
+def range_at(sheet: Any, area: Area) -> Any:
+    return sheet.getCellRangeByPosition(area.left, area.top, area.left + area.width - 1, area.top + area.height - 1)
+
+
+def area_of(cells: Any) -> Area:
+    at = cells.getRangeAddress()
+    height, width = at.EndRow - at.StartRow + 1, at.EndColumn - at.StartColumn + 1
+    return Area(cells.getSpreadsheet().getName(), at.StartRow, at.StartColumn, height, width)
+
+
+def used_area(sheet: Any) -> Area:
+    cursor = sheet.createCursor()
+    cursor.gotoEndOfUsedArea(False)
+    end = cursor.getRangeAddress()
+    return Area(sheet.getName(), 0, 0, end.EndRow + 1, end.EndColumn + 1)
+
+
+def read_range(cells: Any) -> list[list[Any]]:
+    """In Calc's data array a blank is "", and an error is None."""
+    return [
+        [
+            {"error": cells.getCellByPosition(c, r).getString() or "#ERROR"} if cell is None else None if cell == "" else cell
+            for c, cell in enumerate(row)
+        ]
+        for r, row in enumerate(cells.getDataArray())
+    ]
+
+
+def argument(value: Any) -> Any:
+    """A formula's argument. A range is cut off where the sheet's contents end, so that A:D is quick."""
+    if isinstance(value, tuple):
+        rows = value if value and isinstance(value[0], tuple) else (value,)
+        return {"cells": [[{"error": "#ERROR"} if cell != cell else cell for cell in row] for row in rows]}
+    if not hasattr(value, "getSpreadsheet"):
+        return value
+    sheet, area = value.getSpreadsheet(), area_of(value)
+    used = used_area(sheet)
+    area = area.cut_to(used)
+    return {"cells": read_range(range_at(sheet, area)), "sheet": area.sheet, "top": area.top, "left": area.left}
+
+
+def result(cell: Any) -> Any:
+    if isinstance(cell, dict):
+        return struct.unpack("<d", struct.pack("<Q", _QUIET_NAN | _ERROR_NUMBERS.get(cell["error"], _VALUE_ERROR)))[0]
+    return cell if isinstance(cell, (str, bool)) else float(cell)
+
+
+def stored(cell: Any) -> Any:
+    """A value for a data array, in which text is always text."""
+    if isinstance(cell, dict):
+        return cell["error"]
+    return "" if cell is None else cell if isinstance(cell, str) else float(cell)

@@ -1,0 +1,9 @@
+-- Excel for Mac is sandboxed, and can start Python only through a script in this folder.
+-- The three lines of the request are the interpreter, the button and the add-in's name.
+on press(request)
+	set {interpreter, buttonName, addinName} to paragraphs of request
+	set program to quoted form of interpreter & " -E -P -m refprice_xl.hosts.excel.ribbon "
+	-- In the background, as Python has to call back into Excel.
+	do shell script program & quoted form of buttonName & " " & quoted form of addinName & " > /dev/null 2>&1 &"
+	return "started"
+end press

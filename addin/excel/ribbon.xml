@@ -1,0 +1,47 @@
+<!-- Generated from refprice_xl/catalog.py. Do not edit. -->
+<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui">
+  <ribbon>
+    <tabs>
+      <tab id="refprice" label="Reference pricing">
+        <group id="refprice_Inputs_group" label="Inputs">
+          <button id="refprice_new_workbook" tag="new_workbook" label="New workbook" imageMso="FileNew" size="large"
+                  onAction="RefpricePress" supertip="Start a scenario workbook from a template."/>
+          <button id="refprice_import_providers" tag="import_providers" label="Import providers" imageMso="ImportTextFile" size="large"
+                  onAction="RefpricePress" supertip="Fill Providers from a CSV file or a workbook."/>
+          <button id="refprice_check_inputs" tag="check_inputs" label="Check inputs" imageMso="DataValidation" size="large"
+                  onAction="RefpricePress" supertip="Say how Providers and Settings are read, and what is wrong."/>
+        </group>
+        <group id="refprice_Solve_group" label="Solve">
+          <button id="refprice_solve" tag="solve" label="Solve" imageMso="MacroPlay" size="large"
+                  onAction="RefpricePress" supertip="Find the cheapest network for the scenario chosen in Settings."/>
+          <button id="refprice_solve_all" tag="solve_all" label="Solve all scenarios" imageMso="CalculateNow" size="large"
+                  onAction="RefpricePress" supertip="Solve every scenario, and fill Compare."/>
+          <button id="refprice_price_my_network" tag="price_my_network" label="Price my network" imageMso="AccountingFormat" size="large"
+                  onAction="RefpricePress" supertip="Cost the tiers in the Current tier column."/>
+        </group>
+        <group id="refprice_Analyse_group" label="Analyse">
+          <button id="refprice_sweep" tag="sweep" label="Sweep" imageMso="ChartTypeLineInsertGallery" size="normal"
+                  onAction="RefpricePress" supertip="Solve at many values of one or two settings."/>
+          <button id="refprice_best_price" tag="best_price" label="Best price" imageMso="SortAscendingExcel" size="normal"
+                  onAction="RefpricePress" supertip="Find the reference price with the lowest cost."/>
+          <button id="refprice_explain" tag="explain" label="Explain" imageMso="FindDialog" size="normal"
+                  onAction="RefpricePress" supertip="Say why each provider is in its tier."/>
+          <button id="refprice_stability" tag="stability" label="Stability" imageMso="ChartTypeXYScatterInsertGallery" size="normal"
+                  onAction="RefpricePress" supertip="Find who changes tier when the assumptions change."/>
+          <button id="refprice_calibrate" tag="calibrate" label="Calibrate" imageMso="FunctionWizard" size="normal"
+                  onAction="RefpricePress" supertip="Estimate the response settings from a Pilot sheet or file."/>
+          <button id="refprice_portfolio" tag="portfolio" label="Portfolio" imageMso="TableInsertExcel" size="normal"
+                  onAction="RefpricePress" supertip="Solve each procedure in Providers, and rank them."/>
+        </group>
+        <group id="refprice_Support_group" label="Support">
+          <button id="refprice_cancel" tag="cancel" label="Cancel" imageMso="CancelRequest" size="normal"
+                  onAction="RefpricePress" supertip="Stop the work in progress. Earlier results stay."/>
+          <button id="refprice_repair_links" tag="repair_links" label="Repair links" imageMso="EditLinks" size="normal"
+                  onAction="RefpricePress" supertip="Point formulas from another computer at this add-in."/>
+          <button id="refprice_help" tag="help" label="Help" imageMso="Help" size="normal"
+                  onAction="RefpricePress" supertip="The three steps, and the formulas."/>
+        </group>
+      </tab>
+    </tabs>
+  </ribbon>
+</customUI>

@@ -1,0 +1,89 @@
+"""The reference price with the lowest cost, and the rule that stops it going lower."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ..economics import Market
+from ..models.problem import Problem
+from ..models.rules import PatientsToMove, Rule
+from ..providers import Providers
+from ..settings import Settings
+from ..solving.diagnosis import smallest_conflict
+from ..solving.optimum import solver_turn, variant
+from ..wording import listed, money, round_money
+from .parallel import run_all
+from .report import MARKED_LOOK, Plot, Progress, Report, Series, quietly
+from .sweep import checked_values, solve_point, unproved
+
+# These tighten as the price falls, so they are named first.
+_PRICE_BOUND = ("max_member_cost", "min_options_per_region", "max_miles", "max_dissatisfied")
+
+
+def _stoppers(problem: Problem, row: dict[str, Any], best: float) -> list[Rule]:
+    """The rules that make the next lower price impossible, or dearer than the best."""
+    if row["status"] == "infeasible":
+        with solver_turn():
+            rules = list(smallest_conflict(problem))
+    else:
+        choices = [rule for rule in problem.rules if not isinstance(rule, PatientsToMove)]
+        freed = [(rule, variant(problem.without(rule.name))) for rule in choices]
+        rules = [rule for rule, proof in freed if proof and proof.objective < best]
+    return sorted(rules, key=lambda rule: (*_PRICE_BOUND, rule.name).index(rule.name))
+
+
+def best_price(
+    table: Providers, settings: Settings, prices: Iterable[object] | None = None, progress: Progress = quietly
+) -> Report:
+    tried = [f"P{rank}" for rank in range(101)] if prices is None else prices
+    tried = checked_values({"reference_price": tried})["reference_price"]
+    market = Market.of(table, settings)
+    amounts = [market.amount(price) for price in tried]
+    amounts = [amount for amount in amounts if amount > 0] or [market.reference]
+    cases = {amount: replace(settings, reference_price=amount) for amount in sorted(set(amounts))}
+    results = run_all(partial(solve_point, table), list(cases.values()), progress)
+    by_price = {amount: {"reference_price": amount, **result} for amount, result in zip(cases, results, strict=True)}
+    solved = [row for row in by_price.values() if row["objective"] is not None]
+    # Of prices that cost the plan the same, the highest is kindest to members.
+    best = min(reversed(solved), key=lambda row: row["objective"], default=None)
+    lower = [row for amount, row in by_price.items() if best and amount < best["reference_price"]]
+    savings = [row["savings"] for row in solved]
+    plot = Plot(
+        "The plan's savings against members' extra cost", "Members pay extra, a year", "Savings a year",
+        [Series("One point a price", [row["member_cost"] for row in solved], savings, size=4)],
+    )  # fmt: skip
+    rules: list[Rule] = []
+    if best is None:
+        message = "No network meets the rules at any price tried. Solve once to see which rule to relax."
+    elif not lower and best["reference_price"] <= market.price[market.price > 0].min():
+        message = (
+            "Nothing limits the price, so none is recommended: the plan's cost falls all the way to the cheapest "
+            f"provider's price, {money(best['reference_price'])}, where it saves {round_money(best['savings'])} "
+            f'and members pay {round_money(best["member_cost"])} extra; '
+            f'{"set" if settings.max_member_cost is None else "lower"} "Max member cost" to decide it.'
+        )
+        best = None
+    else:
+        why = 'it is the lowest price tried, and no rule stopped it; set "Max member cost" to give it a floor'
+        if lower:
+            below = lower[-1]
+            rules = _stoppers(Problem.of(Market.of(table, cases[below["reference_price"]])), below, best["objective"])
+            words, at = listed(rule.words for rule in rules), f"at {money(below['reference_price'])}"
+            why = f"{at}, no network meets {words}" + " together" * (len(rules) > 1)
+            if below["status"] != "infeasible":
+                why = f"{at}, the plan pays no less" + (f" because of {words}" if rules else "")
+        message = (
+            f"The best reference price is {money(best['reference_price'])}, which saves "
+            f"{round_money(best['savings'])} a year: {why}."
+        )
+        marked = Series("Best price", [best["member_cost"]], [best["savings"]], MARKED_LOOK, 12)
+        plot = replace(plot, series=[*plot.series, marked])
+    beside = {
+        "reference_price": best and best["reference_price"],
+        "objective": best and best["objective"],
+        "limited_by": [rule.name for rule in rules],
+    }
+    rows = [by_price[amount] for amount in amounts]
+    warnings = [*Problem.of(market).warnings, *unproved(rows)]
+    return Report("Best price", message, rows, plot, warnings, beside, found_network=bool(solved))

@@ -1,0 +1,142 @@
+"""The response settings, estimated from a pilot's before and after.
+
+Intervals come from the jackknife over providers, so they assume nothing about the shape of the noise.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..kinds import Number
+from ..providers import EXEMPT, Flags, Floats, Providers
+from ..settings import MAX_APPEAL, SETTINGS, Settings
+from ..wording import label, listed
+from .report import CAPPED_LOOK, EXEMPT_LOOK, Plot, Report, Series
+
+ESTIMATED = ("volume_gain", "price_sensitivity", "exemption_appeal", "excess_retained")
+FEWEST, MAX_GROUPS = 3, 200
+_NEEDS = {
+    "volume_gain": f"{FEWEST} exempt providers and {FEWEST} capped ones",
+    "price_sensitivity": f"{FEWEST} capped providers above the reference price, at differing prices",
+    "exemption_appeal": f"{FEWEST} exempt providers and {FEWEST} capped ones, whose extra costs differ or are 0",
+    "excess_retained": f"{FEWEST} providers priced above the reference price",
+}
+
+
+def t_quantile(freedom: int) -> float:
+    """The 97.5% point of Student's t, by the Cornish-Fisher series."""
+    z = 1.959964
+    terms = (z, (z**3 + z) / 4, (5 * z**5 + 16 * z**3 + 3 * z) / 96, (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384)
+    exact = {1: 12.706, 2: 4.303, 3: 3.182}
+    return exact.get(freedom) or sum(term / freedom**power for power, term in enumerate(terms))
+
+
+def _logit(features: Floats, before: Floats, after: Floats) -> Floats:
+    """The coefficients b in after ∝ before·e^(features·b), by Newton's method. NaN if there are none."""
+    b, observed = np.zeros(features.shape[1]), after / after.sum()
+    for _ in range(60):
+        share = before * np.exp(np.clip(features @ b, -200, 200))
+        share /= share.sum()
+        centred = features - share @ features
+        information = centred.T @ (centred * share[:, None])
+        if np.linalg.matrix_rank(information, tol=1e-10) < len(b):
+            break
+        step = np.linalg.solve(information, centred.T @ observed)
+        b += step / max(1.0, float(np.abs(features @ step).max()))
+        if np.abs(step).max() < 1e-10:
+            return b
+    return np.full(len(b), np.nan)
+
+
+@dataclass(frozen=True)
+class _Pilot:
+    """`above` and `new_above` are prices less the reference price, in price units."""
+
+    above: Floats
+    new_above: Floats
+    before: Floats
+    after: Floats
+    exempt: Flags
+
+    def counts(self) -> dict[str, int]:
+        """How many providers each estimate rests on."""
+        tier = min(int(self.exempt.sum()), int((~self.exempt).sum()))
+        dear = self.above > 0
+        return dict(zip(ESTIMATED, (tier, int((dear & ~self.exempt).sum()), tier, int(dear.sum())), strict=True))
+
+    def estimates(self, kept: Flags) -> Floats:
+        above, before, after, exempt = (x[kept] for x in (self.above, self.before, self.after, self.exempt))
+        excess = np.maximum(above, 0)
+        with np.errstate(all="ignore"):
+            retained = excess @ self.new_above[kept] / (excess @ excess)
+            gain = (after[exempt].sum() / after.sum()) / (before[exempt].sum() / before.sum()) - 1
+            features = np.stack([-excess * ~exempt / (excess.max() or 1), exempt], axis=1)
+            varying = np.ptp(features, axis=0) > 0
+            choice = np.full(2, np.nan)
+            if varying.any() and after.any():
+                choice[varying] = _logit(features[:, varying], before, after)
+            sensitivity = choice[0] / (retained * excess.max()) if retained > 1e-9 else np.nan
+        return np.array([gain, sensitivity, choice[1], retained])
+
+
+def _pasteable(rows: list[dict[str, Any]]) -> tuple[dict[str, float], list[str]]:
+    found = {row["setting"]: row for row in rows if row["estimate"] is not None}
+    values = {name: row["estimate"] for name, row in found.items()}
+    if gain := found.get("volume_gain"):
+        values |= {"volume_gain_low": gain["low"], "volume_gain_high": gain["high"]}
+    choice = [found[name] for name in ("price_sensitivity", "exemption_appeal") if name in found]
+    # M2R's intervals are [x/s, x·s], which never reach 0.
+    spans = [max(r["high"] / r["estimate"], r["estimate"] / r["low"] if r["low"] else 1) for r in choice if r["estimate"]]
+    if spans:
+        values["range_factor"] = max(min(max(spans), 1000, MAX_APPEAL / (values.get("exemption_appeal") or 1e-9)), 1)
+    zero = listed(f'"{label(row["setting"])}"' for row in choice if not row["low"])
+    return values, [f"The pilot cannot tell {zero} from 0; Range factor covers the top of the interval only."] * bool(zero)
+
+
+def calibrate(table: Providers, settings: Settings) -> Report:
+    """`reference_price` must be the amount that was in force during the pilot."""
+    reference = settings.reference_price
+    if isinstance(reference, str):
+        raise InputError('Give the amount of the "Reference price" that the pilot used: --reference-price 30000.')
+    if (blank := table["exempt"] == "").any():
+        raise InputError(f"Exempt is blank for {table.names(blank)}. Enter TRUE or FALSE.")
+    warnings = list(table.warnings)
+    if (new := table["volume"] == 0).any():
+        warnings.append(f"Left out for having no volume before the pilot: {table.names(new)}.")
+        table = table.take(~new)
+    if not table["new_volume"].any():
+        raise InputError("The pilot has no volume. Enter each provider's volume before it and during it.")
+    above, new_above = ((settings.plan_share(table[c]) - reference) / settings.price_unit for c in ("price", "new_price"))
+    pilot = _Pilot(above, new_above, table["volume"], table["new_volume"], table["exempt"] == EXEMPT)
+    groups = min(len(table), MAX_GROUPS)
+    group = np.arange(len(table)) % groups
+    estimates = pilot.estimates(group >= 0)
+    repeats = np.array([pilot.estimates(group != g) for g in range(groups)] if groups > 1 else [[np.nan] * 4])
+    rows: list[dict[str, Any]] = []
+    for (name, count), estimate, again in zip(pilot.counts().items(), estimates.tolist(), repeats.T, strict=True):
+        if count < FEWEST or not np.isfinite([estimate, *again]).all():
+            note = f"The pilot cannot identify it. That takes at least {_NEEDS[name]}."
+            rows.append({"setting": name, "estimate": None, "low": None, "high": None, "note": note})
+            continue
+        margin = t_quantile(min(count, groups) - 1) * math.sqrt((groups - 1) * float(again.var()))
+        kind = SETTINGS[name].kind
+        assert isinstance(kind, Number)
+        middle, low, high = np.clip([estimate, estimate - margin, estimate + margin], kind.low, kind.high).tolist()
+        note = f"The pilot gives {estimate:.3g}, outside the setting's range." * (abs(middle - estimate) > 1e-9)
+        rows.append({"setting": name, "estimate": middle, "low": low, "high": high, "note": note})
+    values, caveats = _pasteable(rows)
+    found = [f"{label(r['setting'])} {r['estimate']:.3g} ({r['low']:.3g} to {r['high']:.3g})" for r in rows if r["low"] is not None]
+    lost = listed(label(row["setting"]) for row in rows if row["estimate"] is None)
+    parts = [f"gives, with 95% intervals, {listed(found)}"] * bool(found) + [f"cannot identify {lost}"] * bool(lost)
+    change = pilot.after / pilot.before * (pilot.before.sum() / pilot.after.sum()) - 1
+    series = [
+        Series(name, table["price"][members].tolist(), change[members].tolist(), look)
+        for name, look, members in (("Capped", CAPPED_LOOK, ~pilot.exempt), ("Exempt", EXEMPT_LOOK, pilot.exempt))
+    ]
+    plot = Plot("How volume moved in the pilot", "Price before", "Change in share of volume", series, y_unit="share")
+    appendix: list[list[object]] = [["Paste into Settings", "Value"], *([label(n), v] for n, v in values.items())]
+    message = f"The pilot {'; it '.join(parts)}."
+    return Report("Calibrate", message, rows, plot, warnings + caveats, {"settings": values}, appendix)

@@ -1,0 +1,169 @@
+"""Why each provider is in its tier: the cost of flipping it, and the price that would exempt it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..answers import Answer, solve_table
+from ..economics import Market
+from ..errors import InputError, OutOfTime, suggest
+from ..models.problem import Problem
+from ..models.rules import Rule
+from ..providers import Flags, Providers
+from ..reading.filters import without_zeros
+from ..reading.grid import text_of
+from ..settings import Settings
+from ..solving.incumbent import FINEST_GAP
+from ..solving.optimum import variant
+from ..wording import counted, listed, money, plain, quoted
+from .parallel import run_all
+from .report import Plot, Progress, Report, Series, quietly
+
+# A flip often costs less than the usual gap, so up to this size each is solved to the last cent.
+EXACT_UP_TO = 400
+PRICE_STEPS = 24
+
+
+class Pinned(Rule):
+    """One provider in a given tier."""
+
+    name, measure = "pinned", "Outside the given tier"
+
+    def __init__(self, market: Market, index: int, exempt: bool) -> None:
+        super().__init__(market)
+        self.index, self.tier = index, exempt
+        only = np.arange(len(market)) == index
+        self.required, self.barred = (only, None) if exempt else (None, only)
+
+    def value(self, exempt: Flags) -> float:
+        return float(exempt[self.index] != self.tier)
+
+
+def _gap(market: Market) -> float:
+    return FINEST_GAP if len(market) <= EXACT_UP_TO else market.settings.gap
+
+
+def _flipped(problem: Problem, exempt: Flags, index: int) -> tuple[float | None, bool]:
+    """The optimum with one provider in the other tier, and whether it is proved."""
+    hint = exempt ^ (np.arange(len(exempt)) == index)
+    try:
+        proof = variant(problem.with_rule(Pinned(problem.market, index, hint[index])), _gap(problem.market), hint)
+    except OutOfTime:
+        return None, False
+    return (proof.objective, proof.proved) if proof else (None, True)
+
+
+def _is_exempt_at(market: Market, index: int, price: float) -> bool:
+    prices = market.table["price"].copy()
+    prices[index] = price
+    problem = Problem.of(Market.of(market.table.with_column("price", prices), market.settings))
+    proof = variant(problem, _gap(market))
+    return bool(proof and proof.exempt[index])
+
+
+def negotiating_price(market: Market, index: int) -> float | None:
+    """The highest price, up to its own, at which a capped provider is exempt. In the table's terms.
+
+    A lower price can also remove the need to exempt a provider, so prices are scanned before bisecting.
+    """
+    settings, own = market.settings, float(market.table["price"][index])
+    at_cap = market.reference / (1 - settings.coinsurance) + settings.copay
+    steps = np.linspace(own, min(settings.copay, own / 2) + own * 1e-4, PRICE_STEPS + 1)[1:].tolist()
+    high = own
+    for low in sorted([*steps, *(p for p in (at_cap, at_cap * (1 + 1e-9)) if p < own)], reverse=True):
+        if _is_exempt_at(market, index, low):
+            break
+        high = low
+    else:
+        return None
+    digits = max(2, 6 - math.floor(math.log10(own)))
+    while high - low > 10**-digits:
+        middle = (low + high) / 2
+        low, high = (middle, high) if _is_exempt_at(market, index, middle) else (low, middle)
+    return float(math.floor(low * 10**digits) / 10**digits)
+
+
+def _reason(answer: Answer, index: int, cost: float | None, proved: bool) -> str:
+    market, exempt = answer.market, bool(answer.outcome.exempt[index])
+    above = market.price[index] - market.reference
+    price = f"{money(abs(above))} {'above' if above > 0 else 'below'}" if abs(above) >= 0.005 else "at"
+    side = "meets" if market.quality[index] >= market.quality_target - 1e-9 else "is under"
+    facts = (
+        f"{'Exempt' if exempt else 'Capped'}: priced {price} the cap, and its rating of "
+        f"{plain(round(market.quality[index], 2))} {side} the target of {market.quality_target:.2f}"
+    )
+    moving = "capping it" if exempt else "exempting it"
+    flipped = answer.outcome.exempt ^ (np.arange(len(market)) == index)
+    broken = listed(rule.words for rule in answer.problem.rules if not rule.check(flipped).met)
+    if not proved:
+        return f"{facts}; the time limit passed before the cost of {moving} was proved."
+    if cost is None:
+        return f"{facts}; {moving} would break {broken}, and no other change makes up for it."
+    if cost < 0.005:
+        return f"{facts}; it is a tie, as a network in which it is {'capped' if exempt else 'exempt'} costs no more."
+    if broken:
+        return f"{facts}; {moving} would break {broken}, and the best network that mends that costs {money(cost)} more."
+    if exempt:
+        return f"{facts}; it draws patients from dearer providers, so {moving} costs {money(cost)} more."
+    effect = "the plan would pay its price above the cap" if above > 0 else "it would draw patients from cheaper providers"
+    return f"{facts}; {effect}, so {moving} costs {money(cost)} more."
+
+
+def find_providers(table: Providers, wanted: Iterable[object]) -> list[int]:
+    """The rows of providers named by ID or by name, in the table's order."""
+    ids, found = table["provider_id"].tolist(), set()
+    for text in map(text_of, wanted):
+        matches = [i for i, own in enumerate(ids) if own == text] or [
+            i for i, own in enumerate(ids) if without_zeros(text) in map(without_zeros, (own, table.name(i)))
+        ]
+        if not matches:
+            raise InputError(f"There is no provider {quoted(text)} among those solved. {suggest(text, ids)}")
+        found |= set(matches)
+    return sorted(found)
+
+
+def explain(
+    table: Providers, settings: Settings, providers: Iterable[object] = (), progress: Progress = quietly
+) -> Report:
+    named = find_providers(Market.of(table, settings).table, providers)
+    answer = solve_table(table, settings)
+    market, exempt = answer.market, answer.outcome.exempt
+    chosen = named or list(range(len(market)))
+    exact = variant(answer.problem, _gap(market), exempt)
+    flips = run_all(partial(_flipped, answer.problem, exempt), chosen, progress)
+    least = min([exact.objective if exact else math.inf, *(cost for cost, _ in flips if cost is not None)])
+    capped = [index for index in named if not exempt[index]]
+    prices = dict(zip(capped, run_all(partial(negotiating_price, market), capped, progress), strict=True))
+    rows: list[dict[str, Any]] = []
+    for index, (flipped, proved) in zip(chosen, flips, strict=True):
+        cost = None if flipped is None else flipped - least
+        reason = _reason(answer, index, cost, proved)
+        if index in prices:
+            price = prices[index]
+            reason += f" It would be exempt at {money(price)}." if price else " No lower price would exempt it."
+        rows.append({
+            "provider_id": market.table["provider_id"][index],
+            "name": market.table.name(index),
+            "exempt": bool(exempt[index]),
+            "flip_cost": cost,
+            **({"negotiating_price": prices.get(index)} if named else {}),
+            "reason": reason,
+        })  # fmt: skip
+    closest = sorted((row for row in rows if row["flip_cost"] is not None), key=lambda row: row["flip_cost"])
+    message = "No network meets the rules with any of these providers in the other tier."
+    if closest:
+        (near, cheap), (far, dear) = ((row["name"], money(row["flip_cost"])) for row in (closest[0], closest[-1]))
+        message = f"Moving {near} to the other tier costs the plan {cheap} a year"
+        message += f", the closest call; moving {far} costs the most, {dear}." if len(closest) > 1 else "."
+    bars = Series("Cost of flipping", [row["name"] for row in closest[:15]], [row["flip_cost"] for row in closest[:15]])
+    plot = Plot("The closest calls", "Provider", "Cost of moving it to the other tier, a year", [bars], bars=True)
+    warnings = answer.warnings
+    if len(market) > EXACT_UP_TO:
+        warnings.append(f'Flip costs are right to {money(settings.gap * least)}. Lower "Gap" for finer ones.')
+    if late := sum(not proved for _, proved in flips):
+        warnings.append(f'Not proved in the time limit: {counted(late, "flip cost")}. Raise "Time limit".')
+    return Report("Explain", message, rows, plot, warnings, {"objective": least})

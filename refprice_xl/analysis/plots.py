@@ -1,0 +1,59 @@
+"""Plots of the providers that several sheets share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..economics import Market, Outcome
+from ..providers import Flags
+from .report import CAPPED_LOOK, EXEMPT_LOOK, THRESHOLD_LOOK, Plot, Series
+
+# Neither Excel nor Calc draws lines on a bubble chart, so bubbles are markers in a few sizes.
+BUBBLE_SIZES = (20, 15, 11, 8, 5)
+MAX_POINTS = 3000
+
+
+def largest(market: Market) -> Flags:
+    """The providers that a chart has room for."""
+    shown = np.zeros(len(market), dtype=bool)
+    shown[np.argsort(-market.volume, kind="stable")[:MAX_POINTS]] = True
+    return shown
+
+
+def price_and_quality(title: str, market: Market, groups: Sequence[tuple[str, str, Flags]]) -> Plot:
+    """The paper's Figure 3. A bubble's area is near its share of the largest volume."""
+    diameter = BUBBLE_SIZES[0] * np.sqrt(market.volume / market.volume.max())
+    size = np.array(BUBBLE_SIZES)[np.abs(diameter[:, None] - BUBBLE_SIZES).argmin(axis=1)]
+    shown, series = largest(market), []
+    for points in BUBBLE_SIZES:
+        for name, look, members in groups:
+            chosen = members & shown & (size == points)
+            x, y = market.price[chosen].tolist(), market.quality[chosen].tolist()
+            series.append(Series(name, x, y, look, points, in_legend=points == BUBBLE_SIZES[-2]))
+    low, high = market.settings.quality_min, market.settings.quality_max
+    margin, cap, target = (high - low) / 8, market.reference, market.quality_target
+    prices = [min(float(market.price.min()), cap), max(float(market.price.max()), cap)]
+    series += [
+        Series("Reference price", [cap, cap], [low - margin, high + margin], THRESHOLD_LOOK),
+        Series("Quality target", prices, [target, target], THRESHOLD_LOOK),
+    ]
+    return Plot(title, "Price today", "Quality rating", series, y_unit="number")
+
+
+def tiers_plot(outcome: Outcome, title: str = "Price and quality, by tier") -> Plot:
+    groups = [("Capped", CAPPED_LOOK, ~outcome.exempt), ("Exempt", EXEMPT_LOOK, outcome.exempt)]
+    return price_and_quality(title, outcome.market, groups)
+
+
+def savings_sources(outcome: Outcome) -> dict[str, float]:
+    return {
+        "Providers cut their prices": outcome.price_cuts,
+        "Patients move between providers": outcome.patients_moving,
+        "Cost shifted to members": outcome.member_cost,
+    }
+
+
+def savings_plot(outcome: Outcome) -> Plot:
+    sources = savings_sources(outcome)
+    series = Series("Savings a year", list(sources), list(sources.values()))
+    return Plot("Where the savings come from", "Source", "Savings a year", [series], bars=True)

@@ -1,0 +1,68 @@
+"""What every analysis returns: rows, a sentence, and a plot that a sheet can draw."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any
+
+# Called with the number of solves done and their total.
+Progress = Callable[[int, int], None]
+
+# How a series is drawn. The colours are the workbook's.
+EXEMPT_LOOK, CAPPED_LOOK, MARKED_LOOK, LINE_LOOK, THRESHOLD_LOOK = "exempt", "capped", "marked", "line", "threshold"
+
+
+def quietly(done: int, total: int) -> None:
+    """Show no progress."""
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Sequence[Any]
+    y: Sequence[Any]
+    look: str = LINE_LOOK
+    size: int = 7
+    in_legend: bool = True
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Points on two axes, or with `bars` a bar for each x. A unit is a key of the workbook's formats."""
+
+    title: str
+    x_title: str
+    y_title: str
+    series: Sequence[Series]
+    x_unit: str = "money"
+    y_unit: str = "money"
+    bars: bool = False
+
+    def grid(self) -> list[list[object]]:
+        """Two columns for each series, under a header."""
+        columns = [
+            column for one in self.series for column in ([self.x_title, *one.x], [one.name, *one.y])
+        ]
+        return [list(row) for row in zip_longest(*columns)]
+
+
+@dataclass(frozen=True)
+class Report:
+    """`beside` has the JSON's own keys. `appendix` is a further table for the sheet, header first."""
+
+    title: str
+    message: str
+    rows: list[dict[str, Any]]
+    plot: Plot
+    warnings: Sequence[str] = ()
+    beside: dict[str, Any] = field(default_factory=dict)
+    appendix: Sequence[Sequence[object]] = ()
+    found_network: bool = True
+
+    @property
+    def keys(self) -> list[str]:
+        """The columns that a table can show."""
+        return [key for key, value in self.rows[0].items() if not isinstance(value, list)]
+
+    def as_json(self) -> dict[str, Any]:
+        return {"rows": self.rows, **self.beside, "message": self.message, "warnings": list(self.warnings)}

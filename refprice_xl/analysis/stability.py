@@ -1,0 +1,87 @@
+"""How often each provider is exempt, over the four models and draws of what is uncertain."""
+
+import random
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..economics import Market
+from ..errors import OutOfTime
+from ..models.problem import Problem
+from ..providers import Flags, Floats, Providers
+from ..sample import whole_number
+from ..settings import Settings
+from ..solving.diagnosis import diagnose
+from ..solving.optimum import optimum
+from ..wording import counted
+from .parallel import run_all
+from .plots import price_and_quality
+from .report import CAPPED_LOOK, EXEMPT_LOOK, MARKED_LOOK, Plot, Progress, Report, quietly
+
+DRAWS, SEED = 25, 1
+
+
+def plausible_cases(settings: Settings, draws: int, seed: int) -> list[Settings]:
+    """Each model as set, then in the other draws: M1 and M2 at a point of their intervals, and
+    M1R and M2R with those intervals narrowed by a random share."""
+    s, draw = settings, random.Random(seed).random
+    cases = [replace(s, model=model) for model in ("M1", "M2", "M1R", "M2R")]
+    for case in cases:
+        case.check()
+    low, high = s.volume_gain_low, s.volume_gain_high
+    centre = min(max(s.volume_gain, low), high)
+    for _ in range(draws - 1):
+        a, d = (s.range_factor ** (2 * draw() - 1) for _ in "ad")
+        width = draw()
+        narrowed = centre - width * (centre - low), centre + width * (high - centre)
+        cases += [
+            replace(s, model="M1", volume_gain=low + draw() * (high - low)),
+            replace(s, model="M2", price_sensitivity=s.price_sensitivity * a, exemption_appeal=s.exemption_appeal * d),
+            replace(s, model="M1R", volume_gain_low=narrowed[0], volume_gain_high=narrowed[1]),
+            replace(s, model="M2R", range_factor=s.range_factor**width),
+        ]
+    return cases
+
+
+def network(table: Providers, settings: Settings) -> Flags | None:
+    """The proved optimum, if there is one."""
+    try:
+        proof = optimum(Problem.of(Market.of(table, settings)))
+    except OutOfTime:
+        return None
+    return proof.exempt if proof and proof.proved else None
+
+
+def frontier_plot(title: str, market: Market, share: Floats) -> Plot:
+    groups = [
+        ("Always capped", CAPPED_LOOK, share == 0),
+        ("Always exempt", EXEMPT_LOOK, share == 1),
+        ("Changes tier", MARKED_LOOK, (share > 0) & (share < 1)),
+    ]
+    return price_and_quality(title, market, groups)
+
+
+def stability(
+    table: Providers, settings: Settings, draws: object = DRAWS, seed: object = SEED, progress: Progress = quietly
+) -> Report:
+    problem = Problem.of(Market.of(table, settings))
+    cases = plausible_cases(settings, whole_number("Draws", draws, 1, 2500), whole_number("Seed", seed, 0, 2**32))
+    networks = [found for found in run_all(partial(network, table), cases, progress) if found is not None]
+    if not networks:
+        raise OutOfTime('No case was proved in time. Raise "Time limit".') if optimum(problem) else diagnose(problem)
+    market, share = problem.market, np.mean(networks, axis=0)
+    rows = [
+        {"provider_id": provider, "name": market.table.name(i), "exempt_share": part, "frontier": 0 < part < 1}
+        for i, (provider, part) in enumerate(zip(market.table["provider_id"], share.tolist(), strict=True))
+    ]
+    always, never = int((share == 1).sum()), int((share == 0).sum())
+    message = (
+        f"Over {len(networks):,} plausible cases, {always:,} of {counted(len(rows), 'provider')} are always exempt, "
+        f"{never:,} are always capped, and {len(rows) - always - never:,} on the frontier change tier."
+    )
+    warnings = list(problem.warnings)
+    if failed := len(cases) - len(networks):
+        warnings.append(f"Left out for having no proved network: {failed:,} of the {len(cases):,} cases.")
+    plot = frontier_plot("Who changes tier when the assumptions change", market, share)
+    return Report("Stability", message, rows, plot, warnings, {"cases": len(networks)})

@@ -1,0 +1,111 @@
+"""The optimum at each point of a grid of settings."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from ..economics import Market, Outcome
+from ..errors import InputError, OutOfTime
+from ..kinds import Share
+from ..models.problem import Problem
+from ..models.rules import Satisfaction
+from ..providers import Providers
+from ..settings import READING, SETTINGS, Settings, find_setting
+from ..solving.optimum import optimum
+from ..wording import counted, label, listed, quoted, round_money
+from .parallel import run_all
+from .report import Plot, Progress, Report, Series, quietly
+
+MAX_POINTS = 10_000
+_FIGURES = ("objective", "exempt_count", "payer_cost", "member_cost", "savings")
+
+
+def parse_vary(texts: Iterable[str]) -> dict[str, list[str]]:
+    """`NAME=V1,V2,...` for each setting."""
+    vary: dict[str, list[str]] = {}
+    for text in texts:
+        name, equals, values = text.partition("=")
+        if not equals:
+            raise InputError(f"{quoted(text)} has no values. Write NAME=V1,V2, such as max_dissatisfied=1%,2%.")
+        vary.setdefault(name.strip(), []).extend(values.split(","))
+    return vary
+
+
+def checked_values(vary: Mapping[str, Iterable[object]]) -> dict[str, list[Any]]:
+    checked: dict[str, list[Any]] = {}
+    for name, values in vary.items():
+        setting = find_setting(name)
+        if setting.group == READING and setting.name != "unrated":
+            raise InputError(f'"{setting.label}" changes how the table is read, so it cannot be varied.')
+        many = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+        checked.setdefault(setting.name, []).extend(setting.parse(v) for v in many if str(v).strip())
+    if not checked or not all(checked.values()):
+        raise InputError("There is nothing to vary. Name a setting and its values: max_dissatisfied=1%,2%,3%.")
+    if math.prod(map(len, checked.values())) > MAX_POINTS:
+        raise InputError(f"That is more than {MAX_POINTS:,} solves. Give fewer values.")
+    return checked
+
+
+def solve_point(table: Providers, settings: Settings) -> dict[str, Any]:
+    """The status and the figures of one solve. An infeasible point is an answer, not an error."""
+    problem = Problem.of(Market.of(table, settings))
+    blank = dict.fromkeys((*_FIGURES, "dissatisfied"))
+    try:
+        proof = optimum(problem)
+    except OutOfTime:
+        return {"status": "time_limit", **blank}
+    if proof is None:
+        return {"status": "infeasible", **blank}
+    outcome = Outcome(problem.market, proof.exempt)
+    figures = {key: getattr(outcome, key) for key in _FIGURES}
+    return {"status": proof.status, **figures, "dissatisfied": Satisfaction(problem.market).value(proof.exempt)}
+
+
+def unproved(rows: Iterable[Mapping[str, Any]]) -> list[str]:
+    count = sum(row["status"] == "time_limit" for row in rows)
+    return [f'Not proved in the time limit: {counted(count, "row")}. Raise "Time limit".'] if count else []
+
+
+def _at(point: Mapping[str, Any], names: Iterable[str]) -> str:
+    return listed(f"{label(n)} {'off' if point[n] is None else SETTINGS[n].kind.show(point[n])}" for n in names)
+
+
+def _plot(rows: list[dict[str, Any]], names: list[str]) -> Plot:
+    def numeric(name: str) -> bool:
+        return all(type(row[name]) in (int, float) for row in rows)
+
+    across = max(names, key=lambda name: (numeric(name), name == "max_dissatisfied"))
+    lines: dict[str, list[dict[str, Any]]] = {}
+    for row in sorted(rows, key=lambda row: row[across]) if numeric(across) else rows:
+        lines.setdefault(_at(row, (n for n in names if n != across)) or "Savings", []).append(row)
+    shown = (lambda value: value) if numeric(across) else SETTINGS[across].kind.show
+    series = [
+        Series(name, [row[across] and shown(row[across]) for row in line], [row["savings"] for row in line])
+        for name, line in list(lines.items())[:50]
+    ]
+    unit = "share" if isinstance(SETTINGS[across].kind, Share) else "number"
+    title = f"Savings against {label(across).lower()}"
+    return Plot(title, label(across), "Savings a year", series, unit, bars=not numeric(across))
+
+
+def sweep(
+    table: Providers, settings: Settings, vary: Mapping[str, Iterable[object]], progress: Progress = quietly
+) -> Report:
+    values = checked_values(vary)
+    points = [dict(zip(values, point, strict=True)) for point in itertools.product(*values.values())]
+    cases = [settings.updated(point) for point in points]
+    for case in cases:
+        case.check()
+    results = run_all(partial(solve_point, table), cases, progress)
+    rows = [point | result for point, result in zip(points, results, strict=True)]
+    solved = sorted((row for row in rows if row["objective"] is not None), key=lambda row: row["savings"])
+    message = f"No network meets the rules at any of the {len(rows):,} points. Try looser values."
+    if solved:
+        low, high = (f"{round_money(row['savings'])} at {_at(row, values)}" for row in (solved[0], solved[-1]))
+        failed = sum(row["status"] == "infeasible" for row in rows)
+        rest = f"; no network meets the rules at {failed:,} of the {len(rows):,} points" if failed else ""
+        message = f"Savings run from {low} to {high}{rest}."
+    warnings = [*Problem.of(Market.of(table, cases[0])).warnings, *unproved(rows)]
+    return Report("Sweep", message, rows, _plot(rows, list(values)), warnings, found_network=bool(solved))

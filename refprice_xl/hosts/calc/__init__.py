@@ -1,0 +1,1 @@
+"""LibreOffice Calc: building the extension, and putting it in a profile."""

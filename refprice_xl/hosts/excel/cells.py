@@ -1,0 +1,55 @@
+"""Excel's ranges and values to the cells that the worker takes."""
+
+import datetime
+import sys
+from decimal import Decimal
+from typing import Any
+
+from ..portable.spreadsheet import Area
+
+# COM passes an error value as this plus Excel's number for it. Value2 gives real numbers as floats.
+_ERROR_BASE = -2146828288
+_ERRORS = {2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!",
+           2042: "#N/A", 2045: "#SPILL!", 2050: "#CALC!"}  # fmt: skip
+
+
+def cell_of(value: Any) -> Any:
+    if isinstance(value, int) and 2000 <= value - _ERROR_BASE < 2100:
+        return {"error": _ERRORS.get(value - _ERROR_BASE, "#ERROR")}
+    if isinstance(value, Decimal):
+        return float(value)
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return None if value == "" else value
+
+
+def grid_of(value: Any) -> list[list[Any]]:
+    rows = value if isinstance(value, list | tuple) else [value]
+    rows = rows if rows and isinstance(rows[0], list | tuple) else [rows]
+    return [[cell_of(cell) for cell in row] for row in rows]
+
+
+def range_at(sheet: Any, area: Area) -> Any:
+    return sheet.range((area.top + 1, area.left + 1), (area.top + area.height, area.left + area.width))
+
+
+def area_of(cells: Any) -> Area:
+    return Area(cells.sheet.name, cells.row - 1, cells.column - 1, *cells.shape)
+
+
+def used_area(sheet: Any) -> Area:
+    used = area_of(sheet.used_range)
+    return Area(used.sheet, 0, 0, used.top + used.height, used.left + used.width)
+
+
+def read_range(cells: Any) -> list[list[Any]]:
+    if sys.platform == "darwin":
+        return grid_of(cells.options(ndim=2, err_to_str=True).value)
+    # Value would round a cell that is formatted as currency.
+    return grid_of(cells.api.Value2)
+
+
+def range_argument(cells: Any) -> dict[str, Any]:
+    """A range with its place, cut off where the sheet's contents end, so that A:D is as quick as A1:D151."""
+    area = area_of(cells).cut_to(used_area(cells.sheet))
+    return {"cells": read_range(range_at(cells.sheet, area)), "sheet": area.sheet, "top": area.top, "left": area.left}

@@ -1,0 +1,169 @@
+"""The formulas: plain functions from grids of cells to a grid. They know no host."""
+
+import hashlib
+from collections import OrderedDict
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ..analysis.best_price import best_price
+from ..analysis.calibrate import calibrate
+from ..analysis.explain import explain
+from ..analysis.report import Report
+from ..analysis.stability import stability
+from ..analysis.sweep import checked_values, sweep
+from ..answers import Answer, evaluate_table, solve_table
+from ..catalog import FORMULAS
+from ..economics import Market
+from ..errors import Infeasible, InputError, suggest
+from ..models.problem import Problem
+from ..providers import Providers, rate_unrated
+from ..reading.grid import text_of
+from ..reading.sources import Source
+from ..reading.values import read_flags
+from ..sample import sample_grid
+from ..settings import SETTINGS
+from ..solving.diagnosis import diagnose, min_dissatisfied
+from ..wording import quoted, squash
+from ..workbook.grids import solve_cells, summary_cells
+from ..workbook.layout import Cells, rectangle
+from ..workbook.reports import report_cells
+from .channel import Channel
+from .formula_inputs import Argument, Options, read_options
+
+Kept = TypeVar("Kept")
+
+CACHE_SIZE = 32
+_cache: OrderedDict[bytes, Any] = OrderedDict()
+_WHEN_INFEASIBLE = ("status", "message", "min_dissatisfied", "max_uplift")
+
+
+def _remembered(key: object, compute: Callable[[], Kept]) -> Kept:
+    """Formulas on the same inputs share one computation, also when it finds no network."""
+    digest = hashlib.sha256(repr(key).encode(errors="replace")).digest()
+    if digest not in _cache:
+        try:
+            _cache[digest] = compute()
+        except Infeasible as error:
+            _cache[digest] = error
+    _cache.move_to_end(digest)
+    kept = _cache[digest]
+    while len(_cache) > CACHE_SIZE:
+        _cache.popitem(last=False)
+    if isinstance(kept, Infeasible):
+        raise kept.with_traceback(None)
+    return kept  # type: ignore[no-any-return]
+
+
+def _table(providers: Argument, options: Options) -> Providers:
+    return Source.of_grid(providers.grid).read(options.settings)
+
+
+def _answer(providers: Argument, options: Options) -> Answer:
+    return _remembered((providers, options.settings), lambda: solve_table(_table(providers, options), options.settings))
+
+
+def _report(key: object, compute: Callable[[], Report]) -> Cells:
+    report = _remembered(key, compute)
+    cells = report_cells(report)
+    # The sentence goes beside the header, so that every row below it is a row of the command.
+    if any(row.get("status") == "time_limit" for row in report.rows) or report.title == "Best price":
+        cells[0].append(" ".join([report.message, *report.warnings]))
+    return cells
+
+
+def rp_solve(providers: Argument, options: Options) -> Cells:
+    answer = _answer(providers, options)
+    return solve_cells(answer, Source.of_grid(providers.grid).header(options.settings).row, len(providers.cells))
+
+
+def rp_summary(providers: Argument, options: Options) -> Cells:
+    return summary_cells(_answer(providers, options))
+
+
+def rp_metric(metric: Argument, providers: Argument, options: Options) -> Cells:
+    name = text_of(metric.value())
+    try:
+        figures = _answer(providers, options).figures() | dict.fromkeys(_WHEN_INFEASIBLE[1:])
+    except Infeasible as error:
+        figures = {key: error.as_json()[key] for key in _WHEN_INFEASIBLE}
+        if squash(name) not in map(squash, figures):
+            raise
+    else:
+        figures = {key: figures["settings"][key] for key in SETTINGS} | figures
+    values = {key: value for key, value in figures.items() if key not in ("settings", "rules")}
+    for key, value in values.items():
+        if squash(key) == squash(name):
+            return [["; ".join(value) if isinstance(value, list) else value]]
+    raise InputError(f"{quoted(name)} is not a figure. {suggest(name.replace(' ', '_'), values)}")
+
+
+def rp_evaluate(providers: Argument, exempt: Argument, options: Options) -> Cells:
+    settings = options.settings
+    table = rate_unrated(_table(providers, options), settings)
+    header = Source.of_grid(providers.grid).header(settings).row
+    if len(exempt.cells) == 1:
+        exempt = Argument([[cell] for cell in exempt.cells[0]])
+    if len(exempt.cells[0]) > 1 and not squash(exempt.cells[header][0] if header < len(exempt.cells) else "").startswith("exempt"):
+        raise InputError(f"{exempt.place()}: the flags must be one column. Point at the Exempt column alone.")
+    flags = [row[0] for row in exempt.cells]
+    # The flags run beside the whole range, or start at the first provider.
+    beside = exempt.sheet == providers.sheet != "" and exempt.top in (providers.top, providers.top + header + 1)
+    skipped = exempt.top - providers.top if beside else 0 if len(flags) >= len(providers.cells) else header + 1
+    if len(flags) + skipped <= table.rows.max() and not beside or len(flags) + skipped > len(providers.cells):
+        raise InputError(f"{exempt.place()}: the flags do not line up with the {len(table):,} providers. Give one for each row.")
+    places = (table.rows - skipped).tolist()
+    chosen = read_flags([flags[k] if k < len(flags) else None for k in places], lambda k: exempt.place(places[k]))
+    return summary_cells(evaluate_table(table, settings, chosen))
+
+
+def rp_min_dissatisfied(providers: Argument, options: Options) -> Cells:
+    def compute() -> float:
+        problem = Problem.of(Market.of(_table(providers, options), options.settings))
+        least = min_dissatisfied(problem)
+        if least is None:
+            raise diagnose(problem.without("max_dissatisfied"))
+        return least
+
+    return [[_remembered(("least", providers, options.settings), compute)]]
+
+
+def rp_sample(n: Argument, seed: Argument, options: Options) -> Cells:
+    given = {"n": n.value(), "seed": seed.value()}
+    return sample_grid(**{name: value for name, value in given.items() if value is not None})
+
+
+def rp_sweep(providers: Argument, setting: Argument, values: Argument, options: Options) -> Cells:
+    vary = checked_values({text_of(setting.value()): values.values(), **options.many})
+    return _report(("sweep", providers, vary, options), lambda: sweep(_table(providers, options), options.settings, vary))
+
+
+def rp_best_price(providers: Argument, options: Options) -> Cells:
+    vary = checked_values(options.many) if options.many else {}
+    if set(vary) - {"reference_price"}:
+        raise InputError("Only the reference price can take several values here. Use RP_SWEEP for other settings.")
+    prices = vary.get("reference_price")
+    return _report(("price", providers, options), lambda: best_price(_table(providers, options), options.settings, prices))
+
+
+def rp_explain(providers: Argument, options: Options) -> Cells:
+    named = options.own.get("provider", ())
+    return _report(("explain", providers, options), lambda: explain(_table(providers, options), options.settings, named))
+
+
+def rp_stability(providers: Argument, options: Options) -> Cells:
+    own: dict[str, Any] = {name: values[-1] for name, values in options.own.items() if values}
+    return _report(("stability", providers, options), lambda: stability(_table(providers, options), options.settings, **own))
+
+
+def rp_calibrate(pilot: Argument, options: Options) -> Cells:
+    return report_cells(calibrate(Source.of_grid(pilot.grid).read_pilot(options.settings), options.settings))
+
+
+def run(channel: Channel | None, name: str, arguments: list[Any]) -> Cells:
+    formula = FORMULAS[name]
+    count = len(formula.arguments)
+    given = [Argument.of(sent) for sent in (*arguments, *[None] * (count - len(arguments)))]
+    options = read_options(given[count:], formula.options, may_vary=name in ("RP_SWEEP", "RP_BEST_PRICE"))
+    if channel:
+        channel.expect([options.settings])
+    return rectangle(globals()[name.lower()](*given[:count], options))

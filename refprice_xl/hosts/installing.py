@@ -1,0 +1,32 @@
+"""`refprice addin`."""
+
+import sys
+from pathlib import Path
+
+from ..errors import InputError
+from ..outputs import check_target, write_whole
+
+
+def choose_host(host: str | None, profile: str | None, out: str | None = None) -> str:
+    if host == "excel" and profile:
+        raise InputError("--profile is a LibreOffice user installation. Leave it out for Excel.")
+    by_file = {".xlam": "excel", ".oxt": "calc"}.get(Path(out or "").suffix.lower())
+    return host or by_file or ("excel" if sys.platform in ("win32", "darwin") and not profile else "calc")
+
+
+def manage(action: str, host: str | None, profile: str | None, out: str | None) -> str:
+    """Do the action, and say what was done."""
+    from .calc import extension, setup
+    from .excel import addin
+
+    for_excel = choose_host(host, profile, out) == "excel"
+    if (action == "build") != bool(out):
+        raise InputError("--out FILE goes with build, and build needs it: refprice addin build --host calc --out refprice.oxt")
+    if out:
+        check_target(Path(out), [".xlam" if for_excel else ".oxt"])
+        write_whole(Path(out), (addin if for_excel else extension).build(sys.executable))
+        return f"Wrote {out}. It runs this computer's Python, so build it again on any other."
+    if for_excel:
+        return addin.install() if action == "install" else addin.uninstall()
+    folder = setup.profile_folder(profile)
+    return setup.install(folder) if action == "install" else setup.uninstall(folder)

@@ -1,0 +1,103 @@
+"""The files in `addin/` that follow from the catalog: formula wrappers, the ribbon and the menu."""
+
+from itertools import groupby
+from xml.sax.saxutils import escape, quoteattr
+
+from ..catalog import ARGUMENTS, BUTTONS, FORMULAS, MENU_TITLE, Formula
+
+CALC_SERVICE = "org.refprice.Calc"
+_NOTICE = "Generated from refprice_xl/catalog.py. Do not edit."
+
+
+def basic_text(text: str) -> str:
+    """A Basic expression for any text. A module is stored in one code page, so the rest is spelled as numbers."""
+    units = memoryview(text.encode("utf-16-le")).cast("H")
+    spelled = "".join('""' if u == 34 else chr(u) if 32 <= u < 127 else f'" & ChrW({u}) & "' for u in units)
+    return f'"{spelled}"'
+
+
+def _wrapper(formula: Formula) -> str:
+    declared = [f"Optional {name}" if name in formula.optional else name for name in formula.arguments]
+    body = [f"    If IsMissing({name}) Then {name} = \"\"" for name in formula.optional]
+    rest = "Array()"
+    if formula.takes_settings:
+        declared.append("ParamArray settings()")
+        body += ["    Dim rest", "    rest = settings"]
+        rest = "rest"
+    call = f'    {formula.name} = RefpriceCalculate("{formula.name}", Array({", ".join(formula.arguments)}), {rest})'
+    return "\n".join([f"Public Function {formula.name}({', '.join(declared)})", *body, call, "End Function\n"])
+
+
+def excel_formulas() -> str:
+    described = [
+        f'    RefpriceDescribe "{f.name}", {basic_text(f.help)}, _\n        Array('
+        + ", _\n              ".join(basic_text(ARGUMENTS[name]) for name in f.parameters)
+        + ")"
+        for f in FORMULAS.values()
+    ]
+    describe = "\n".join(["Private Sub RefpriceDescribeFormulas()", *described, "End Sub\n"])
+    return "\n".join([f"' {_NOTICE}", "Option Explicit\n", *map(_wrapper, FORMULAS.values()), describe])
+
+
+def calc_formulas() -> str:
+    return "\n".join([f"' {_NOTICE}\n", *map(_wrapper, FORMULAS.values())])
+
+
+def ribbon() -> str:
+    lines = [
+        f"<!-- {_NOTICE} -->",
+        '<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui">',
+        "  <ribbon>",
+        "    <tabs>",
+        f'      <tab id="refprice" label="{MENU_TITLE}">',
+    ]
+    for group, buttons in groupby(BUTTONS.values(), lambda button: button.group):
+        lines.append(f'        <group id="refprice_{group}_group" label="{group}">')
+        lines += [
+            f'          <button id="refprice_{b.name}" tag="{b.name}" label="{b.label}" imageMso="{b.image}" '
+            f'size="{"normal" if group in ("Analyse", "Support") else "large"}"\n'
+            f'                  onAction="RefpricePress" supertip={quoteattr(b.help)}/>'
+            for b in buttons
+        ]
+        lines.append("        </group>")
+    return "\n".join([*lines, "      </tab>", "    </tabs>", "  </ribbon>", "</customUI>\n"])
+
+
+def calc_menu() -> str:
+    def prop(name: str, value: str) -> str:
+        return f'<prop oor:name="{name}" oor:type="xs:string"><value>{escape(value)}</value></prop>'
+
+    entries = []
+    for _, buttons in groupby(BUTTONS.values(), lambda button: button.group):
+        entries += [[prop("URL", "private:separator")]] * bool(entries)
+        entries += [[prop("URL", f"service:{CALC_SERVICE}?{b.name}"), prop("Title", b.label)] for b in buttons]
+    items = "".join(
+        f'          <node oor:name="m{number:02}" oor:op="replace">\n'
+        + "".join(f"            {line}\n" for line in entry)
+        + "          </node>\n"
+        for number, entry in enumerate(entries)
+    )
+    return f"""<?xml version="1.0" encoding="UTF-8"?>
+<!-- {_NOTICE} -->
+<oor:component-data xmlns:oor="http://openoffice.org/2001/registry" xmlns:xs="http://www.w3.org/2001/XMLSchema"
+                    oor:name="Addons" oor:package="org.openoffice.Office">
+  <node oor:name="AddonUI">
+    <node oor:name="OfficeMenuBar">
+      <node oor:name="{CALC_SERVICE}" oor:op="replace">
+        {prop("Title", MENU_TITLE)}
+        {prop("Context", "com.sun.star.sheet.SpreadsheetDocument")}
+        <node oor:name="Submenu">
+{items}        </node>
+      </node>
+    </node>
+  </node>
+</oor:component-data>
+"""
+
+
+GENERATED = {
+    "excel/Formulas.bas": excel_formulas,
+    "excel/ribbon.xml": ribbon,
+    "calc/Formulas.bas": calc_formulas,
+    "calc/Addons.xcu": calc_menu,
+}

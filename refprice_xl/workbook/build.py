@@ -1,0 +1,113 @@
+"""Whole workbooks, as bytes."""
+
+import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+
+from ..analysis.access import has_places
+from ..analysis.report import Report
+from ..answers import Answer
+from ..economics import Market, Outcome
+from ..providers import Providers
+from ..reading.grid import Row, carried
+from ..reading.scenarios import FORMAT, Scenarios
+from ..reading.values import is_error
+from ..settings import Settings
+from .checks import checks_blocks, draw_checks
+from .compare import Results, compare_blocks, draw_compare
+from .inputs import draw_providers, draw_settings, draw_start, settings_cells
+from .layout import NETWORK_TABLE, PROVIDERS_COPY, SETTINGS_COPY, SNAPSHOT, SUMMARY, Blocks, Cells, rectangle
+from .network import draw_network, network_cells
+from .page import Page
+from .pictures import access_blocks, charts_blocks, draw_access, draw_charts
+from .reports import draw_report
+from .summary import draw_summary, summary_blocks
+
+
+def workbook_bytes(draw: Callable[[Any], object]) -> bytes:
+    output = io.BytesIO()
+    book = xlsxwriter.Workbook(output, {"in_memory": True})
+    book.set_properties({"title": "Reference pricing", "comments": "Made by refprice-xl"})
+    book.set_size(2400, 1500)
+    book.set_tab_ratio(85)
+    book.define_name("RP_FORMAT", f"={FORMAT}")
+    draw(book)
+    book.close()
+    return output.getvalue()
+
+
+@cache
+def _any_outcome() -> Outcome:
+    one = np.ones(1)
+    table = Providers({"price": one, "volume": one, "quality": one}, {}, np.zeros(1, dtype=np.intp))
+    return Outcome(Market.of(table, Settings()), one > 0)
+
+
+def snapshot(rows: Sequence[Row], most: int | None = None) -> Cells:
+    """A copy of an input sheet, which Summary compares with the sheet itself."""
+    return rectangle([["#" if is_error(cell) else carried(cell) for cell in row] for row in rows[:most]])
+
+
+def result_blocks(scenario: str, results: Results, providers: Sequence[Row], settings: Sequence[Row]) -> Blocks:
+    """Every block but those of Access. With no results, they say that nothing is solved yet."""
+    answer = results.get(scenario)
+    assert answer is None or isinstance(answer, Answer)
+    return {
+        **summary_blocks(scenario, answer),
+        NETWORK_TABLE: network_cells(answer),
+        **charts_blocks(answer),
+        **compare_blocks(results),
+        **checks_blocks(answer),
+        SETTINGS_COPY: snapshot(settings if answer else [], PROVIDERS_COPY.row),
+        PROVIDERS_COPY: snapshot(providers if answer else []),
+    }
+
+
+@dataclass(frozen=True)
+class ScenarioBook:
+    """What a scenario workbook holds. `about_data` is shown on Start."""
+
+    providers: Cells
+    scenarios: Scenarios
+    results: Results = field(default_factory=dict)
+    about_data: str = ""
+
+    def draw(self, book: Any) -> None:
+        answer = self.results.get(self.scenarios.chosen)
+        assert answer is None or isinstance(answer, Answer)
+        draw_start(book, self.about_data)
+        draw_providers(book, rectangle(self.providers))
+        draw_settings(book, self.scenarios)
+        shape = _any_outcome()
+        pages = [draw_summary(book), draw_network(book), draw_charts(book, shape), draw_compare(book)]
+        pages.append(draw_checks(book, answer))
+        blocks = result_blocks(self.scenarios.chosen, self.results, self.providers, settings_cells(self.scenarios))
+        # In a file an error value is plain text, so its copy must be that text too.
+        blocks[PROVIDERS_COPY] = rectangle(self.providers if answer else [])
+        if answer and has_places(answer.market.table):
+            pages.append(draw_access(book, shape))
+            blocks |= access_blocks(answer)
+        pages.append(Page(book, SNAPSHOT))
+        pages[-1].sheet.hide()
+        by_name = {page.name: page for page in pages}
+        for block, cells in blocks.items():
+            by_name[block.sheet].fill(block, cells)
+        if answer:
+            by_name[SUMMARY].sheet.activate()
+
+    def as_bytes(self) -> bytes:
+        return workbook_bytes(self.draw)
+
+
+def access_template() -> bytes:
+    """An empty Access sheet, for a host to bring into a workbook that has none."""
+    return workbook_bytes(lambda book: draw_access(book, _any_outcome()))
+
+
+def report_bytes(report: Report, sheet: str) -> bytes:
+    return workbook_bytes(lambda book: draw_report(book, report, sheet))

@@ -1,0 +1,147 @@
+"""A sheet under construction, and the house style."""
+
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from xlsxwriter.utility import quote_sheetname, xl_range_abs
+
+from .layout import LINE, Block, Cells, rectangle
+
+Style = Mapping[str, object]
+
+NAVY, TEAL, GREY, ORANGE, RED, HAIRLINE = "#1F3552", "#0F7B7B", "#6B7785", "#D9822B", "#B3261E", "#D9DEE4"
+
+PLAIN: Style = {}
+TITLE: Style = {"bold": True, "font_size": 18, "font_color": NAVY}
+LEAD: Style = {"bold": True, "font_size": 12, "font_color": TEAL}
+NOTE: Style = {"font_color": GREY}
+BOLD: Style = {"bold": True}
+WRAP: Style = {"text_wrap": True}
+LEFT: Style = {"align": "left"}
+RIGHT: Style = {"align": "right"}
+CENTRE: Style = {"align": "center"}
+LINED: Style = {"bottom": 1, "bottom_color": HAIRLINE}
+HEADER: Style = {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY}
+BAND: Style = {"bold": True, "font_color": NAVY, "bg_color": "#E8EDF3"}
+INPUT: Style = {"font_color": "#0000C0", "bg_color": "#FFF9E5", "border": 1, "border_color": "#E6DDBF"}
+GOOD: Style = {"font_color": TEAL, "bg_color": "#E3F3F1"}
+BAD: Style = {"font_color": RED, "bold": True}
+
+UNITS = {
+    "money": '"$"#,##0;-"$"#,##0',
+    # Cents show only where they matter, as when prices are in thousands.
+    "price": '[>=1000]"$"#,##0;[<=-1000]-"$"#,##0;"$"#,##0.00',
+    "cents": '"$"#,##0.00;-"$"#,##0.00',
+    "share": "0.0%",
+    "fine share": "0.00%",
+    "count": "#,##0",
+    "volume": "#,##0.0",
+    "rating": "0.00",
+    "number": "General",
+    "text": "@",
+}
+
+
+def unit(name: str) -> Style:
+    return {"num_format": UNITS[name], **(LEFT if name == "text" else RIGHT)}
+
+
+def lines(*sentences: str, width: int = LINE) -> Cells:
+    return [[line] for sentence in sentences for line in textwrap.wrap(sentence, width, break_on_hyphens=False)]
+
+
+class Page:
+    """Styles are laid down first and values written after, as a spreadsheet host does with a template."""
+
+    def __init__(self, book: Any, name: str, tab: str = NAVY, landscape: bool = True) -> None:
+        self.book, self.name, self.sheet = book, name, book.add_worksheet(name)
+        self.formats: dict[tuple[tuple[str, object], ...], Any] = {}
+        self.styled: dict[tuple[int, int], Any] = {}
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_tab_color(tab)
+        self.sheet.set_paper(1)
+        self.sheet.fit_to_pages(1, 0)
+        self.sheet.set_margins(0.5, 0.5, 0.6, 0.7)
+        self.sheet.set_footer("&L&8&F, &A&R&8Page &P of &N")
+        self.sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        if landscape:
+            self.sheet.set_landscape()
+
+    def format(self, *styles: Style) -> Any:
+        merged = {"valign": "vcenter"} | {key: value for style in styles for key, value in style.items()}
+        key = tuple(sorted(merged.items()))
+        if key not in self.formats:
+            self.formats[key] = self.book.add_format(merged)
+        return self.formats[key]
+
+    def columns(self, first: int, width: float, *styles: Style, last: int | None = None) -> None:
+        self.sheet.set_column(first, first if last is None else last, width, self.format(*styles))
+
+    def row(self, row: int, height: float | None, *styles: Style) -> None:
+        self.sheet.set_row(row, height, self.format(*styles) if styles else None)
+
+    def style(self, row: int, columns: int | range, *styles: Style) -> None:
+        for column in [columns] if isinstance(columns, int) else columns:
+            self.styled[row, column] = self.format(*styles)
+            self.sheet.write_blank(row, column, None, self.styled[row, column])
+
+    def put(self, row: int, column: int, value: object, *styles: Style) -> None:
+        """Write a value. Text is always text, whatever it starts with."""
+        look = self.format(*styles) if styles else self.styled.get((row, column))
+        if isinstance(value, bool):
+            self.sheet.write_boolean(row, column, value, look)
+        elif isinstance(value, int | float) and math.isfinite(value):
+            self.sheet.write_number(row, column, value, look)
+        elif isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):
+            # XlsxWriter would take this for its own rich text, and write it as XML.
+            self.sheet.write_rich_string(row, column, value[:1], value[1:32_000], *filter(None, [look]))
+        elif isinstance(value, str) and value:
+            self.sheet.write_string(row, column, value[:32_767], look)
+        elif styles:
+            self.sheet.write_blank(row, column, None, look)
+
+    def formula(self, row: int, column: int, formula: str, value: object, *styles: Style, array: bool = False) -> None:
+        """A formula with its value, so that a preview shows it."""
+        look = self.format(*styles) if styles else self.styled.get((row, column))
+        if array:
+            self.sheet.write_array_formula(row, column, row, column, f"{{{formula}}}", look, value)
+        else:
+            self.sheet.write_formula(row, column, formula, look, value)
+
+    def grid(self, row: int, column: int, cells: Sequence[Sequence[object]]) -> None:
+        for r, values in enumerate(cells, row):
+            for c, value in enumerate(values, column):
+                self.put(r, c, value)
+
+    def reference(self, top: int, left: int, bottom: int, right: int) -> str:
+        return f"{quote_sheetname(self.name)}!{xl_range_abs(top, left, bottom, right)}"
+
+    def define(self, block: Block, height: int, width: int) -> None:
+        area = self.reference(block.row, block.column, block.row + height - 1, block.column + width - 1)
+        self.book.define_name(block.name, f"={area}")
+
+    def fill(self, block: Block, cells: Cells) -> None:
+        cells = rectangle(cells)
+        self.grid(block.row, block.column, cells)
+        self.define(block, len(cells), len(cells[0]))
+
+    def when(self, area: str, formula: str, *styles: Style) -> None:
+        """Conditional formatting, which follows a block whatever its size."""
+        look = self.book.add_format({key: value for style in styles for key, value in style.items()})
+        self.sheet.conditional_format(area, {"type": "formula", "criteria": formula, "format": look})
+
+    def heading(self, title: str, note: str = "") -> None:
+        self.row(0, 32)
+        self.put(0, 0, title, TITLE)
+        if note:
+            self.put(1, 0, note, NOTE)
+
+    def header(self, row: int, titles: Sequence[object], text_columns: Sequence[int] = (0,), first: int = 0) -> None:
+        for k, title in enumerate(titles):
+            self.style(row, first + k, HEADER, WRAP, LEFT if k in text_columns else RIGHT)
+            self.put(row, first + k, title)
+
+    def print_columns(self, count: int) -> None:
+        self.sheet.print_area(0, 0, 1_048_575, count - 1)
