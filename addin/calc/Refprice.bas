@@ -5,35 +5,37 @@ Option VBASupport 1
 
 Private Function RefpriceCalculate(formula, leading, rest)
     Dim given(), k As Long, count As Long, result
+    On Error GoTo failed
     count = UBound(leading) + 1
     ReDim given(0 To count + UBound(rest))
     For k = 0 To count - 1
-        given(k) = RefpriceArgument(leading(k))
+        Set given(k) = RefpriceArgument(formula, leading, k)
     Next k
     For k = 0 To UBound(rest)
-        given(count + k) = RefpriceArgument(rest(k))
+        Set given(count + k) = RefpriceArgument(formula, rest, k)
     Next k
-    result = CreateUnoService("org.refprice.Calc").execute(Array(RefpricePair(formula, given)))
+    result = CreateUnoService("org.refprice.Calc").execute(given)
     If IsArray(result) Then
         RefpriceCalculate = RefpriceGrid(result)
     Else
         RefpriceCalculate = result
     End If
+    Exit Function
+failed:
+    ' Left to itself, Basic would open a dialog for every cell.
+    RefpriceCalculate = "The add-in failed (" + Error$ + "). In a terminal, run: refprice doctor"
 End Function
 
-Private Function RefpriceArgument(value)
-    If IsObject(value) Then
-        RefpriceArgument = Array(value.CellRange)
-    Else
-        RefpriceArgument = Array(value)
-    End If
-End Function
-
-Private Function RefpricePair(label, value)
+' The service takes named values. Each is named for its formula.
+Private Function RefpriceArgument(formula, values, k)
     Dim pair As New com.sun.star.beans.NamedValue
-    pair.Name = label
-    pair.Value = value
-    RefpricePair = pair
+    pair.Name = formula
+    If TypeName(values(k)) = "Range" Then
+        pair.Value = values(k).CellRange
+    Else
+        pair.Value = values(k)
+    End If
+    Set RefpriceArgument = pair
 End Function
 
 ' Calc takes a two-dimensional array, and UNO gives an array of rows.

@@ -30,9 +30,8 @@ class Service(unohelper.Base, XJob, XJobExecutor):  # type: ignore[misc]
             CalcBook.cancelled = False
         press(_buttons, CalcBook(self.context), button)
 
-    def execute(self, calls: Any) -> Any:
-        (call,) = calls
-        cells = calculate(_formulas, call.Name, [argument(value) for (value,) in call.Value])
+    def execute(self, given: Any) -> Any:
+        cells = calculate(_formulas, given[0].Name, [argument(one.Value) for one in given])
         rows = tuple(tuple(map(result, row)) for row in cells)
         return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
 

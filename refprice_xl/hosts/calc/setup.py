@@ -53,9 +53,9 @@ def run_soffice(profile: Path, *arguments: str) -> None:
         raise RefpriceError("LibreOffice was not found. Install it, or put soffice on the PATH.")
     command = [soffice, f"-env:UserInstallation={profile.as_uri()}", "--headless", "--norestore", *arguments]
     try:
-        subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=180, check=False, env=office_environment())
+        subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=120, check=False, env=office_environment())
     except subprocess.TimeoutExpired:
-        raise RefpriceError("LibreOffice did not answer in three minutes. Close it, and try again.") from None
+        raise RefpriceError("LibreOffice did not answer in two minutes. Close it, and try again.") from None
 
 
 def office_environment() -> dict[str, str]:

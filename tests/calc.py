@@ -1,0 +1,65 @@
+"""A real LibreOffice Calc, started with a profile of its own."""
+
+import contextlib
+import functools
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+
+from refprice_xl.hosts.calc.setup import find_soffice, office_environment
+
+# A stuck Calc is killed after this long, so that a test fails and does not hang.
+STUCK_SECONDS = 120
+
+
+@functools.cache
+def uno_python():
+    for python in ("/usr/bin/python3", sys.executable):
+        if Path(python).exists() and not subprocess.run([python, "-c", "import uno"], capture_output=True).returncode:
+            return python
+    return None
+
+
+def require_calc():
+    if not (find_soffice() and uno_python()):
+        stop = pytest.fail if os.environ.get("REFPRICE_REQUIRE_CALC") else pytest.skip
+        stop("LibreOffice Calc with python3-uno is not installed")
+
+
+class Calc:
+    """Each method is one of `calc_driver.Driver`."""
+
+    def __init__(self, profile, flags=("--headless",)):
+        self.process = subprocess.Popen(
+            [uno_python(), str(Path(__file__).with_name("calc_driver.py")), find_soffice(), str(profile), *flags],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            env=office_environment(),
+            start_new_session=True,
+        )
+
+    def __getattr__(self, method):
+        def call(*arguments, **options):
+            watchdog = threading.Timer(STUCK_SECONDS, self.close)
+            watchdog.start()
+            try:
+                print(json.dumps([method, arguments, options], default=str), file=self.process.stdin, flush=True)
+                reply = json.loads(self.process.stdout.readline() or '{"error": "Calc stopped"}')
+            finally:
+                watchdog.cancel()
+            assert "error" not in reply, reply["error"]
+            return reply["result"]
+
+        return call
+
+    def close(self):
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
