@@ -33,7 +33,9 @@ def __getattr__(name: str) -> Any:
     # pandas and Pyomo load on first use, so that `refprice --help` is instant.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(".api" if name in ("Solution", "evaluate", "solve") else ".analysis.api", __name__), name)
+    return getattr(
+        import_module(".api" if name in ("Solution", "evaluate", "solve") else ".analysis.api", __name__), name
+    )
 
 
 def __dir__() -> list[str]:

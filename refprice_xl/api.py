@@ -78,17 +78,11 @@ def _flags(exempt: Iterable[object], table: Providers, providers: Table) -> Flag
     """The flags of the table's providers, from a flag for each of them or for each row of the DataFrame."""
     cells = [cell.item() if hasattr(cell, "item") else cell for cell in exempt]
     if isinstance(providers, pd.DataFrame) and len(cells) == len(providers):
-        if (
-            isinstance(exempt, pd.Series)
-            and exempt.index.is_unique
-            and providers.index.isin(exempt.index).all()
-        ):
+        if isinstance(exempt, pd.Series) and exempt.index.is_unique and providers.index.isin(exempt.index).all():
             cells = exempt.loc[providers.index].tolist()
         cells = [cells[row - 1] for row in table.rows]
     if len(cells) != len(table):
-        raise InputError(
-            f"`exempt` has {len(cells):,} values for {len(table):,} providers. Give one for each."
-        )
+        raise InputError(f"`exempt` has {len(cells):,} values for {len(table):,} providers. Give one for each.")
     return read_flags(cells, lambda k: f"`exempt`, for {table.name(k)}")
 
 

@@ -48,24 +48,36 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
     def command(name: str, words: str, usage: str | None = None) -> argparse.ArgumentParser:
-        return commands.add_parser(name, prog=f"refprice {name}", help=words, description=words, usage=usage, allow_abbrev=False)
+        return commands.add_parser(
+            name, prog=f"refprice {name}", help=words, description=words, usage=usage, allow_abbrev=False
+        )
 
-    new = command("new", "Make a scenario workbook.", "%(prog)s BOOK.xlsx [--from INPUT] [--template NAME] [--SETTING VALUE]...")
+    new = command(
+        "new", "Make a scenario workbook.", "%(prog)s BOOK.xlsx [--from INPUT] [--template NAME] [--SETTING VALUE]..."
+    )
     new.add_argument("out", metavar="BOOK.xlsx")
     new.add_argument("--from", dest="input", metavar="INPUT", help="Your provider table.")
-    new.add_argument("--template", default="blank", metavar="NAME", help=" ".join(f"{n}: {h}" for n, h in TEMPLATES.items()))
+    new.add_argument(
+        "--template", default="blank", metavar="NAME", help=" ".join(f"{n}: {h}" for n, h in TEMPLATES.items())
+    )
     new.add_argument("--force", action="store_true", help="Replace BOOK.xlsx if it exists.")
     _add_settings(new)
     for name, words in COMMANDS.items():
         sub = command(name, words, "%(prog)s INPUT [--SETTING VALUE]... [--out FILE] [--json]")
-        sub.add_argument("input", metavar="INPUT", help="A table (CSV, TSV, xlsx, xlsm, xls, ods) or a scenario workbook.")
+        sub.add_argument(
+            "input", metavar="INPUT", help="A table (CSV, TSV, xlsx, xlsm, xls, ods) or a scenario workbook."
+        )
         sub.add_argument("--scenario", metavar="NAME", help="The workbook's scenario to use.")
         sub.add_argument("--out", metavar="FILE", help="Write the result to this .xlsx or .csv file.")
         sub.add_argument("--json", action="store_true", help="Print one JSON object.")
         if name in ("sweep", "best-price"):
-            sub.add_argument("--vary", action="append", default=[], metavar="NAME=V1,V2", help="A setting and the values to try.")
+            sub.add_argument(
+                "--vary", action="append", default=[], metavar="NAME=V1,V2", help="A setting and the values to try."
+            )
         if name == "explain":
-            sub.add_argument("--provider", action="append", default=[], metavar="ID", help="Only this provider. Repeat it for more.")
+            sub.add_argument(
+                "--provider", action="append", default=[], metavar="ID", help="Only this provider. Repeat it for more."
+            )
         if name == "stability":
             sub.add_argument("--draws", metavar="N", help="Cases for each model.")
             sub.add_argument("--seed", metavar="N", help="The seed of the draws.")

@@ -25,7 +25,7 @@ class _ProgressLine:
     """One line that updates in a terminal, and a line every few seconds in a log."""
 
     def __init__(self) -> None:
-        self.shown, self.due, self.live = "", time.monotonic() + 1, sys.stderr.isatty()
+        self.shown, self.due, self.live = "", time.monotonic() + 2, sys.stderr.isatty()
 
     def __call__(self, text: str) -> bool:
         if text != self.shown and time.monotonic() > self.due:
@@ -59,7 +59,11 @@ def _compute(arguments: dict[str, Any]) -> int:
     if reply["text"]:
         print(reply["text"], flush=True)
     if reply["file"]:
-        hint = f' Next: refprice solve "{out}" --out result.xlsx' if is_new and arguments["template"] in ("blank", "example", "models") else ""
+        hint = (
+            f' Next: refprice solve "{out}" --out result.xlsx'
+            if is_new and arguments["template"] in ("blank", "example", "models")
+            else ""
+        )
         print(f"Wrote {out}.{hint}", file=sys.stderr)
     return int(reply["code"])
 

@@ -191,7 +191,7 @@ def new_volume(market: Market, exempt: Flags) -> Floats:
     if market.homogeneous:
         return shifted_volume(market, exempt, market.settings.volume_gain)
     weight = np.where(exempt, market.sides[0].weight, market.sides[1].weight)
-    return market.total_volume * (weight / float(weight.sum()))
+    return np.multiply(weight / weight.sum(), market.total_volume, dtype=np.float64)
 
 
 def objective(market: Market, exempt: Flags) -> float:

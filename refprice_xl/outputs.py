@@ -18,7 +18,9 @@ def check_target(path: Path, suffixes: Iterable[str], inputs: Iterable[str | Non
         raise InputError(f"{quoted(path)} is not a file in an existing folder. Choose another place.")
     for source in filter(None, inputs):
         if os.path.exists(path) and os.path.exists(source) and path.samefile(source):
-            raise InputError(f"{quoted(path)} is an input, and inputs are never replaced. Give the result another name.")
+            raise InputError(
+                f"{quoted(path)} is an input, and inputs are never replaced. Give the result another name."
+            )
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -42,7 +44,8 @@ def write_whole(path: Path, content: bytes) -> None:
     except OSError as error:
         cure = "Close it in Excel" if isinstance(error, PermissionError) else "Free some space"
         raise OutputError(
-            f"{quoted(path)} could not be written: {error.strerror}. Nothing was changed. {cure}, or choose another place."
+            f"{quoted(path)} could not be written: {error.strerror}. Nothing was changed. "
+            f"{cure}, or choose another place."
         ) from None
     finally:
         with contextlib.suppress(OSError):

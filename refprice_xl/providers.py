@@ -34,9 +34,7 @@ COLUMNS = {
     "price": Column("Required. What one procedure costs there today.", (1e-6, 1e12)),
     "volume": Column("Required. Its procedures a year.", (0, 1e12)),
     "quality": Column("Required. Its rating, from Quality min to Quality max.", (-1e6, 1e6)),
-    "dissatisfaction": Column(
-        "The share of its patients who mind if it is capped. Blank is estimated.", (0, 1)
-    ),
+    "dissatisfaction": Column("The share of its patients who mind if it is capped. Blank is estimated.", (0, 1)),
     "rule": Column("exempt or capped forces its tier. Blank leaves it free.", tier=True),
     "current_tier": Column("Today's tier, exempt or capped, to compare with.", tier=True),
     "system": Column("Its hospital system, for Systems together."),

@@ -49,9 +49,7 @@ class Setting:
         try:
             return self.kind.parse(value)
         except ValueError:
-            raise InputError(
-                f'"{self.label}" ({self.name}) is {quoted(value)}. Enter {self.kind.wanted}.'
-            ) from None
+            raise InputError(f'"{self.label}" ({self.name}) is {quoted(value)}. Enter {self.kind.wanted}.') from None
 
 
 def _declare(default: Any, group: str, kind: Kind, unit: str, help: str, symbols: str = "") -> Any:

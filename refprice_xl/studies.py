@@ -37,7 +37,9 @@ def solve_scenarios(
     """The chosen scenario, or every one. Only the chosen one raises if it is infeasible."""
     others = [name for name in scenarios.settings if every and name != scenarios.chosen]
     tables = read_tables(source, scenarios, [scenarios.chosen, *others])
-    results: dict[str, Answer | Infeasible] = {scenarios.chosen: solve_table(tables[scenarios.chosen], scenarios.current)}
+    results: dict[str, Answer | Infeasible] = {
+        scenarios.chosen: solve_table(tables[scenarios.chosen], scenarios.current)
+    }
     if others:
         cases = [(tables[name], scenarios.settings[name]) for name in others]
         results |= zip(others, run_all(_solve, cases, progress), strict=True)

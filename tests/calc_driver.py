@@ -107,7 +107,9 @@ class Driver:
         provider = self.service("com.sun.star.configuration.ConfigurationProvider")
         path = properties(nodepath="/org.openoffice.Office.Addons/AddonUI/OfficeMenuBar")
         bar = provider.createInstanceWithArguments("com.sun.star.configuration.ConfigurationAccess", path)
-        items = [top.Submenu.getByName(n) for top in map(bar.getByName, bar.ElementNames) for n in top.Submenu.ElementNames]
+        items = [
+            top.Submenu.getByName(n) for top in map(bar.getByName, bar.ElementNames) for n in top.Submenu.ElementNames
+        ]
         return {item.Title: item.URL for item in items if item.Title}
 
     def choose(self, title):

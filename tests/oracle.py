@@ -77,18 +77,11 @@ class Oracle:
         if "min_options_per_region" in s:
             regions = [[i for i in everyone if t["region"][i] == r] for r in set(t["region"]) if r]
             fails["min_options_per_region"] = any(
-                sum(option[i] for i in members) < min(s["min_options_per_region"], len(members))
-                for members in regions
+                sum(option[i] for i in members) < min(s["min_options_per_region"], len(members)) for members in regions
             )
         if "max_miles" in s:
-            place = {
-                i: (t["latitude"][i], t["longitude"][i]) for i in everyone if t["latitude"][i] is not None
-            }
-            served = [
-                i
-                for i in place
-                if any(option[j] and miles(place[i], place[j]) <= s["max_miles"] for j in place)
-            ]
+            place = {i: (t["latitude"][i], t["longitude"][i]) for i in everyone if t["latitude"][i] is not None}
+            served = [i for i in place if any(option[j] and miles(place[i], place[j]) <= s["max_miles"] for j in place)]
             wanted = s["min_access_share"] * sum(self.v[i] for i in place)
             fails["max_miles"] = sum(self.v[i] for i in served) < wanted - TINY
         if "max_member_cost" in s:
@@ -111,9 +104,7 @@ class Oracle:
                     for k, factor in zip(chosen, factors, strict=True):
                         share = budget % 1 if k == partial else 1
                         weights[k] = share * weight(members[k][0], factor) + (1 - share) * nominal[k]
-                    corners.append(
-                        (sum(w * m[1] for w, m in zip(weights, members, strict=True)), sum(weights))
-                    )
+                    corners.append((sum(w * m[1] for w, m in zip(weights, members, strict=True)), sum(weights)))
         return corners
 
     def cost(self, y):
@@ -121,10 +112,7 @@ class Oracle:
         pays = [self.m[i] + self.f[i] * y[i] for i in range(self.n)]
         if s["model"] in self.gains:
             return max(
-                sum(
-                    pays[i] * self.v[i] * (1 + gain if y[i] else 1 - self.loss(y, gain))
-                    for i in range(self.n)
-                )
+                sum(pays[i] * self.v[i] * (1 + gain if y[i] else 1 - self.loss(y, gain)) for i in range(self.n))
                 for gain in self.gains[s["model"]]
             )
         robust, rate = s["model"] == "M2R", s["price_sensitivity"] / s["price_unit"]

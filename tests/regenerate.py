@@ -41,9 +41,7 @@ def settings_page():
 
 
 def formulas_page():
-    formulas = [
-        (f"`{f.name}({', '.join(f.arguments)}{', …' * f.takes_settings})`", f.help) for f in FORMULAS.values()
-    ]
+    formulas = [(f"`{f.name}({', '.join(f.arguments)}{', …' * f.takes_settings})`", f.help) for f in FORMULAS.values()]
     parts = [
         f"{NOTICE}\n# Formulas, buttons and templates",
         "[The guide](guide.md) shows them in use.",

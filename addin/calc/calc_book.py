@@ -24,7 +24,9 @@ from refprice_xl.hosts.portable.spreadsheet import Area, Spreadsheet
 INSTALLED = json.loads(Path(__file__).with_name("installed.json").read_text(encoding="utf-8"))
 _CAPTION = "Reference pricing"
 # How Calc shows a formula that Excel saved with the path of its add-in.
-_FOREIGN = re.compile(r"(?:'[^']*'|\[\d+\]|[\w.]*refprice\.xlam)[#!]\$?'?(rp_\w+)'?(?=\()|_xludf\.(rp_\w+)(?=\()", re.IGNORECASE)
+_FOREIGN = re.compile(
+    r"(?:'[^']*'|\[\d+\]|[\w.]*refprice\.xlam)[#!]\$?'?(rp_\w+)'?(?=\()|_xludf\.(rp_\w+)(?=\()", re.IGNORECASE
+)
 
 
 class CalcBook(Spreadsheet):

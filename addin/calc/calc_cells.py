@@ -33,7 +33,11 @@ def read_range(cells: Any) -> list[list[Any]]:
     """In Calc's data array a blank is "", and an error is None."""
     return [
         [
-            {"error": cells.getCellByPosition(c, r).getString() or "#ERROR"} if cell is None else None if cell == "" else cell
+            {"error": cells.getCellByPosition(c, r).getString() or "#ERROR"}
+            if cell is None
+            else None
+            if cell == ""
+            else cell
             for c, cell in enumerate(row)
         ]
         for r, row in enumerate(cells.getDataArray())

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..economics import Outcome
 from ..models.design_rules import located
+from ..models.geography import EARTH_MILES
 from ..providers import Providers
 from ..wording import counted
 from .plots import largest
@@ -38,18 +39,25 @@ def access_sentence(outcome: Outcome) -> str:
     everyone, *regions = access_rows(outcome)
     start = f"{everyone[4]:.0%} of today's volume is at providers where members pay nothing extra"
     bare = sum(region[2] == 0 for region in regions)
-    return start + (f"; {bare:,} of {counted(len(regions), 'region')} {'has' if bare == 1 else 'have'} none." if regions else ".")
+    if not regions:
+        return f"{start}."
+    return f"{start}; {counted(bare, 'region')} cannot offer one." if bare else f"{start}; every region has one."
 
 
 def access_plot(outcome: Outcome) -> Plot:
+    """In miles from the middle. On degrees, an automatic axis starts at the equator and flattens the map."""
     market, exempt = outcome.market, outcome.exempt
     shown = located(market) & largest(market)
-    series = []
-    for name, look, members in (
-        ("Capped, members pay extra", MARKED_LOOK, ~exempt & ~market.within_cap),
-        ("Capped, priced within the cap", CAPPED_LOOK, ~exempt & market.within_cap),
-        ("Exempt", EXEMPT_LOOK, exempt),
-    ):
-        x, y = (market.table[c][members & shown].tolist() if shown.any() else [] for c in ("longitude", "latitude"))
-        series.append(Series(name, x, y, look, 6))
-    return Plot("Providers by location and tier", "Longitude", "Latitude", series, "number", "number")
+    east, north = np.zeros((2, len(market)))
+    if shown.any():
+        latitude, longitude = (np.radians(market.table[column]) for column in ("latitude", "longitude"))
+        middle = float(np.median(latitude[shown]))
+        north = EARTH_MILES * (latitude - middle)
+        east = EARTH_MILES * np.cos(middle) * ((longitude - np.median(longitude[shown]) + np.pi) % (2 * np.pi) - np.pi)
+    groups = (
+        ("Capped, members pay extra", MARKED_LOOK, shown & ~exempt & ~market.within_cap),
+        ("Capped, priced within the cap", CAPPED_LOOK, shown & ~exempt & market.within_cap),
+        ("Exempt", EXEMPT_LOOK, shown & exempt),
+    )
+    series = [Series(name, east[members].tolist(), north[members].tolist(), look, 6) for name, look, members in groups]
+    return Plot("Providers by location and tier", "Miles east of the middle", "Miles north", series, "count", "count")

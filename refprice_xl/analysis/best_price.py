@@ -50,9 +50,11 @@ def best_price(
     lower = [row for amount, row in by_price.items() if best and amount < best["reference_price"]]
     savings = [row["savings"] for row in solved]
     plot = Plot(
-        "The plan's savings against members' extra cost", "Members pay extra, a year", "Savings a year",
+        "The plan's savings against members' extra cost",
+        "Members pay extra, a year",
+        "Savings a year",
         [Series("One point a price", [row["member_cost"] for row in solved], savings, size=4)],
-    )  # fmt: skip
+    )
     rules: list[Rule] = []
     if best is None:
         message = "No network meets the rules at any price tried. Solve once to see which rule to relax."
@@ -60,7 +62,7 @@ def best_price(
         message = (
             "Nothing limits the price, so none is recommended: the plan's cost falls all the way to the cheapest "
             f"provider's price, {money(best['reference_price'])}, where it saves {round_money(best['savings'])} "
-            f'and members pay {round_money(best["member_cost"])} extra; '
+            f"and members pay {round_money(best['member_cost'])} extra; "
             f'{"set" if settings.max_member_cost is None else "lower"} "Max member cost" to decide it.'
         )
         best = None

@@ -68,12 +68,12 @@ class _Pilot:
         return dict(zip(ESTIMATED, (tier, int((dear & ~self.exempt).sum()), tier, int(dear.sum())), strict=True))
 
     def estimates(self, kept: Flags) -> Floats:
-        above, before, after, exempt = (x[kept] for x in (self.above, self.before, self.after, self.exempt))
+        above, before, after, exempt = self.above[kept], self.before[kept], self.after[kept], self.exempt[kept]
         excess = np.maximum(above, 0)
         with np.errstate(all="ignore"):
             retained = excess @ self.new_above[kept] / (excess @ excess)
             gain = (after[exempt].sum() / after.sum()) / (before[exempt].sum() / before.sum()) - 1
-            features = np.stack([-excess * ~exempt / (excess.max() or 1), exempt], axis=1)
+            features = np.stack([-excess * ~exempt / (excess.max() or 1), exempt], axis=1, dtype=float)
             varying = np.ptp(features, axis=0) > 0
             choice = np.full(2, np.nan)
             if varying.any() and after.any():
@@ -89,11 +89,15 @@ def _pasteable(rows: list[dict[str, Any]]) -> tuple[dict[str, float], list[str]]
         values |= {"volume_gain_low": gain["low"], "volume_gain_high": gain["high"]}
     choice = [found[name] for name in ("price_sensitivity", "exemption_appeal") if name in found]
     # M2R's intervals are [x/s, x·s], which never reach 0.
-    spans = [max(r["high"] / r["estimate"], r["estimate"] / r["low"] if r["low"] else 1) for r in choice if r["estimate"]]
+    spans = [
+        max(r["high"] / r["estimate"], r["estimate"] / r["low"] if r["low"] else 1) for r in choice if r["estimate"]
+    ]
     if spans:
         values["range_factor"] = max(min(max(spans), 1000, MAX_APPEAL / (values.get("exemption_appeal") or 1e-9)), 1)
     zero = listed(f'"{label(row["setting"])}"' for row in choice if not row["low"])
-    return values, [f"The pilot cannot tell {zero} from 0; Range factor covers the top of the interval only."] * bool(zero)
+    return values, [f"The pilot cannot tell {zero} from 0; Range factor covers the top of the interval only."] * bool(
+        zero
+    )
 
 
 def calibrate(table: Providers, settings: Settings) -> Report:
@@ -109,7 +113,9 @@ def calibrate(table: Providers, settings: Settings) -> Report:
         table = table.take(~new)
     if not table["new_volume"].any():
         raise InputError("The pilot has no volume. Enter each provider's volume before it and during it.")
-    above, new_above = ((settings.plan_share(table[c]) - reference) / settings.price_unit for c in ("price", "new_price"))
+    above, new_above = (
+        (settings.plan_share(table[c]) - reference) / settings.price_unit for c in ("price", "new_price")
+    )
     pilot = _Pilot(above, new_above, table["volume"], table["new_volume"], table["exempt"] == EXEMPT)
     groups = min(len(table), MAX_GROUPS)
     group = np.arange(len(table)) % groups
@@ -128,7 +134,11 @@ def calibrate(table: Providers, settings: Settings) -> Report:
         note = f"The pilot gives {estimate:.3g}, outside the setting's range." * (abs(middle - estimate) > 1e-9)
         rows.append({"setting": name, "estimate": middle, "low": low, "high": high, "note": note})
     values, caveats = _pasteable(rows)
-    found = [f"{label(r['setting'])} {r['estimate']:.3g} ({r['low']:.3g} to {r['high']:.3g})" for r in rows if r["low"] is not None]
+    found = [
+        f"{label(r['setting'])} {r['estimate']:.3g} ({r['low']:.3g} to {r['high']:.3g})"
+        for r in rows
+        if r["low"] is not None
+    ]
     lost = listed(label(row["setting"]) for row in rows if row["estimate"] is None)
     parts = [f"gives, with 95% intervals, {listed(found)}"] * bool(found) + [f"cannot identify {lost}"] * bool(lost)
     change = pilot.after / pilot.before * (pilot.before.sum() / pilot.after.sum()) - 1

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -109,7 +108,9 @@ def _reason(answer: Answer, index: int, cost: float | None, proved: bool) -> str
         return f"{facts}; {moving} would break {broken}, and the best network that mends that costs {money(cost)} more."
     if exempt:
         return f"{facts}; it draws patients from dearer providers, so {moving} costs {money(cost)} more."
-    effect = "the plan would pay its price above the cap" if above > 0 else "it would draw patients from cheaper providers"
+    effect = (
+        "the plan would pay its price above the cap" if above > 0 else "it would draw patients from cheaper providers"
+    )
     return f"{facts}; {effect}, so {moving} costs {money(cost)} more."
 
 
@@ -144,15 +145,17 @@ def explain(
         reason = _reason(answer, index, cost, proved)
         if index in prices:
             price = prices[index]
-            reason += f" It would be exempt at {money(price)}." if price else " No lower price would exempt it."
-        rows.append({
-            "provider_id": market.table["provider_id"][index],
-            "name": market.table.name(index),
-            "exempt": bool(exempt[index]),
-            "flip_cost": cost,
-            **({"negotiating_price": prices.get(index)} if named else {}),
-            "reason": reason,
-        })  # fmt: skip
+            reason += f" It would be exempt at ${plain(price)}." if price else " No lower price would exempt it."
+        rows.append(
+            {
+                "provider_id": market.table["provider_id"][index],
+                "name": market.table.name(index),
+                "exempt": bool(exempt[index]),
+                "flip_cost": cost,
+                **({"negotiating_price": prices.get(index)} if named else {}),
+                "reason": reason,
+            }
+        )
     closest = sorted((row for row in rows if row["flip_cost"] is not None), key=lambda row: row["flip_cost"])
     message = "No network meets the rules with any of these providers in the other tier."
     if closest:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..answers import solve_table
 from ..errors import Infeasible, InputError, OutOfTime, SolverError
-from ..providers import Providers
+from ..providers import Providers, rate_unrated
 from ..settings import Settings
 from ..wording import counted, round_money
 from .parallel import run_all
@@ -22,7 +22,8 @@ def _solve(case: tuple[str, Providers, Settings]) -> tuple[dict[str, Any], list[
     row = {"procedure": procedure, "status": "", "providers": len(table), "reference_price": None}
     row |= dict.fromkeys(_FIGURES) | {"message": "", "exempt": []}
     try:
-        answer = solve_table(table, settings)
+        # The warnings about the whole table are given once, not in each row.
+        answer = solve_table(replace(rate_unrated(table, settings), warnings=()), settings)
     except (Infeasible, InputError, SolverError) as error:
         status = {Infeasible: "infeasible", OutOfTime: "time_limit"}.get(type(error), "skipped")
         return row | {"status": status, "message": str(error)}, []
@@ -52,7 +53,7 @@ def portfolio(table: Providers, settings: Settings, progress: Progress = quietly
         warnings.append(f"No rating in {counted(unrated, 'row')} with {share:.1%} of the volume: {fate}.")
     scale = (settings.plan_volume or 0) / (float(table["volume"][~blank].sum()) or 1)
     cases = [
-        (name, replace(table.take(rows), warnings=()), replace(settings, plan_volume=scale * table["volume"][rows].sum() or None))
+        (name, table.take(rows), replace(settings, plan_volume=scale * table["volume"][rows].sum() or None))
         for name, rows in groups.items()
     ]
     results = run_all(_solve, cases, progress)

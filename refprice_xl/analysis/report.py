@@ -40,9 +40,7 @@ class Plot:
 
     def grid(self) -> list[list[object]]:
         """Two columns for each series, under a header."""
-        columns = [
-            column for one in self.series for column in ([self.x_title, *one.x], [one.name, *one.y])
-        ]
+        columns = [column for one in self.series for column in ([self.x_title, *one.x], [one.name, *one.y])]
         return [list(row) for row in zip_longest(*columns)]
 
 

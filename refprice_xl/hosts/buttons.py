@@ -52,7 +52,9 @@ def import_providers(book: OpenBook) -> None:
         return
     rows = [texts for row in present[1:] if any(texts := [text_of(cell) for cell in row])]
     own = sum(not any(text.startswith(MADE_UP) for text in texts) for texts in rows)
-    if own and not book.host.confirm(f"Replace the {counted(own, 'row')} now in {PROVIDERS_SHEET} with {len(table):,} from the file?"):
+    if own and not book.host.confirm(
+        f"Replace the {counted(own, 'row')} now in {PROVIDERS_SHEET} with {len(table):,} from the file?"
+    ):
         return
     book.host.commit([{"name": "", "sheet": PROVIDERS_SHEET, "replace": True, "cells": providers_cells(table)}], {})
     book.host.show(PROVIDERS_SHEET)
@@ -77,7 +79,9 @@ def _accept_nearest(book: OpenBook, scenarios: Scenarios, error: Infeasible) -> 
     if not any(cells.values()):
         raise error
     for name, cell in cells.items():
-        question = f'Set "{label(name)}" to {percent(offers[name] or 0, 8)} in scenario "{scenarios.chosen}", and solve?'
+        question = (
+            f'Set "{label(name)}" to {percent(offers[name] or 0, 8)} in scenario "{scenarios.chosen}", and solve?'
+        )
         if cell and book.host.confirm(f"{error.message}\n\n{question}"):
             book.host.set_cell(SETTINGS_SHEET, *cell, offers[name])
             return True
@@ -137,7 +141,11 @@ def stability(book: OpenBook) -> None:
 
 def calibrate(book: OpenBook) -> None:
     settings = book.scenarios().current
-    path = "" if book.has(PILOT_SHEET) else book.host.pick_file("The pilot: price, volume, exempt, new price, new volume", "")
+    path = (
+        ""
+        if book.has(PILOT_SHEET)
+        else book.host.pick_file("The pilot: price, volume, exempt, new price, new volume", "")
+    )
     if not path and not book.has(PILOT_SHEET):
         return
     source = open_source(path) if path else Source.of_grid(book.grid(PILOT_SHEET))
@@ -164,7 +172,7 @@ def help(book: OpenBook) -> None:
         "1. Press New workbook. Paste your table into Providers, or press Import providers.\n"
         "2. Set the reference price and your rules in Settings.\n"
         "3. Press Solve, and read Summary.\n\n"
-        "These formulas work in any workbook. Settings follow as pairs: \"model\", \"M1\".\n"
+        'These formulas work in any workbook. Settings follow as pairs: "model", "M1".\n'
         + "\n".join(f"{f.name}({', '.join(f.arguments)}{', ...' * f.takes_settings})" for f in FORMULAS.values())
         + "\n\nIf something does not work, run in a terminal: refprice doctor"
     )

@@ -71,7 +71,9 @@ def _network(source: Source, scenarios: Scenarios, given: Mapping[str, Any], pro
     return reply
 
 
-def _analysis(source: Source, settings: Settings, given: Mapping[str, Any], progress: Progress) -> tuple[Report, Sequence[str]]:
+def _analysis(
+    source: Source, settings: Settings, given: Mapping[str, Any], progress: Progress
+) -> tuple[Report, Sequence[str]]:
     command = given["command"]
     if command == "calibrate":
         pilot = source.read_pilot(settings)

@@ -37,7 +37,9 @@ def expect_trial_cost(value: object, cure: str) -> str:
 
 def _imports(*modules: str) -> str:
     # In a process of its own, as a broken compiled library can take its process down.
-    done = subprocess.run([sys.executable, "-P", "-c", f"import {', '.join(modules)}"], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [sys.executable, "-P", "-c", f"import {', '.join(modules)}"], capture_output=True, text=True, check=False
+    )
     if done.returncode:
         raise Broken(f"{(done.stderr.strip().splitlines() or ['It crashed'])[-1]}. {REINSTALL}")
     return ", ".join(modules)

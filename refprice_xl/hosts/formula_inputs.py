@@ -100,7 +100,7 @@ def read_options(arguments: Sequence[Argument], own: Sequence[str] = (), may_var
         if not name:
             continue
         if not rest:
-            raise InputError(f"{quoted(name)} has no value. Give names and values in pairs: \"model\", \"M1\".")
+            raise InputError(f'{quoted(name)} has no value. Give names and values in pairs: "model", "M1".')
         second = rest.pop(0)
         if squash(name) in own:
             options.own.setdefault(squash(name), []).extend(second.values())

@@ -21,7 +21,6 @@ from ..reading.grid import text_of
 from ..reading.sources import Source
 from ..reading.values import read_flags
 from ..sample import sample_grid
-from ..settings import SETTINGS
 from ..solving.diagnosis import diagnose, min_dissatisfied
 from ..wording import quoted, squash
 from ..workbook.grids import solve_cells, summary_cells
@@ -83,13 +82,12 @@ def rp_summary(providers: Argument, options: Options) -> Cells:
 def rp_metric(metric: Argument, providers: Argument, options: Options) -> Cells:
     name = text_of(metric.value())
     try:
-        figures = _answer(providers, options).figures() | dict.fromkeys(_WHEN_INFEASIBLE[1:])
+        answer = _answer(providers, options)
+        figures = answer.market.settings.as_json() | answer.figures() | dict.fromkeys(_WHEN_INFEASIBLE[1:])
     except Infeasible as error:
         figures = {key: error.as_json()[key] for key in _WHEN_INFEASIBLE}
         if squash(name) not in map(squash, figures):
             raise
-    else:
-        figures = {key: figures["settings"][key] for key in SETTINGS} | figures
     values = {key: value for key, value in figures.items() if key not in ("settings", "rules")}
     for key, value in values.items():
         if squash(key) == squash(name):
@@ -103,14 +101,18 @@ def rp_evaluate(providers: Argument, exempt: Argument, options: Options) -> Cell
     header = Source.of_grid(providers.grid).header(settings).row
     if len(exempt.cells) == 1:
         exempt = Argument([[cell] for cell in exempt.cells[0]])
-    if len(exempt.cells[0]) > 1 and not squash(exempt.cells[header][0] if header < len(exempt.cells) else "").startswith("exempt"):
+    if len(exempt.cells[0]) > 1 and not squash(
+        exempt.cells[header][0] if header < len(exempt.cells) else ""
+    ).startswith("exempt"):
         raise InputError(f"{exempt.place()}: the flags must be one column. Point at the Exempt column alone.")
     flags = [row[0] for row in exempt.cells]
     # The flags run beside the whole range, or start at the first provider.
     beside = exempt.sheet == providers.sheet != "" and exempt.top in (providers.top, providers.top + header + 1)
     skipped = exempt.top - providers.top if beside else 0 if len(flags) >= len(providers.cells) else header + 1
-    if len(flags) + skipped <= table.rows.max() and not beside or len(flags) + skipped > len(providers.cells):
-        raise InputError(f"{exempt.place()}: the flags do not line up with the {len(table):,} providers. Give one for each row.")
+    if (len(flags) + skipped <= table.rows.max() and not beside) or len(flags) + skipped > len(providers.cells):
+        raise InputError(
+            f"{exempt.place()}: the flags do not line up with the {len(table):,} providers. Give one for each row."
+        )
     places = (table.rows - skipped).tolist()
     chosen = read_flags([flags[k] if k < len(flags) else None for k in places], lambda k: exempt.place(places[k]))
     return summary_cells(evaluate_table(table, settings, chosen))
@@ -134,7 +136,9 @@ def rp_sample(n: Argument, seed: Argument, options: Options) -> Cells:
 
 def rp_sweep(providers: Argument, setting: Argument, values: Argument, options: Options) -> Cells:
     vary = checked_values({text_of(setting.value()): values.values(), **options.many})
-    return _report(("sweep", providers, vary, options), lambda: sweep(_table(providers, options), options.settings, vary))
+    return _report(
+        ("sweep", providers, vary, options), lambda: sweep(_table(providers, options), options.settings, vary)
+    )
 
 
 def rp_best_price(providers: Argument, options: Options) -> Cells:
@@ -142,17 +146,23 @@ def rp_best_price(providers: Argument, options: Options) -> Cells:
     if set(vary) - {"reference_price"}:
         raise InputError("Only the reference price can take several values here. Use RP_SWEEP for other settings.")
     prices = vary.get("reference_price")
-    return _report(("price", providers, options), lambda: best_price(_table(providers, options), options.settings, prices))
+    return _report(
+        ("price", providers, options), lambda: best_price(_table(providers, options), options.settings, prices)
+    )
 
 
 def rp_explain(providers: Argument, options: Options) -> Cells:
     named = options.own.get("provider", ())
-    return _report(("explain", providers, options), lambda: explain(_table(providers, options), options.settings, named))
+    return _report(
+        ("explain", providers, options), lambda: explain(_table(providers, options), options.settings, named)
+    )
 
 
 def rp_stability(providers: Argument, options: Options) -> Cells:
     own: dict[str, Any] = {name: values[-1] for name, values in options.own.items() if values}
-    return _report(("stability", providers, options), lambda: stability(_table(providers, options), options.settings, **own))
+    return _report(
+        ("stability", providers, options), lambda: stability(_table(providers, options), options.settings, **own)
+    )
 
 
 def rp_calibrate(pilot: Argument, options: Options) -> Cells:

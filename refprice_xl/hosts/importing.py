@@ -45,7 +45,9 @@ def _settle(host: Spreadsheet, need: NeedsSetting) -> dict[str, object] | None:
     return {"aggregate": True} if choices[place] == _CLAIMS else {need.setting: choices[place]}
 
 
-def read_with_questions(host: Spreadsheet, settings: Settings, read: Callable[[Settings], Providers]) -> Providers | None:
+def read_with_questions(
+    host: Spreadsheet, settings: Settings, read: Callable[[Settings], Providers]
+) -> Providers | None:
     """None if the user cancels."""
     while True:
         try:
@@ -68,5 +70,9 @@ def import_table(host: Spreadsheet, source: Source, scale: Settings) -> Provider
     ).strip()
     if not where:
         return None
-    values = {"quality_min": scale.quality_min, "quality_max": scale.quality_max, "where": "" if where.lower() == "all" else where}
+    values = {
+        "quality_min": scale.quality_min,
+        "quality_max": scale.quality_max,
+        "where": "" if where.lower() == "all" else where,
+    }
     return read_with_questions(host, Settings().updated(values), lambda s: source.read(s, by_procedure=not s.aggregate))

@@ -21,7 +21,9 @@ def manage(action: str, host: str | None, profile: str | None, out: str | None) 
 
     for_excel = choose_host(host, profile, out) == "excel"
     if (action == "build") != bool(out):
-        raise InputError("--out FILE goes with build, and build needs it: refprice addin build --host calc --out refprice.oxt")
+        raise InputError(
+            "--out FILE goes with build, and build needs it: refprice addin build --host calc --out refprice.oxt"
+        )
     if out:
         check_target(Path(out), [".xlam" if for_excel else ".oxt"])
         write_whole(Path(out), (addin if for_excel else extension).build(sys.executable))

@@ -59,7 +59,9 @@ class OpenBook:
         check_format((self.host.constant("RP_FORMAT") or "").lstrip("=") or None)
         scenarios = read_scenarios(grid)
         if scenarios is None:
-            raise InputError(f'{SETTINGS_SHEET} has no header row that starts with "Setting". Press New workbook to see one.')
+            raise InputError(
+                f'{SETTINGS_SHEET} has no header row that starts with "Setting". Press New workbook to see one.'
+            )
         self.channel.expect(scenarios.settings.values())
         return scenarios
 

@@ -17,7 +17,10 @@ def _reply(channel: Channel, job: str, arguments: dict[str, Any]) -> dict[str, A
         kind = "input" if isinstance(error, InputError) else "infeasible" if isinstance(error, Infeasible) else "other"
         return {"failed": str(error), "kind": kind}
     except MemoryError:
-        return {"failed": "The computer ran out of memory. Close other programs, or use a smaller table.", "kind": "other"}
+        return {
+            "failed": "The computer ran out of memory. Close other programs, or use a smaller table.",
+            "kind": "other",
+        }
     # A fault of ours must still reach the user as a message, and leave the worker ready.
     except Exception as error:
         message = f"refprice-xl failed ({type(error).__name__}: {error}). Nothing was changed. Run: refprice doctor"

@@ -18,7 +18,7 @@ def basic_text(text: str) -> str:
 
 def _wrapper(formula: Formula) -> str:
     declared = [f"Optional {name}" if name in formula.optional else name for name in formula.arguments]
-    body = [f"    If IsMissing({name}) Then {name} = \"\"" for name in formula.optional]
+    body = [f'    If IsMissing({name}) Then {name} = ""' for name in formula.optional]
     rest = "Array()"
     if formula.takes_settings:
         declared.append("ParamArray settings()")
@@ -67,7 +67,7 @@ def calc_menu() -> str:
     def prop(name: str, value: str) -> str:
         return f'<prop oor:name="{name}" oor:type="xs:string"><value>{escape(value)}</value></prop>'
 
-    entries = []
+    entries: list[list[str]] = []
     for _, buttons in groupby(BUTTONS.values(), lambda button: button.group):
         entries += [[prop("URL", "private:separator")]] * bool(entries)
         entries += [[prop("URL", f"service:{CALC_SERVICE}?{b.name}"), prop("Title", b.label)] for b in buttons]

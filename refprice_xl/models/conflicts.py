@@ -31,9 +31,7 @@ def describe(market: Market, rules: Sequence[Rule]) -> str:
 
 
 def _union(market: Market, masks: Sequence[Flags | None]) -> Flags:
-    return np.asarray(
-        np.any([np.zeros(len(market), dtype=bool), *(m for m in masks if m is not None)], axis=0)
-    )
+    return np.asarray(np.any([np.zeros(len(market), dtype=bool), *(m for m in masks if m is not None)], axis=0))
 
 
 def _culprits(market: Market, rules: Sequence[Rule]) -> Iterator[str]:

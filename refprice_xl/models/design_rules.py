@@ -28,9 +28,7 @@ class ForcedTiers(Rule):
         return "the tiers forced in the Rule column"
 
     def value(self, exempt: Flags) -> float:
-        return float(
-            np.where(exempt, self.market.table["rule"] == CAPPED, self.market.table["rule"] == EXEMPT).sum()
-        )
+        return float(np.where(exempt, self.market.table["rule"] == CAPPED, self.market.table["rule"] == EXEMPT).sum())
 
 
 class Floor(Rule):
@@ -195,9 +193,7 @@ def design_rules(market: Market) -> tuple[list[Rule], list[str]]:
         rules.append(ForcedTiers(market))
     rules += [Floor(market, c) for c in ("quality", "volume") if getattr(settings, f"min_{c}") is not None]
     rules += [TierSize(market, n) for n in ("min_exempt", "max_exempt") if getattr(settings, n) is not None]
-    if settings.systems_together and usable(
-        "systems_together", ["system"], filled("system"), "each stands alone"
-    ):
+    if settings.systems_together and usable("systems_together", ["system"], filled("system"), "each stands alone"):
         rules.append(SystemsTogether(market))
     if settings.min_options_per_region and usable(
         "min_options_per_region", ["region"], filled("region"), "counted in no region"
@@ -206,9 +202,7 @@ def design_rules(market: Market) -> tuple[list[Rule], list[str]]:
     if settings.max_miles is not None:
         known = located(market)
         known = known & bool(market.volume[known].any())
-        if usable(
-            "max_miles", ["latitude", "longitude"], known, "counted neither as volume nor as an option"
-        ):
+        if usable("max_miles", ["latitude", "longitude"], known, "counted neither as volume nor as an option"):
             rules.append(Distance(market))
     elif settings.min_access_share != 1:
         warnings.append(f'{settings.say("min_access_share")} was NOT applied: it needs "Max miles".')

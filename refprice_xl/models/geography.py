@@ -10,9 +10,7 @@ EARTH_MILES = 3958.8
 _BLOCK = 128
 
 
-def neighbours(
-    latitude: Floats, longitude: Floats, origins: Ints, miles: float
-) -> Iterator[tuple[int, Ints]]:
+def neighbours(latitude: Floats, longitude: Floats, origins: Ints, miles: float) -> Iterator[tuple[int, Ints]]:
     """Each origin with the places within `miles` of it, itself included. NaN is nowhere."""
     north, east = np.radians(latitude), np.radians(longitude)
     points = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])

@@ -66,7 +66,7 @@ class Homogeneous(Cost):
         shared, block = self.block, PyomoBlock(concrete=True)
         block.rows = ConstraintList()
         for u, t in ((u_low, t_high), (u_high, t_low)):
-            block.rows.add(shared.D <= u * shared.t + t * shared.U - u * t)
+            block.rows.add(u * shared.t + t * shared.U - u * t >= shared.D)
         costs = [self._cost(gain, shared.F, shared.t) for gain in self.market.gains]
         allowed = target / self.unit
         if len(costs) == 1:
@@ -79,9 +79,7 @@ class Homogeneous(Cost):
     def error(self, region: Region, exempt: Floats) -> float:
         (u_low, u_high), (t_low, t_high) = region.box
         volume, t = self._point(exempt)
-        miss = min(
-            (volume - u_low) * (t_high - t) / max(u_low, 1e-12), (u_high - volume) * (t - t_low) / u_high
-        )
+        miss = min((volume - u_low) * (t_high - t) / max(u_low, 1e-12), (u_high - volume) * (t - t_low) / u_high)
         return max(self.market.gains) * max(miss, 0) / 100
 
     def split(self, region: Region, exempt: Floats) -> list[Region]:

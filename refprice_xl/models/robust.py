@@ -34,9 +34,7 @@ def added_harm(harm: Floats, order: Ints, budget: float) -> Floats:
     for size, share in ((whole, 1 - part), (whole + 1, part)):
         if size and share:
             largest = [0.0] * size
-            added[order] += share * np.array(
-                [g - heapq.heappushpop(largest, g) for g in harm[order].tolist()]
-            )
+            added[order] += share * np.array([g - heapq.heappushpop(largest, g) for g in harm[order].tolist()])
     return added
 
 
@@ -75,9 +73,7 @@ def _on_side(tiers: Tiers, tier: int, weights: Floats) -> Expression:
     return tiers.exempt(weights) if tier else tiers.capped(weights)
 
 
-def _worst_harm(
-    block: Block, region: Region, tier: int, harm: Floats, budget: float, final: bool
-) -> Expression:
+def _worst_harm(block: Block, region: Region, tier: int, harm: Floats, budget: float, final: bool) -> Expression:
     """F for one side."""
     state = region.tiers.provider_state
     sure, free = state == tier, state == FREE
@@ -93,9 +89,7 @@ def _worst_harm(
     return worst
 
 
-def _dual(
-    block: Block, tiers: Tiers, tier: int, harm: Floats, budget: float, sure: Flags, free: Flags
-) -> Expression:
+def _dual(block: Block, tiers: Tiers, tier: int, harm: Floats, budget: float, sure: Flags, free: Flags) -> Expression:
     """Γ·θ + Σ max(g − θ, 0)·x, with θ in the range that the settled providers leave it."""
     low, high = threshold(harm[sure], budget), threshold(harm[sure | free], budget)
     outright = _on_side(tiers, tier, np.maximum(harm - high, 0))

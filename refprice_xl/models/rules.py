@@ -66,9 +66,7 @@ class Rule:
         value = self.value(exempt)
         slack = value - self.limit if self.at_least else self.limit - value
         met = slack >= -ROUNDING * max(1, abs(self.limit))
-        return Check(
-            self.name, self.measure, self.unit, value, self.limit, max(slack, 0) if met else slack, met
-        )
+        return Check(self.name, self.measure, self.unit, value, self.limit, max(slack, 0) if met else slack, met)
 
 
 class Total(Rule):
@@ -107,9 +105,7 @@ class Quality(Rule):
         block.stars = Var(domain=NonNegativeIntegers, bounds=(0, float(stars.sum())))
         block.count_heads = Constraint(expr=tiers.exempt(np.ones(len(quality))) == block.heads)
         block.count_stars = Constraint(expr=tiers.exempt(stars) == block.stars)
-        block.row = Constraint(
-            expr=step * block.stars + tiers.exempt(rest) >= float(self.limit - bottom) * block.heads
-        )
+        block.row = Constraint(expr=step * block.stars + tiers.exempt(rest) >= float(self.limit - bottom) * block.heads)
 
     def constrain_as_printed(self, block: Block, tiers: Tiers) -> None:
         block.row = Constraint(expr=tiers.exempt(np.round(self.market.quality - self.limit, 13)) >= 0)

@@ -98,9 +98,7 @@ class _Scanner:
         if (_NOTE.match(folded) and not any(numeric)) or (alone and len(first.split()) > 7):
             self.footnotes.append(number)
             return True
-        if (alone and not any(numeric)) or (
-            len(self.amounts) == 2 and not any(texts[k] for k in self.amounts)
-        ):
+        if (alone and not any(numeric)) or (len(self.amounts) == 2 and not any(texts[k] for k in self.amounts)):
             self.strays.append(f"{self.grid.row_name(number)} ({quoted(first)})")
             return True
         return False
@@ -113,7 +111,8 @@ class _Scanner:
         *volumes, last = (as_number(cell) or 0 for cell in cells["volume"])
         if not text_of(cells["quality"][-1]) and abs(sum(volumes) - last) < 0.51:
             self.totals.append(self.body.rows.pop())
-            for values in (self.body.owner, self.body.ids, *cells.values(), *self.body.extra.values()):
+            del self.body.owner[-1], self.body.ids[-1]
+            for values in (*cells.values(), *self.body.extra.values()):
                 values.pop()
 
     def report(self) -> None:
@@ -124,9 +123,7 @@ class _Scanner:
         if self.strays:
             body.warnings.append(f"{title}: left out for having no price or volume: {listed(self.strays)}.")
         if self.footnotes:
-            body.notes.append(
-                f"{title}: skipped a note at {listed(map(self.grid.row_name, self.footnotes))}."
-            )
+            body.notes.append(f"{title}: skipped a note at {listed(map(self.grid.row_name, self.footnotes))}.")
 
 
 _HINT = re.compile(r"total|^(sum|average|mean|all|overall|statewide|national)\b", re.IGNORECASE)
@@ -145,17 +142,14 @@ def _nothing_matches(header: Header, wanted: dict[int, list[str]]) -> InputError
         for column, counts in seen.items():
             counts.update(text_of(cell) for cell in row[column : column + 1])
     has = "; ".join(
-        f"{quoted(header.title(column))} has values such as "
-        + listed(quoted(v) for v, _ in counts.most_common(3))
+        f"{quoted(header.title(column))} has values such as " + listed(quoted(v) for v, _ in counts.most_common(3))
         for column, counts in seen.items()
     )
     asked = " and ".join(f"{header.title(k)}={listed(values, 'or')}" for k, values in wanted.items())
     return InputError(f'{header.grid.title}: no row has {asked}. Change "Where": {has}.')
 
 
-def read_body(
-    header: Header, columns: dict[str, int], settings: Settings, faults: Faults, by_procedure: bool
-) -> Body:
+def read_body(header: Header, columns: dict[str, int], settings: Settings, faults: Faults, by_procedure: bool) -> Body:
     """Stream the rows, so that a large file is filtered before it is held."""
     grid, width = header.grid, len(header.titles)
     scanner = _Scanner(header, columns, faults)
@@ -171,9 +165,7 @@ def read_body(
         if len(row) < width:
             row = [*row, *[None] * (width - len(row))]
         if number - header.row > MAX_ROWS:
-            raise InputError(
-                f"{grid.title} has more than {MAX_ROWS:,} rows. Export one procedure or one year."
-            )
+            raise InputError(f"{grid.title} has more than {MAX_ROWS:,} rows. Export one procedure or one year.")
         overlong = len(row) > width and any(map(text_of, row[width:]))
         if (keep and not overlong and not keep(row)) or scanner.skips(number, row):
             continue
@@ -217,7 +209,5 @@ def read_body(
     if not body.rows and not faults.count:
         if wanted:
             raise _nothing_matches(header, wanted)
-        raise InputError(
-            f"{grid.title} has a header but no providers. Enter a row for each provider under it."
-        )
+        raise InputError(f"{grid.title} has a header but no providers. Enter a row for each provider under it.")
     return body

@@ -27,9 +27,7 @@ SETTING_FOR = {
 _WHO = "(provider|prvdr|prov|facility|hospital|hosp|site)"
 _MEAN = "avg|average|mean|median|per|unit"
 _PRICE = "prices?|allowed|alowd|paid|payments?|pymt|costs?|charges?|chrg|billed|reimbursements?|fees?"
-_COUNT = (
-    "volumes?|vol|discharges|dschrgs|cases|admissions|admits|episodes|procedures|surgeries|services|srvcs"
-)
+_COUNT = "volumes?|vol|discharges|dschrgs|cases|admissions|admits|episodes|procedures|surgeries|services|srvcs"
 
 # Beside a column's own name, which always wins. An earlier pattern wins over a later one.
 _PATTERNS = {
@@ -89,9 +87,7 @@ def _ranks(header: str) -> dict[str, int]:
 
 def is_sum(header: str) -> bool:
     """Whether a money column looks like a total over all cases, and not the price of one."""
-    return bool(
-        re.search(r"\b(total|tot|sum)\b", words(header)) and not re.search(rf"\b({_MEAN})\b", words(header))
-    )
+    return bool(re.search(r"\b(total|tot|sum)\b", words(header)) and not re.search(rf"\b({_MEAN})\b", words(header)))
 
 
 @dataclass(frozen=True)
@@ -120,9 +116,7 @@ class Header:
             return found[0]
         choices = listed((quoted(self.titles[k]) for k in found), "or")
         advice = f"It could be {choices}." if found else suggest(title, filter(None, self.titles))
-        raise InputError(
-            f'{self.grid.title} has no one column {quoted(title)} for "{label(setting)}". {advice}'
-        )
+        raise InputError(f'{self.grid.title} has no one column {quoted(title)} for "{label(setting)}". {advice}')
 
     def _best(self, role: str, taken: Sequence[int] = ()) -> list[int]:
         ranks = {k: _ranks(t).get(role) for k, t in enumerate(self.titles) if k not in taken and len(t) < 200}
@@ -139,11 +133,7 @@ class Header:
             twins = len({squash(self.titles[k]) for k in found}) < len(found)
             if len(found) > 1 and (twins or role in ("provider_id", "price", "volume", "quality")):
                 choices = listed((quoted(self.titles[k]) for k in found), "or", most=12)
-                cure = (
-                    "Rename or delete all but one."
-                    if twins
-                    else self.how_to_choose(role, self.titles[found[0]])
-                )
+                cure = "Rename or delete all but one." if twins else self.how_to_choose(role, self.titles[found[0]])
                 message = f"{self.grid.title}: the {label(role).lower()} could be {choices}. {cure}"
                 titles = [self.titles[k] for k in found]
                 raise InputError(message) if twins else NeedsSetting(message, SETTING_FOR[role], titles)
@@ -178,11 +168,7 @@ def find_header(grid: Grid, settings: Settings) -> Header | None:
         roles = frozenset().union(*fits)
         score = min(len(roles), sum(map(bool, fits)))
         width = sum(map(bool, titles))
-        if (
-            best is None
-            or score > best.score
-            or (best.score < 2 and score == best.score and width > best_width)
-        ):
+        if best is None or score > best.score or (best.score < 2 and score == best.score and width > best_width):
             best, best_width = Header(grid, number, titles, roles, score), width
         if grid.index is not None or ({"price", "volume"} <= roles and score >= 3):
             break

@@ -30,14 +30,10 @@ def merge(
         differing = known[values[known] != first[owner[known]]]
         if numeric and len(differing):
             mixed = np.unique(owner[differing])
-            sums, weights = (
-                np.bincount(owner[known], w[known], count)[mixed] for w in (weight * values, weight)
-            )
+            sums, weights = (np.bincount(owner[known], w[known], count)[mixed] for w in (weight * values, weight))
             first[mixed] = np.divide(sums, weights, out=first[mixed], where=weights > 0)
             if role == "quality":
-                warnings.append(
-                    f"{len(mixed):,} of the providers had several ratings, now weighted by volume."
-                )
+                warnings.append(f"{len(mixed):,} of the providers had several ratings, now weighted by volume.")
         elif role in _MUST_AGREE:
             for k in differing.tolist():
                 if values[k].casefold() != first[owner[k]].casefold():

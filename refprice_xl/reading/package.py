@@ -14,9 +14,7 @@ from .grid import MAX_CELLS, CellError, column_index
 MAX_UNPACKED = 250_000_000
 
 _CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Za-z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>""")
-_ERROR = re.compile(
-    rb"""<(?:\w+:)?c(\s[^<>]*?\bt=["']e["'][^<>]*)(?<!/)>.{0,9000}?<(?:\w+:)?v>([^<]*)<""", re.S
-)
+_ERROR = re.compile(rb"""<(?:\w+:)?c(\s[^<>]*?\bt=["']e["'][^<>]*)(?<!/)>.{0,9000}?<(?:\w+:)?v>([^<]*)<""", re.S)
 _PLACE = re.compile(rb"""\sr=["']([A-Z]+)(\d+)""")
 
 

@@ -29,9 +29,7 @@ def join_ratings(table: Providers, header: Header, settings: Settings) -> Provid
     for number, row in enumerate(grid.rows()):
         if number > header.row + MAX_ROWS:
             raise InputError(f"{grid.title} has more than {MAX_ROWS:,} rows. Keep one row a provider.")
-        provider, rating = (
-            row[k] if k < len(row) else None for k in (columns["provider_id"], columns["quality"])
-        )
+        provider, rating = (row[k] if k < len(row) else None for k in (columns["provider_id"], columns["quality"]))
         if number > header.row and without_zeros(text_of(provider)) in wanted:
             body.rows.append(number)
             body.owner.append(len(body.ids))
@@ -49,16 +47,14 @@ def join_ratings(table: Providers, header: Header, settings: Settings) -> Provid
     for k, provider in enumerate(body.ids):
         exact.setdefault(provider, []).append(k)
         loose.setdefault(without_zeros(provider), []).append(k)
-    quality, unmatched = np.full(len(table), np.nan), {}
+    quality, unmatched = np.full(len(table), np.nan), dict[str, None]()
     for index, provider in enumerate(table["provider_id"]):
         matches = exact.get(provider) or loose.get(without_zeros(provider), [])
         rated = [k for k in matches if not np.isnan(ratings[k])]
         if not matches:
             unmatched[provider] = None
         if other := [k for k in rated if ratings[k] != ratings[rated[0]]]:
-            complain(
-                "quality", other[0], f", but {grid.row_name(body.rows[rated[0]])} differs. Keep one of them."
-            )
+            complain("quality", other[0], f", but {grid.row_name(body.rows[rated[0]])} differs. Keep one of them.")
         quality[index] = ratings[rated[0]] if rated else np.nan
     faults.raise_any()
     used = f"{grid.title}: Quality = {quoted(header.title(columns['quality']))}"
@@ -71,7 +67,5 @@ def join_ratings(table: Providers, header: Header, settings: Settings) -> Provid
     )
     if unmatched:
         ids = listed(map(quoted, unmatched))
-        return table.with_warning(
-            f"{grid.title} has no match for {counted(len(unmatched), 'provider')}: {ids}."
-        )
+        return table.with_warning(f"{grid.title} has no match for {counted(len(unmatched), 'provider')}: {ids}.")
     return table

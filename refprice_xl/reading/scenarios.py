@@ -104,17 +104,13 @@ def read_scenarios(grid: Grid) -> Scenarios | None:
             except InputError:
                 continue
             if r in filled and name in seen and name != "where":
-                faults.add(
-                    f"{grid.place(r, column, title)}: {quoted(rows[r][left])} is set twice. Clear one."
-                )
+                faults.add(f"{grid.place(r, column, title)}: {quoted(rows[r][left])} is set twice. Clear one.")
             if r in filled or (title, name) not in cells:
                 cells[title, name] = (grid.top + r, grid.left + column)
             seen |= {name} if r in filled else set()
     faults.raise_any()
     if not settings:
-        raise InputError(
-            f"{grid.title} has no scenario. Type a name, such as {BASE}, at the end of row {top + 1}."
-        )
+        raise InputError(f"{grid.title} has no scenario. Type a name, such as {BASE}, at the end of row {top + 1}.")
     scenarios = Scenarios(settings, next(iter(settings)), cells)
     if squash(CHOICE_LABEL) in firsts[:top]:
         row = firsts.index(squash(CHOICE_LABEL))

@@ -89,9 +89,7 @@ def _frame_grid(frame: "pd.DataFrame") -> Grid:
     for _, column in flat.items():
         values = column.tolist()
         if column.dtype.kind not in "iub" or column.hasnans:
-            values = [
-                None if gap else value for value, gap in zip(values, column.isna().tolist(), strict=True)
-            ]
+            values = [None if gap else value for value, gap in zip(values, column.isna().tolist(), strict=True)]
         columns.append(values)
     rows = [[str(title) for title in flat.columns], *zip(*columns, strict=True)]
     return Grid("", lambda: iter(rows), index=frame.index.tolist())

@@ -19,7 +19,8 @@ from .values import Complain, read_numbers, read_text
 
 def choose_header(grids: Sequence[Grid], settings: Settings, needs: str = "price") -> Header:
     """The header among a workbook's sheets, or among the ways to split a text file."""
-    headers, errors = [], []
+    headers: list[Header] = []
+    errors = []
     for grid in grids:
         try:
             headers += filter(None, [find_header(grid, settings)])
@@ -30,9 +31,7 @@ def choose_header(grids: Sequence[Grid], settings: Settings, needs: str = "price
         raise errors[0]
     if not headers:
         where = grids[0].title if len({grid.name for grid in grids}) == 1 else "The workbook"
-        raise InputError(
-            f"{where} is empty. Give a header row with price, volume and quality, then the providers."
-        )
+        raise InputError(f"{where} is empty. Give a header row with price, volume and quality, then the providers.")
     whole = [header for header in tables if "volume" in header.roles] or tables
     whole = [header for header in whole if "quality" in header.roles] or whole
     if len(whole) > 1 and not grids[0].delimiter:
@@ -48,9 +47,7 @@ def complainer(header: Header, columns: dict[str, int], body: Body, faults: Faul
         name = text_of(body.cells["name"][k]) if "name" in columns and role != "name" else ""
         who = f" of {quoted(name or body.ids[body.owner[k]])}" if name or "provider_id" in columns else ""
         place = header.grid.place(body.rows[k], columns[role], header.title(columns[role]))
-        faults.add(
-            f"{place}: the {label(role).lower()}{who} is {quoted(cell) if text_of(cell) else 'blank'}{rest}"
-        )
+        faults.add(f"{place}: the {label(role).lower()}{who} is {quoted(cell) if text_of(cell) else 'blank'}{rest}")
 
     return complain
 
@@ -115,9 +112,7 @@ def read_table(
     body = read_body(header, columns, settings, faults, by_procedure)
     complain = complainer(header, columns, body, faults)
     numbers, suppressed = read_numbers(body.cells, settings, grid.delimiter, complain)
-    texts = {
-        role: read_text(role, cells, complain) for role, cells in body.cells.items() if role not in numbers
-    }
+    texts = {role: read_text(role, cells, complain) for role, cells in body.cells.items() if role not in numbers}
     if not settings.aggregate and len(body.ids) < len(body.rows):
         _refuse_repeats(header, columns, body, faults)
         faults.raise_any(needing="where")
@@ -130,9 +125,7 @@ def read_table(
             f"{grid.title}: left out {counted(int(suppressed.sum()), 'row')} with a suppressed count or price: {rows}."
         )
     if not len(kept):
-        raise InputError(
-            f"{grid.title}: every row has a suppressed count or price. Use data with real counts."
-        )
+        raise InputError(f"{grid.title}: every row has a suppressed count or price. Use data with real counts.")
     values: dict[str, NDArray[Any]] = {"volume": np.ones(len(body.rows)), **numbers, **texts}
     values = {role: column[kept] for role, column in values.items()}
     if "procedure" in values and not by_procedure and len(kinds := set(values["procedure"]) - {""}) > 1:
@@ -149,12 +142,8 @@ def read_table(
         warnings.append(
             f"The price is {quoted(header.title(columns['price']))}. Billed charges are seldom what is paid."
         )
-    if "dissatisfaction" in values and 0 < (blank := int(np.isnan(values["dissatisfaction"]).sum())) < len(
-        owners
-    ):
-        warnings.append(
-            f"No dissatisfaction for {counted(blank, 'provider')}: estimated from rating and price."
-        )
+    if "dissatisfaction" in values and 0 < (blank := int(np.isnan(values["dissatisfaction"]).sum())) < len(owners):
+        warnings.append(f"No dissatisfaction for {counted(blank, 'provider')}: estimated from rating and price.")
     used = ", ".join(f"{label(role)} = {quoted(header.title(k))}" for role, k in columns.items())
     notes = [*grid.notes, f"{grid.title}: {used}.", *body.notes]
     if settings.aggregate:
@@ -162,10 +151,7 @@ def read_table(
         notes.append(f"Merged {counted(len(kept), 'row')} into {len(owners):,}{each}.")
     return Providers(
         {role: values[role] for role in ALL_COLUMNS if role in values},
-        {
-            title: column[owners]
-            for title, column in _extra_columns(header, body, [*values, "quality"]).items()
-        },
+        {title: column[owners] for title, column in _extra_columns(header, body, [*values, "quality"]).items()},
         np.array(body.rows)[kept[first]],
         tuple(warnings),
         tuple(notes),

@@ -48,16 +48,12 @@ def _count_lines(path: Path, encoding: str) -> int:
 def _rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:
     with path.open(encoding=encoding, newline="") as file:
         # Old DOS tools end a file with Ctrl-Z.
-        reader = csv.reader(
-            (line.rstrip("\x1a\0") for line in file), delimiter=delimiter, skipinitialspace=True
-        )
+        reader = csv.reader((line.rstrip("\x1a\0") for line in file), delimiter=delimiter, skipinitialspace=True)
         line = 0
         try:
             for row in reader:
                 # A quote that never closes swallows the providers below it without any other sign.
-                if reader.line_num > line + 1 and any(
-                    _swallowed_rows(cell, delimiter, len(row)) for cell in row
-                ):
+                if reader.line_num > line + 1 and any(_swallowed_rows(cell, delimiter, len(row)) for cell in row):
                     raise csv.Error
                 line = reader.line_num
                 yield row
@@ -115,6 +111,4 @@ def _refuse_many_records(path: Path, lines: Iterator[str]) -> None:
         inside_quotes ^= bool(line.count('"') % 2)
         records += not inside_quotes
         if records > MAX_ROWS + 100:
-            raise InputError(
-                f"{path.name} has more than {MAX_ROWS:,} rows. Export one procedure or one year."
-            )
+            raise InputError(f"{path.name} has more than {MAX_ROWS:,} rows. Export one procedure or one year.")

@@ -10,16 +10,14 @@ from numpy.typing import NDArray
 
 from ..errors import Faults
 from ..numerals import COMMA, POINT, as_number, readings
-from ..providers import CAPPED, ALL_COLUMNS, EXEMPT, Flags, Floats
+from ..providers import ALL_COLUMNS, CAPPED, EXEMPT, Flags, Floats
 from ..settings import Settings
 from ..wording import plain, quoted
 from .grid import CellError, text_of
 
 _PLAIN = re.compile(r"\d{1,15}(\.(\d\d?|\d{4,}))?", re.ASCII)
 _ERROR = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!)|Err:\d{3}")
-_SUPPRESSED = re.compile(
-    r"\*+|(<=?|≤|(less|fewer) than|under) ?\d+|1 ?(-|–|to) ?10|suppressed|redacted|masked"
-)
+_SUPPRESSED = re.compile(r"\*+|(<=?|≤|(less|fewer) than|under) ?\d+|1 ?(-|–|to) ?10|suppressed|redacted|masked")
 _UNKNOWN = re.compile(
     r"not (available|rated|applicable|reported)|n/?a|n\.a\.|unrated|no rating|none|null|nan|[-–—.*]+|nr"
 )
@@ -108,9 +106,7 @@ def read_numbers(
             values[two_ways] = np.nan
             continue
         low, high = (
-            (settings.quality_min, settings.quality_max)
-            if role == "quality"
-            else ALL_COLUMNS[role].limits or (0, 0)
+            (settings.quality_min, settings.quality_max) if role == "quality" else ALL_COLUMNS[role].limits or (0, 0)
         )
         low = 0 if role == "price" and settings.aggregate else low
         for k in np.flatnonzero(~((values >= low) & (values <= high))).tolist():

@@ -50,9 +50,7 @@ def megiddo(search: Search) -> None:
             search.look_below((best.bound + best.objective) / 2)
 
 
-def minimise(
-    problem: Problem, cost: Cost, gap: float, clock: Clock, hint: Flags | None = None
-) -> Proof | None:
+def minimise(problem: Problem, cost: Cost, gap: float, clock: Clock, hint: Flags | None = None) -> Proof | None:
     """The cheapest network, or None if there is proved to be none. `hint` is a network to beat."""
     market, tiers = problem.market, problem.build()
     if tiers is None:

@@ -77,10 +77,7 @@ class Glpk:
     def __init__(self, program: Program, clock: Clock) -> None:
         self.program, self.clock = program, clock
         p = program
-        if (
-            not all(np.isfinite(part).all() for part in (p.value, p.low, p.high))
-            or not (p.row_low <= p.row_high).all()
-        ):
+        if not all(np.isfinite(part).all() for part in (p.value, p.low, p.high)) or not (p.row_low <= p.row_high).all():
             raise SolverError("The numbers are too far apart to solve. Check the prices and the settings.")
         is_free = p.low < p.high
         self.free = np.flatnonzero(is_free)
@@ -135,9 +132,7 @@ class Glpk:
         in_equation = (self.row_low == self.row_high)[self.row]
         once = np.bincount(self.column[in_equation], minlength=len(self.free)) == 1
         defined = in_equation & (once & (self.high > 1))[self.column]
-        self.totals = dict(
-            zip((self.row[defined] + 1).tolist(), (self.column[defined] + 1).tolist(), strict=True)
-        )
+        self.totals = dict(zip((self.row[defined] + 1).tolist(), (self.column[defined] + 1).tolist(), strict=True))
 
     def _read(self, getter: Any, count: int) -> Floats:
         handle = self.handle
@@ -158,7 +153,7 @@ class Glpk:
         for options.meth, options.r_test in (
             (glp.GLP_DUALP, glp.GLP_RT_FLIP),
             (glp.GLP_PRIMAL, glp.GLP_RT_HAR),
-        ):  # noqa: B020
+        ):
             glp.glp_std_basis(handle)
             for i, j in self.totals.items():
                 glp.glp_set_row_stat(handle, i, glp.GLP_NS)
@@ -178,9 +173,7 @@ class Glpk:
         point[self.free] = values
         return point
 
-    def relax(
-        self, cost: Floats | None = None, nudge: Floats | None = None, with_point: bool = True
-    ) -> Relaxed | None:
+    def relax(self, cost: Floats | None = None, nudge: Floats | None = None, with_point: bool = True) -> Relaxed | None:
         """Minimise the program's objective, or `cost`, with fractions allowed.
 
         Where most variables cost nothing, the dual simplex stalls for 200 pivots. A small `nudge` to

@@ -17,7 +17,7 @@ from .program import Program
 
 
 def _rules(tiers: Tiers) -> Program:
-    program, size = Program().extended(tiers.model), len(tiers.state)
+    program, size = Program.of(tiers.model), len(tiers.state)
     program.low[:size], program.high[:size] = tiers.state == 1, tiers.state != 0
     return program
 

@@ -1,6 +1,6 @@
 """A Pyomo model as arrays, which are quick to change between one call of GLPK and the next."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,6 @@ from ..models.tiers import Block, Expression
 from ..providers import Flags, Floats, Ints
 
 
-def _none(dtype: type = np.float64) -> Any:
-    return field(default_factory=lambda: np.zeros(0, dtype=dtype))
-
-
 @dataclass(frozen=True, eq=False)
 class Program:
     """Minimise cost·x + offset, with row_low ≤ A·x ≤ row_high and low ≤ x ≤ high.
@@ -23,17 +19,23 @@ class Program:
     multipliers give a finite bound.
     """
 
-    index: dict[int, int] = field(default_factory=dict)
-    low: Floats = _none()
-    high: Floats = _none()
-    integer: Flags = _none(bool)
-    cost: Floats = _none()
-    offset: float = 0.0
-    row: Ints = _none(np.intp)
-    column: Ints = _none(np.intp)
-    value: Floats = _none()
-    row_low: Floats = _none()
-    row_high: Floats = _none()
+    index: dict[int, int]
+    low: Floats
+    high: Floats
+    integer: Flags
+    cost: Floats
+    offset: float
+    row: Ints
+    column: Ints
+    value: Floats
+    row_low: Floats
+    row_high: Floats
+
+    @staticmethod
+    def of(model: Block) -> "Program":
+        reals, places = np.zeros(0), np.zeros(0, dtype=np.intp)
+        empty = Program({}, reals, reals, reals > 0, reals, 0.0, places, places, reals, reals, reals)
+        return empty.extended(model)
 
     def but(self, **changes: Any) -> "Program":
         return replace(self, **changes)
@@ -60,9 +62,7 @@ class Program:
                 sizes.append(len(where))
                 columns += where
                 values += coefficients
-                limits.append(
-                    (-np.inf if low is None else low - constant, np.inf if high is None else high - constant)
-                )
+                limits.append((-np.inf if low is None else low - constant, np.inf if high is None else high - constant))
         cost, offset = np.zeros(len(index)), 0.0
         for objective in block.component_objects(Objective):
             where, coefficients, offset = linear(objective.expr)

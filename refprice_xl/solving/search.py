@@ -31,7 +31,7 @@ class Search:
     def __init__(self, tiers: Tiers, best: Incumbent, clock: Clock) -> None:
         self.tiers, self.best, self.clock, self.cost = tiers, best, clock, best.cost
         self.cost.declare(tiers)
-        self.base = Program().extended(tiers.model)
+        self.base = Program.of(tiers.model)
         self.size = len(tiers.state)
         self.scalars = [self.base.column_of(scalar) for scalar in self.cost.scalars]
         market = best.problem.market
@@ -165,9 +165,7 @@ class Search:
             if region.depth < MAX_DEPTH and split_volume.max() > LARGE * np.median(self.volume[free]):
                 largest = np.arange(self.size) == split_volume.argmax()
                 region = region.but(depth=region.depth + 1)
-                return [
-                    self._settled(region, np.where(largest, tier, state).astype(np.int8)) for tier in (0, 1)
-                ]
+                return [self._settled(region, np.where(largest, tier, state).astype(np.int8)) for tier in (0, 1)]
         if self._error(region, relaxed) > max(-0.3 * relaxed.bound, self.best.gap / 4) and (
             halves := self.cost.split(region, self._by_provider(point))
         ):

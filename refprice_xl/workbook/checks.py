@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from .. import economics
 from ..answers import Answer
 from ..models.geography import EARTH_MILES
@@ -17,13 +19,18 @@ from .page import Page, unit
 from .working import COLUMNS, LETTERS, network_column, row_formulas, working_values, worst_harm
 
 PASSED, FAILED, UNSOLVED = "All checks pass.", "A check FAILS. See the rows in red.", "Not solved yet."
-_USED = [s for s in SETTINGS.values() if s.group in (POLICY, PLAN, DESIGN, RESPONSE, UNCERTAINTY) or s.name in ("quality_min", "quality_max")]
+_USED = [
+    s
+    for s in SETTINGS.values()
+    if s.group in (POLICY, PLAN, DESIGN, RESPONSE, UNCERTAINTY) or s.name in ("quality_min", "quality_max")
+]
 
 
 def _m1_cost(gain: str) -> str:
     moved = f"MIN({gain}*exempt_volume,total_volume-exempt_volume)"
     inside, outside = (f"SUMPRODUCT(all_volume*all_pays*{tier})" for tier in ("all_exempt", "(1-all_exempt)"))
-    return f"{inside}*(1+{moved}/MAX(exempt_volume,rounding))+{outside}*(1-{moved}/MAX(total_volume-exempt_volume,rounding))"
+    gained, lost = f"{moved}/MAX(exempt_volume,rounding)", f"{moved}/MAX(total_volume-exempt_volume,rounding)"
+    return f"{inside}*(1+{gained})+{outside}*(1-{lost})"
 
 
 def _top(harm: str, budget: str) -> str:
@@ -36,23 +43,33 @@ Value = Callable[[Answer, dict[str, Any]], object]
 # A name for other formulas to use, its formula or constant, and the value that the formula gives.
 _STEPS: dict[str, tuple[str | float, Value | None]] = {
     "provider_count": (f"ROWS({NETWORK_TABLE.name})-1", lambda a, w: len(a.market)),
-    "volume_scale": (f"IF(N(set_plan_volume)>0,set_plan_volume/SUM({network_column('Volume')}),1)",
-                     lambda a, w: a.market.total_volume / a.market.table["volume"].sum()),
+    "volume_scale": (
+        f"IF(N(set_plan_volume)>0,set_plan_volume/SUM({network_column('Volume')}),1)",
+        lambda a, w: a.market.total_volume / a.market.table["volume"].sum(),
+    ),
     "total_volume": ("SUM(all_volume)", lambda a, w: a.market.total_volume),
     "exempt_volume": ("SUMPRODUCT(all_volume,all_exempt)", lambda a, w: w["volume"] @ w["exempt"]),
-    "moved_volume": ("MIN(set_volume_gain*exempt_volume,total_volume-exempt_volume)",
-                     lambda a, w: min(a.market.settings.volume_gain * w["volume"] @ w["exempt"], w["volume"] @ (1 - w["exempt"]))),
+    "moved_volume": (
+        "MIN(set_volume_gain*exempt_volume,total_volume-exempt_volume)",
+        lambda a, w: min(a.market.settings.volume_gain * w["volume"] @ w["exempt"], w["volume"] @ (1 - w["exempt"])),
+    ),
     "total_draw": ("SUM(all_weight)", lambda a, w: w["weight"].sum()),
     "unit_cost": (f"$C${REPORTED.row + 1}/total_volume", lambda a, w: a.outcome.objective / a.market.total_volume),
-    "worst_exempt_harm": (_top("all_exempt_harm", "set_appeal_budget"), lambda a, w: worst_harm(w["exempt_harm"], a.market.budgets[0])),
-    "worst_capped_harm": (_top("all_capped_harm", "set_price_budget"), lambda a, w: worst_harm(w["capped_harm"], a.market.budgets[1])),
+    "worst_exempt_harm": (
+        _top("all_exempt_harm", "set_appeal_budget"),
+        lambda a, w: worst_harm(w["exempt_harm"], a.market.budgets[0]),
+    ),
+    "worst_capped_harm": (
+        _top("all_capped_harm", "set_price_budget"),
+        lambda a, w: worst_harm(w["capped_harm"], a.market.budgets[1]),
+    ),
     "quality_regret": (economics.QUALITY_REGRET, None),
     "price_regret": (economics.PRICE_REGRET, None),
     "max_price_regret": (economics.MAX_PRICE_REGRET, None),
     "max_deterrence": (economics.MAX_DETERRENCE, None),
     "earth_miles": (EARTH_MILES, None),
     "rounding": (ROUNDING, None),
-}  # fmt: skip
+}
 
 _PAYER_COST = "SUMPRODUCT(all_new_volume,all_pays)"
 _BASELINE = "SUMPRODUCT(all_price,all_volume)"
@@ -69,7 +86,11 @@ _AMOUNTS: tuple[tuple[str, str, Callable[[Answer], float]], ...] = (
     ("Baseline cost", _BASELINE, lambda a: a.market.baseline_cost),
     ("Savings", f"{_BASELINE}-{_PAYER_COST}", lambda a: a.outcome.savings),
     ("   from price cuts", f"SUMPRODUCT(all_volume*(all_price-{_NEW_PRICE}))", lambda a: a.outcome.price_cuts),
-    ("   from patients moving", f"SUMPRODUCT((all_volume-all_new_volume)*{_NEW_PRICE})", lambda a: a.outcome.patients_moving),
+    (
+        "   from patients moving",
+        f"SUMPRODUCT((all_volume-all_new_volume)*{_NEW_PRICE})",
+        lambda a: a.outcome.patients_moving,
+    ),
     ("   shifted to members", "SUMPRODUCT(all_new_volume*all_excess*(1-all_exempt))", lambda a: a.outcome.member_cost),
 )
 
@@ -77,20 +98,74 @@ _TARGET = "(1+set_quality_uplift)*AVERAGE(all_rating)"
 _CAPPED_SHARE = "1-exempt_volume/total_volume"
 # For each rule: when it is on, its measure, its limit, and whether the measure must be at least that.
 _RULES = {
-    "quality_uplift": ("TRUE", f"IF(SUM(all_exempt)=0,{_TARGET},SUMPRODUCT(all_rating,all_exempt)/SUM(all_exempt))", _TARGET, True, "rating"),
-    "max_dissatisfied": ("TRUE", "SUMPRODUCT(all_minding*all_volume*(1-all_exempt))/total_volume", "set_max_dissatisfied", False, "fine share"),
+    "quality_uplift": (
+        "TRUE",
+        f"IF(SUM(all_exempt)=0,{_TARGET},SUMPRODUCT(all_rating,all_exempt)/SUM(all_exempt))",
+        _TARGET,
+        True,
+        "rating",
+    ),
+    "max_dissatisfied": (
+        "TRUE",
+        "SUMPRODUCT(all_minding*all_volume*(1-all_exempt))/total_volume",
+        "set_max_dissatisfied",
+        False,
+        "fine share",
+    ),
     "volume_gain": ('set_model="M1"', _CAPPED_SHARE, "set_volume_gain/(1+set_volume_gain)", True, "fine share"),
-    "volume_gain_high": ('set_model="M1R"', _CAPPED_SHARE, "set_volume_gain_high/(1+set_volume_gain_high)", True, "fine share"),
+    "volume_gain_high": (
+        'set_model="M1R"',
+        _CAPPED_SHARE,
+        "set_volume_gain_high/(1+set_volume_gain_high)",
+        True,
+        "fine share",
+    ),
     "rule": (f'ISNUMBER(MATCH("Rule",INDEX({NETWORK_TABLE.name},1,0),0))', "SUM(all_off_tier)", "0", False, "count"),
-    "min_quality": ("ISNUMBER(set_min_quality)", "SUMPRODUCT(all_exempt*(all_rating<set_min_quality))", "0", False, "count"),
-    "min_volume": ("ISNUMBER(set_min_volume)", "SUMPRODUCT(all_exempt*(all_volume<set_min_volume*volume_scale))", "0", False, "count"),
+    "min_quality": (
+        "ISNUMBER(set_min_quality)",
+        "SUMPRODUCT(all_exempt*(all_rating<set_min_quality))",
+        "0",
+        False,
+        "count",
+    ),
+    "min_volume": (
+        "ISNUMBER(set_min_volume)",
+        "SUMPRODUCT(all_exempt*(all_volume<set_min_volume*volume_scale))",
+        "0",
+        False,
+        "count",
+    ),
     "min_exempt": ("ISNUMBER(set_min_exempt)", "SUM(all_exempt)", "set_min_exempt", True, "count"),
     "max_exempt": ("ISNUMBER(set_max_exempt)", "SUM(all_exempt)", "set_max_exempt", False, "count"),
-    "systems_together": ('AND(set_systems_together,SUMPRODUCT(--(all_system<>""))>0)', "ROUND(SUM(all_split),0)", "0", False, "count"),
-    "min_options_per_region": ('AND(N(set_min_options_per_region)>0,SUMPRODUCT(--(all_region<>""))>0)', "ROUND(SUM(all_short),0)", "0", False, "count"),
-    "max_miles": ("AND(ISNUMBER(set_max_miles),SUMPRODUCT(all_volume,all_placed)>0)", "SUMPRODUCT(all_volume,all_served)/SUMPRODUCT(all_volume,all_placed)", "set_min_access_share", True, "fine share"),
-    "max_member_cost": ("ISNUMBER(set_max_member_cost)", "SUMPRODUCT(all_volume*all_excess*(1-all_exempt))/total_volume", "set_max_member_cost", False, "price"),
-}  # fmt: skip
+    "systems_together": (
+        'AND(set_systems_together,SUMPRODUCT(--(all_system<>""))>0)',
+        "ROUND(SUM(all_split),0)",
+        "0",
+        False,
+        "count",
+    ),
+    "min_options_per_region": (
+        'AND(N(set_min_options_per_region)>0,SUMPRODUCT(--(all_region<>""))>0)',
+        "ROUND(SUM(all_short),0)",
+        "0",
+        False,
+        "count",
+    ),
+    "max_miles": (
+        "AND(ISNUMBER(set_max_miles),SUMPRODUCT(all_volume,all_placed)>0)",
+        "SUMPRODUCT(all_volume,all_served)/SUMPRODUCT(all_volume,all_placed)",
+        "set_min_access_share",
+        True,
+        "fine share",
+    ),
+    "max_member_cost": (
+        "ISNUMBER(set_max_member_cost)",
+        "SUMPRODUCT(all_volume*all_excess*(1-all_exempt))/total_volume",
+        "set_max_member_cost",
+        False,
+        "price",
+    ),
+}
 
 
 def checks_blocks(answer: Answer | None) -> Blocks:
@@ -110,8 +185,8 @@ def _draw_amounts_and_rules(page: Page, answer: Answer | None) -> None:
     for row, (name, formula, amount) in enumerate(_AMOUNTS, REPORTED.row):
         agrees = f'IF(ABS(B{row + 1}-C{row + 1})<=rounding*{_BASELINE},"OK","DIFFERS")'
         page.put(row, 0, name, look.LINED)
-        page.formula(row, 1, _solved(formula), amount(answer) if answer else "", look.LINED, unit("cents"))
-        page.style(row, 2, look.LINED, unit("cents"))
+        page.formula(row, 1, _solved(formula), amount(answer) if answer else "", look.LINED, unit("price"))
+        page.style(row, 2, look.LINED, unit("price"))
         page.formula(row, 3, _solved(agrees), "OK" if answer else "", look.LINED, look.RIGHT)
     top = REPORTED.row + len(_AMOUNTS) + 1
     page.header(top, ["Rule", "Recomputed", "Limit", "Result"])
@@ -161,16 +236,21 @@ def draw_checks(book: Any, answer: Answer | None) -> Page:
     page = Page(book, CHECKS, look.GREY)
     for k, column in enumerate(COLUMNS.values()):
         width = 40 if k == 0 else 19 if k < 3 else 22 if column.unit == "text" else 12
-        page.columns(k, width, {"indent": 1} if column.unit == "text" else unit(column.unit), look.LEFT if k == 0 else {})
-    page.heading("Checks", "Ordinary formulas recompute the result from Network. They check its cost and its rules, not that it is the cheapest.")
-    values = working_values(answer) if answer else {name: [""] for name in COLUMNS}
+        page.columns(
+            k, width, {"indent": 1} if column.unit == "text" else unit(column.unit), look.LEFT if k == 0 else {}
+        )
+    page.heading(
+        "Checks",
+        "Ordinary formulas recompute the result from Network. They check cost and rules, not that it is the cheapest.",
+    )
+    values = working_values(answer) if answer else dict.fromkeys(COLUMNS, np.array([""]))
     _draw_amounts_and_rules(page, answer)
     _draw_named(page, answer, values)
     page.put(WORKING.row - 2, 0, "Working, a row a provider", look.LEAD)
     page.row(WORKING.row - 1, 32)
     page.header(WORKING.row - 1, [column.title for column in COLUMNS.values()], text_columns=(0, 14, 16))
     for k, (name, formula) in enumerate(zip(COLUMNS, row_formulas(), strict=True)):
-        cells = values[name].tolist() if answer else values[name]
+        cells = values[name].tolist()
         for row, value in enumerate(cells, WORKING.row):
             page.formula(row, k, formula.replace("{0}", str(row + 1)), value)
         first = f"{CHECKS}!${LETTERS[name]}${WORKING.row + 1}"

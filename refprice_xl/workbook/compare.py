@@ -23,7 +23,7 @@ _ROWS: tuple[tuple[str, str, Callable[[Answer], object]], ...] = (
     ("Plan's cost with the network", "money", lambda a: a.outcome.payer_cost),
     ("Savings", "money", lambda a: a.outcome.savings),
     ("Savings, as a share", "share", lambda a: a.outcome.savings / a.market.baseline_cost),
-    ("Savings, a member a month", "cents", lambda a: a.outcome.savings_pmpm),
+    ("Savings, a member a month", "price", lambda a: a.outcome.savings_pmpm),
     ("Plan's cost in the worst case", "money", lambda a: a.outcome.objective if a.market.robust else None),
     ("Members pay extra", "money", lambda a: a.outcome.member_cost),
     ("Mean rating of exempt providers", "rating", lambda a: a.checks[0].value if a.outcome.exempt_count else None),

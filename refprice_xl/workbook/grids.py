@@ -7,9 +7,23 @@ from ..wording import label, listed
 from .layout import Cells
 from .network import result_titles
 
-_SUMMARY = ("status", "model", "reference_price", "exempt_count", "objective", "bound", "gap", "baseline_cost",
-            "payer_cost", "member_cost", "savings", "savings_from_price_cuts", "savings_from_patients_moving",
-            "savings_pmpm", "current_cost")  # fmt: skip
+_SUMMARY = (
+    "status",
+    "model",
+    "reference_price",
+    "exempt_count",
+    "objective",
+    "bound",
+    "gap",
+    "baseline_cost",
+    "payer_cost",
+    "member_cost",
+    "savings",
+    "savings_from_price_cuts",
+    "savings_from_patients_moving",
+    "savings_pmpm",
+    "current_cost",
+)
 
 
 def solve_cells(answer: Answer, header_row: int, height: int) -> Cells:

@@ -16,26 +16,44 @@ from .page import Page, unit
 LEADING = ("provider_id", "name", "price", "volume", "quality")
 SCENARIO_ROOM = 6
 _HEADER_ROW = 4
-_UNITS = {"provider_id": "text", "price": "cents"}
+_UNITS = {"provider_id": "text", "price": "price"}
 
 _STEPS = (
-    ("1. Providers", "Paste your table over the one there, or press Import providers. Each provider needs a price, "
-     "a volume and a quality rating."),
+    (
+        "1. Providers",
+        "Paste your table over the one there, or press Import providers. Each provider needs a price, "
+        "a volume and a quality rating.",
+    ),
     ("2. Settings", "Set the reference price and your rules. Each column is a scenario; a blank cell is the default."),
-    ("3. Solve", "Press Solve on the Reference pricing ribbon, and read Summary. Without the add-in, run: "
-     "refprice solve BOOK.xlsx --out RESULT.xlsx"),
-)  # fmt: skip
+    (
+        "3. Solve",
+        "Press Solve on the Reference pricing ribbon, and read Summary. Without the add-in, run: "
+        "refprice solve BOOK.xlsx --out RESULT.xlsx",
+    ),
+)
 _ASSUMPTIONS = (
-    ("Prices", "A provider above the reference price cuts part of its excess, in either tier. Others keep their price."),
-    ("Who pays", "At an exempt provider the plan pays the whole price. At a capped one it pays up to the reference "
-     "price, and the member pays the rest."),
+    (
+        "Prices",
+        "A provider above the reference price cuts part of its excess, in either tier. Others keep their price.",
+    ),
+    (
+        "Who pays",
+        "At an exempt provider the plan pays the whole price. At a capped one it pays up to the reference "
+        "price, and the member pays the rest.",
+    ),
     ("Patients", "The total stays the same. Some move towards exempt providers and away from extra cost."),
     ("Quality", "Exempt providers must rate better than the average provider, on average and not one by one."),
-    ("Satisfaction", "Some patients mind if their provider is capped, more so if it is good. That share is an estimate "
-     "unless your table gives it."),
-    ("Evidence", "The default responses come from one study of hip and knee replacements (Denoyel, Alfandari and "
-     "Thiele). The result is a projection; calibrate it on your own pilot where you can."),
-)  # fmt: skip
+    (
+        "Satisfaction",
+        "Some patients mind if their provider is capped, more so if it is good. That share is an estimate "
+        "unless your table gives it.",
+    ),
+    (
+        "Evidence",
+        "The default responses come from one study of hip and knee replacements (Denoyel, Alfandari and "
+        "Thiele). The result is a projection; calibrate it on your own pilot where you can.",
+    ),
+)
 
 
 def draw_start(book: Any, about_data: str) -> None:
@@ -47,11 +65,19 @@ def draw_start(book: Any, about_data: str) -> None:
         "The plan caps what it pays for one procedure, and exempts some providers from the cap. This workbook "
         "finds the cheapest set to exempt that keeps quality up and patients content, and proves it."
     )
-    key = (("Input", "Yours to change. Solving never writes here."), ("Result", "Rewritten by each solve."),
-           ("Exempt", "A provider in the exempt tier, or a check that passes."))  # fmt: skip
+    key = (
+        ("Input", "Yours to change. Solving never writes here."),
+        ("Result", "Rewritten by each solve."),
+        ("Exempt", "A provider in the exempt tier, or a check that passes."),
+    )
     columns = [(label(name), column.help) for name, column in COLUMNS.items()]
-    sections = (("What it does", [("Purpose", purpose)]), ("Three steps", _STEPS), ("Colour key", key),
-                ("What the model assumes", _ASSUMPTIONS), ("Columns of Providers", columns))  # fmt: skip
+    sections = (
+        ("What it does", [("Purpose", purpose)]),
+        ("Three steps", _STEPS),
+        ("Colour key", key),
+        ("What the model assumes", _ASSUMPTIONS),
+        ("Columns of Providers", columns),
+    )
     row = 3
     for title, entries in sections:
         page.header(row, [title, None])
@@ -92,7 +118,9 @@ def draw_providers(book: Any, cells: Cells, input_columns: int = 52) -> Page:
         page.columns(column, max(width, 36 * (role == "name")), ink, style)
         page.style(0, column, look.HEADER, {**look.LEFT, "indent": int(column > 0)} if wordy else look.RIGHT)
         if role and COLUMNS[role].tier:
-            page.sheet.data_validation(1, column, MAX_PROVIDERS, column, {"validate": "list", "source": [EXEMPT, CAPPED]})
+            page.sheet.data_validation(
+                1, column, MAX_PROVIDERS, column, {"validate": "list", "source": [EXEMPT, CAPPED]}
+            )
     page.row(0, 22)
     page.grid(0, 0, cells)
     everything = f"A1:{xl_col_to_name(input_columns - 1)}{MAX_PROVIDERS + 1}"
@@ -149,6 +177,8 @@ def validation(setting: Setting) -> dict[str, object] | None:
 def setting_style(setting: Setting) -> look.Style:
     if isinstance(setting.kind, Share):
         return {"num_format": "0.0000%" if setting.name == "gap" else "0.00%", **look.RIGHT}
+    if isinstance(setting.kind, Switch):
+        return unit("flag")
     return unit("price" if setting.unit.startswith("$") else "number")
 
 

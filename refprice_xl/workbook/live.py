@@ -23,7 +23,13 @@ def _array(page: Page, row: int, column: int, formula: str, cells: Cells, height
     """An array formula with its values. Its cells beyond the result are blank, where a bare one shows #N/A."""
     width = len(cells[0])
     page.sheet.write_array_formula(
-        row, column, row + height - 1, column + width - 1, f"{{={formula}}}", page.styled.get((row, column)), cells[0][0]
+        row,
+        column,
+        row + height - 1,
+        column + width - 1,
+        f"{{={formula}}}",
+        page.styled.get((row, column)),
+        cells[0][0],
     )
     for r in range(height):
         for c in range(not r, width):
@@ -39,11 +45,16 @@ def draw_live(book: Any, providers: Cells, settings: Settings, about: str) -> No
     for column, width in enumerate((22, 13, 17, 3, 34)):
         page.columns(column, width)
     page.columns(5, 18, look.RIGHT)
-    page.heading("A live network", f"Change a yellow cell here or in Providers, and the results follow. It needs the add-in. {about}")
+    page.heading(
+        "A live network",
+        f"Change a yellow cell here or in Providers, and the results follow. It needs the add-in. {about}",
+    )
     shown = [
-        s for s in SETTINGS.values()
-        if s.name not in FILE_SETTINGS and (s.group == POLICY or s.name in _ALWAYS or getattr(settings, s.name) != s.default)
-    ]  # fmt: skip
+        s
+        for s in SETTINGS.values()
+        if s.name not in FILE_SETTINGS
+        and (s.group == POLICY or s.name in _ALWAYS or getattr(settings, s.name) != s.default)
+    ]
     page.header(3, ["Name", "Value", "Unit"], text_columns=(0, 2))
     for row, setting in enumerate(shown, 4):
         page.put(row, 0, setting.label, look.LINED)
@@ -67,7 +78,7 @@ def draw_live(book: Any, providers: Cells, settings: Settings, about: str) -> No
     page.sheet.set_column(5, 5, 18, page.format(look.LEFT))
 
     table = draw_providers(book, providers, width)
-    for column, kind in enumerate(("number", "price", "price", "price", "volume", "money"), width + 1):
+    for column, kind in enumerate(("flag", "price", "price", "price", "volume", "money"), width + 1):
         table.columns(column, 13, unit(kind))
         table.style(0, column, look.HEADER, look.RIGHT)
     _array(table, 0, width + 1, f"RP_SOLVE({inputs})", solve_cells(answer, 0, len(providers)), height)

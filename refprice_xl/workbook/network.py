@@ -43,7 +43,7 @@ def network_cells(answer: Answer | None) -> Cells:
 def draw_network(book: Any) -> Page:
     page = Page(book, NETWORK, look.TEAL)
     for column, (name, kind) in enumerate(zip(FIXED, _UNITS, strict=True)):
-        style = look.CENTRE if name == "exempt" else look.LEFT if kind == "text" else unit(kind)
+        style = {**unit("flag"), **look.CENTRE} if name == "exempt" else look.LEFT if kind == "text" else unit(kind)
         page.columns(column, {"name": 44, "payer_cost": 14, "volume": 9, "quality": 9}.get(name, 12), style)
         page.style(0, column, look.HEADER, look.WRAP, {"align": style["align"]})
     others = {**look.LEFT, "indent": 1, "shrink": True}

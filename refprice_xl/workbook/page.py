@@ -31,15 +31,15 @@ BAD: Style = {"font_color": RED, "bold": True}
 
 UNITS = {
     "money": '"$"#,##0;-"$"#,##0',
-    # Cents show only where they matter, as when prices are in thousands.
-    "price": '[>=1000]"$"#,##0;[<=-1000]-"$"#,##0;"$"#,##0.00',
-    "cents": '"$"#,##0.00;-"$"#,##0.00',
+    "price": '"$"#,##0.00;-"$"#,##0.00',
     "share": "0.0%",
     "fine share": "0.00%",
     "count": "#,##0",
     "volume": "#,##0.0",
     "rating": "0.00",
     "number": "General",
+    # Calc holds TRUE and FALSE as 1 and 0.
+    "flag": '"TRUE";"TRUE";"FALSE"',
     "text": "@",
 }
 
@@ -71,6 +71,8 @@ class Page:
 
     def format(self, *styles: Style) -> Any:
         merged = {"valign": "vcenter"} | {key: value for style in styles for key, value in style.items()}
+        if merged.get("indent"):
+            merged.setdefault("align", "left")
         key = tuple(sorted(merged.items()))
         if key not in self.formats:
             self.formats[key] = self.book.add_format(merged)

@@ -77,11 +77,20 @@ def draw_paper_figures(book: Any, cells: Cells, table: Providers, scenarios: Sce
     cases = [(s, d, a, printed) for s, row in TABLE_4.items() for (d, a), printed in zip(BUDGETS, row, strict=True)]
     fourth = [solve("M2R", range_factor=s, appeal_budget=d, price_budget=a) for s, d, a, _ in cases]
 
-    plots = [tiers_plot(answer.outcome, f"{model}: {answer.outcome.exempt_count} exempt") for model, answer in nominal.items()]
+    plots = [
+        tiers_plot(answer.outcome, f"{model}: {answer.outcome.exempt_count} exempt")
+        for model, answer in nominal.items()
+    ]
     note = "In the paper, cheap and good providers are all exempt, and dear and poor ones never are."
     _figure(book, "Figure 3", "Figure 3: the exempt providers at the default settings", [about, note], plots)
 
-    plots, notes = [], ["Model M1. In the paper, a higher uplift tilts the frontier, and a tight limit on dissatisfaction exempts every top-rated provider."]
+    plots, notes = (
+        [],
+        [
+            "Model M1. In the paper, a higher uplift tilts the frontier, and a tight limit on "
+            "dissatisfaction exempts every top-rated provider."
+        ],
+    )
     for name, value in FIGURE_4:
         words = replace(scenarios.current, **{name: value}).say(name)  # type: ignore[arg-type]
         try:
@@ -90,7 +99,11 @@ def draw_paper_figures(book: Any, cells: Cells, table: Providers, scenarios: Sce
             notes.append(f"{words} has no network on these providers. {error}")
             if name == "max_dissatisfied" and error.min_dissatisfied:
                 nearest = solve("M1", max_dissatisfied=error.min_dissatisfied)
-                plots.append(tiers_plot(nearest.outcome, f"Max dissatisfied {percent(error.min_dissatisfied)}, the nearest that works"))
+                plots.append(
+                    tiers_plot(
+                        nearest.outcome, f"Max dissatisfied {percent(error.min_dissatisfied)}, the nearest that works"
+                    )
+                )
     _figure(book, "Figure 4", "Figure 4: how the two rules shape the network", notes, plots)
 
     plots, notes = [], []
@@ -98,7 +111,10 @@ def draw_paper_figures(book: Any, cells: Cells, table: Providers, scenarios: Sce
         share = np.mean([one.outcome.exempt for one in (answer, *robust)], axis=0)
         moving = int(((share > 0) & (share < 1)).sum())
         plots.append(frontier_plot(f"{model} and {model}R", answer.market, share))
-        notes.append(f"{model} against its robust cases: {moving} providers change tier here, and {CHANGING_TIER[model]} in the paper.")
+        notes.append(
+            f"{model} against its robust cases: {moving} providers change tier here, "
+            f"and {CHANGING_TIER[model]} in the paper."
+        )
     _figure(book, "Figure 5", "Figure 5: who changes tier under uncertainty", notes, plots)
 
     def rise(answer: Answer, model: str) -> float:
@@ -107,10 +123,14 @@ def draw_paper_figures(book: Any, cells: Cells, table: Providers, scenarios: Sce
     _tables(
         book,
         about,
-        [[f"Volume gain from {percent(low)} to {percent(high)}", rise(answer, "M1"), printed]
-         for ((low, high), printed), answer in zip(TABLE_3.items(), third, strict=True)],
-        [[f"Range factor {s}, appeal budget {d}, price budget {a}", rise(answer, "M2"), printed]
-         for (s, d, a, printed), answer in zip(cases, fourth, strict=True)],
-    )  # fmt: skip
+        [
+            [f"Volume gain from {percent(low)} to {percent(high)}", rise(answer, "M1"), printed]
+            for ((low, high), printed), answer in zip(TABLE_3.items(), third, strict=True)
+        ],
+        [
+            [f"Range factor {s}, appeal budget {d}, price budget {a}", rise(answer, "M2"), printed]
+            for (s, d, a, printed), answer in zip(cases, fourth, strict=True)
+        ],
+    )
     draw_providers(book, cells)
     draw_settings(book, scenarios)

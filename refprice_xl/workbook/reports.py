@@ -11,13 +11,20 @@ from .charts import add_chart
 from .layout import DATA_COLUMN, Cells
 from .page import Page, lines, unit
 
-_TITLES = {"objective": "Cost minimised", "payer_cost": "Plan's cost", "member_cost": "Members pay extra",
-           "exempt_count": "Exempt providers", "baseline_cost": "Cost with no reference price",
-           "low": "95% low", "high": "95% high"}  # fmt: skip
+_TITLES = {
+    "objective": "Cost minimised",
+    "payer_cost": "Plan's cost",
+    "member_cost": "Members pay extra",
+    "exempt_count": "Exempt providers",
+    "baseline_cost": "Cost with no reference price",
+    "low": "95% low",
+    "high": "95% high",
+}
 UNIT_OF = {
     **dict.fromkeys(("objective", "payer_cost", "member_cost", "savings", "baseline_cost", "flip_cost"), "money"),
     **dict.fromkeys(("reference_price", "negotiating_price"), "price"),
     **dict.fromkeys(("dissatisfied", *(n for n, s in SETTINGS.items() if isinstance(s.kind, Share))), "fine share"),
+    **dict.fromkeys(("exempt", "frontier", "systems_together"), "flag"),
     "exempt_share": "share",
 }
 _WIDTHS = {"name": 44, "procedure": 48, "setting": 22, "reason": 70, "message": 60, "note": 64, "status": 12}
@@ -35,7 +42,11 @@ def draw_report(book: Any, report: Report, name: str) -> None:
     wordy = [k for k, key in enumerate(keys) if key in _WIDTHS or key == "provider_id"]
     widths = [_WIDTHS.get(key, 14) for key in keys]
     for column, (key, width) in enumerate(zip(keys, widths, strict=True)):
-        style = {**look.LEFT, **look.WRAP, "indent": int(column > 0)} if column in wordy else unit(UNIT_OF.get(key, "number"))
+        style = (
+            {**look.LEFT, **look.WRAP, "indent": int(column > 0)}
+            if column in wordy
+            else unit(UNIT_OF.get(key, "number"))
+        )
         page.columns(column, width, {"num_format": "0.0000"} if key in ("estimate", "low", "high") else style)
     spare = max(0, round((_PAGE_WIDTH - sum(widths)) / 9 + 0.5))
     if sum(widths) > 150:
@@ -63,7 +74,9 @@ def draw_report(book: Any, report: Report, name: str) -> None:
     end = top + len(report.rows)
     table = f"A{top + 2}:{chr(ord('A') + len(keys) - 1)}{end + 1}"
     if "status" in keys:
-        page.when(table, f'=${chr(ord("A") + keys.index("status"))}{top + 2}<>"optimal"', {"font_color": look.RED}, look.LINED)
+        page.when(
+            table, f'=${chr(ord("A") + keys.index("status"))}{top + 2}<>"optimal"', {"font_color": look.RED}, look.LINED
+        )
     page.when(table, "=TRUE", look.LINED)
     if len(report.appendix) > 1:
         header, *rows = report.appendix

@@ -65,9 +65,10 @@ def _rules(answer: Answer) -> Cells:
             "Network names them."
         )
     if answer.market.settings.plan_volume is None:
-        notes.append('Amounts are for the volumes in Providers. Set "Plan volume" and "Members" to see your plan\'s own.')
+        notes.append(
+            'Amounts are for the volumes in Providers. Set "Plan volume" and "Members" to see your plan\'s own.'
+        )
     notes.append("Slack is the room left before a rule breaks. A rule's cost is what the plan would save without it.")
-    notes += answer.market.table.notes
     return [list(_RULE_TITLES), *rows, [], [NOTES], *lines(*notes, width=135)]
 
 
@@ -95,7 +96,7 @@ def draw_summary(book: Any) -> Page:
     page.columns(1, 17, look.RIGHT, last=3)
     page.columns(4, 18, unit("money"))
     page.columns(5, 25, {"indent": 1})
-    page.columns(6, 9, look.NOTE)
+    page.columns(6, 20, look.NOTE)
     page.row(0, 36)
     page.style(0, 0, look.TITLE)
     page.style(1, 0, look.NOTE)
@@ -116,7 +117,7 @@ def draw_summary(book: Any) -> Page:
         weight = look.BAND if k == 3 else look.PLAIN
         page.style(COSTS.row + k, range(7), weight)
         page.style(COSTS.row + k, 0, weight, {"indent": 2 * (4 <= k <= 6)})
-        for column, name in enumerate(("money", "price", "cents"), 1):
+        for column, name in enumerate(("money", "price", "price"), 1):
             page.style(COSTS.row + k, column, weight, unit(name))
     for k in range(1, 4):
         weight = look.BOLD if k == 1 else look.PLAIN

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from ..errors import InputError, suggest
 from ..catalog import TEMPLATES
+from ..errors import InputError, suggest
 from ..reading.grid import Grid
 from ..reading.scenarios import BASE, PROVIDERS_SHEET, Scenarios
 from ..reading.sources import Source

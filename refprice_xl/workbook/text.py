@@ -42,19 +42,32 @@ def answer_text(answer: Answer) -> str:
     blocks, table = summary_blocks("", answer), answer.market.table
     costs = [[("  " * (4 <= k <= 6)) + str(row[0]), _show(row[1], "money")] for k, row in enumerate(blocks[COSTS])]
     rules = [["The rules", "This network", "Limit", "Cost of the rule"]] + [
-        [c.measure, _show(c.value, unit), _show(c.limit, unit), _show(answer.rule_costs.get(c.rule), "money") if c.met else "BROKEN"]
+        [
+            c.measure,
+            _show(c.value, unit),
+            _show(c.limit, unit),
+            _show(answer.rule_costs.get(c.rule), "money") if c.met else "BROKEN",
+        ]
         for c in answer.checks
         for unit in [{"money": "price"}.get(c.unit, c.unit)]
     ]
     others = [[_show(row[k], "money" if k == 3 else "") for k in (0, 1, 3, 5)] for row in blocks[ALTERNATIVES]]
     names = listed((_show(table.name(i), "") for i, flag in enumerate(answer.outcome.exempt) if flag), most=8)
-    return "\n".join([
-        *_wrapped(headline(answer), *supporting(answer), proof_sentence(answer), *plan_share_note(answer.market.settings)), "",
-        *_table(costs, [True, False]), "",
-        *_table(rules, [True, False, False, False]), "",
-        *_table(others, [True, False, False, True]), "",
-        *_wrapped(f"Exempt: {names or 'nobody'}."),
-    ])  # fmt: skip
+    return "\n".join(
+        [
+            *_wrapped(
+                headline(answer), *supporting(answer), proof_sentence(answer), *plan_share_note(answer.market.settings)
+            ),
+            "",
+            *_table(costs, [True, False]),
+            "",
+            *_table(rules, [True, False, False, False]),
+            "",
+            *_table(others, [True, False, False, True]),
+            "",
+            *_wrapped(f"Exempt: {names or 'nobody'}."),
+        ]
+    )
 
 
 def report_text(report: Report) -> str:

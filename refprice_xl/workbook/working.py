@@ -45,14 +45,18 @@ COLUMNS = {
     "excess": Column("Excess kept", "price", "set_excess_retained*MAX([price]-set_reference_price,0)"),
     "pays": Column("Payer pays", "price", "MIN([price],set_reference_price)+[excess]*[exempt]"),
     "minding": Column(
-        "Share who mind", "fine share",
+        "Share who mind",
+        "fine share",
         "IF(ISNUMBER(<Dissatisfaction>),<Dissatisfaction>,quality_regret*([rating]-set_quality_min)/(set_quality_max"
-        "-set_quality_min)+MIN(price_regret*MAX([price]/set_reference_price-1,0),max_price_regret))"),
+        "-set_quality_min)+MIN(price_regret*MAX([price]/set_reference_price-1,0),max_price_regret))",
+    ),
     "weight": Column(
-        "Draw", "volume",
+        "Draw",
+        "volume",
         'IF(LEFT(set_model,2)="M1",[volume]*IF([exempt]=1,1+moved_volume/MAX(exempt_volume,rounding),'
         "1-moved_volume/MAX(total_volume-exempt_volume,rounding)),"
-        f"[volume]*IF([exempt]=1,{_APPEAL.format('')},{_DETERRENCE.format('')}))"),
+        f"[volume]*IF([exempt]=1,{_APPEAL.format('')},{_DETERRENCE.format('')}))",
+    ),
     "new_volume": Column("New volume", "volume", "total_volume*[weight]/total_draw"),
     "exempt_harm": Column("M2R harm if exempt", "money", f'IF(AND(set_model="M2R",[exempt]=1),{_harm(_APPEAL)},0)'),
     "capped_harm": Column("M2R harm if capped", "money", f'IF(AND(set_model="M2R",[exempt]=0),{_harm(_DETERRENCE)},0)'),
@@ -60,22 +64,28 @@ COLUMNS = {
     "off_tier": Column("Off its forced tier", "count", f'IF(<Rule>=IF([exempt]=1,"{CAPPED}","{EXEMPT}"),1,0)'),
     "system": Column("System", "text", '<System>&""'),
     "split": Column(
-        "Share of a split system", "rating",
+        "Share of a split system",
+        "rating",
         'IF(AND(set_systems_together,[system]<>""),IF(SUMPRODUCT((all_system=[system])*(all_exempt<>[exempt]))>0,'
-        "1/SUMPRODUCT(--(all_system=[system])),0),0)"),
+        "1/SUMPRODUCT(--(all_system=[system])),0),0)",
+    ),
     "region": Column("Region", "text", '<Region>&""'),
     "short": Column(
-        "Share of a short region", "rating",
+        "Share of a short region",
+        "rating",
         'IF(AND(N(set_min_options_per_region)>0,[region]<>""),IF(SUMPRODUCT((all_region=[region])*all_option)<'
-        "MIN(set_min_options_per_region,SUMPRODUCT(--(all_region=[region]))),1/SUMPRODUCT(--(all_region=[region])),0),0)"),
+        "MIN(set_min_options_per_region,SUMPRODUCT(--(all_region=[region]))),1/SUMPRODUCT(--(all_region=[region])),0),0)",
+    ),
     "placed": Column("Has coordinates", "count", "IF(AND(ISNUMBER(<Latitude>),ISNUMBER(<Longitude>)),1,0)"),
     "sine": Column("Globe z", "rating", "IF([placed]=1,SIN(RADIANS(<Latitude>)),0)"),
     "across": Column("Globe x", "rating", "IF([placed]=1,COS(RADIANS(<Latitude>))*COS(RADIANS(<Longitude>)),0)"),
     "along": Column("Globe y", "rating", "IF([placed]=1,COS(RADIANS(<Latitude>))*SIN(RADIANS(<Longitude>)),0)"),
     "served": Column(
-        "Option in reach", "count",
-        f"IF(AND(ISNUMBER(set_max_miles),[placed]=1,[option]=0,[volume]>0),MIN(SUMPRODUCT(all_option*all_placed*({_NEAR})),1),[placed])"),
-}  # fmt: skip
+        "Option in reach",
+        "count",
+        f"IF(AND(ISNUMBER(set_max_miles),[placed]=1,[option]=0,[volume]>0),MIN(SUMPRODUCT(all_option*all_placed*({_NEAR})),1),[placed])",
+    ),
+}
 
 LETTERS = {name: xl_col_to_name(k) for k, name in enumerate(COLUMNS)}
 _FIXED_LETTERS = {RESULT_TITLES.get(name, label(name)): xl_col_to_name(k) for k, name in enumerate(FIXED)}

@@ -26,7 +26,9 @@ def _recalculated(profile: Path) -> object:
             sheet.write_formula(0, 0, f'=RP_METRIC("objective",A2:C{len(TRIAL_TABLE) + 1},{pairs})', None, "")
         run_soffice(profile, "--convert-to", "csv", "--outdir", folder, str(path))
         if not path.with_suffix(".csv").exists():
-            raise Broken("LibreOffice did not open a test workbook. Close it, check that Calc is installed, and try again.")
+            raise Broken(
+                "LibreOffice did not open a test workbook. Close it, check that Calc is installed, and try again."
+            )
         text = next(csv.reader(path.with_suffix(".csv").read_text(errors="replace").splitlines()))[0]
     return as_number(text) or text
 

@@ -23,7 +23,10 @@ def build(python: str) -> bytes:
     files["description.xml"] = source("calc/description.xml").replace("{version}", version("refprice-xl"))
     package = "pythonpath/refprice_calc"
     files |= {f"{package}/{name}": source(f"calc/{name}") for name in ("calc_cells.py", "calc_book.py")}
-    files |= {f"{package}/portable/{path.name}": path.read_text(encoding="utf-8") for path in sorted(Path(portable.__path__[0]).glob("*.py"))}
+    files |= {
+        f"{package}/portable/{path.name}": path.read_text(encoding="utf-8")
+        for path in sorted(Path(portable.__path__[0]).glob("*.py"))
+    }
     files[f"{package}/__init__.py"] = ""
     files[f"{package}/installed.json"] = json.dumps({"python": python, "module": MODULE, "basic": basic_module()})
     output = io.BytesIO()

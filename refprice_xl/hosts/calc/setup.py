@@ -25,7 +25,8 @@ from . import extension
 _SETUP_MODULE = "RefpriceXLSetup"
 _MODULE_FILE = """<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE script:module PUBLIC "-//OpenOffice.org//DTD OfficeDocument 1.0//EN" "module.dtd">
-<script:module xmlns:script="http://openoffice.org/2000/script" script:name="{}" script:language="StarBasic">{}</script:module>
+<script:module xmlns:script="http://openoffice.org/2000/script"
+ script:name="{}" script:language="StarBasic">{}</script:module>
 """
 
 
@@ -44,7 +45,9 @@ def profile_folder(given: str | None) -> Path:
         "win32": Path(os.environ.get("APPDATA", ""), "LibreOffice"),
         "darwin": Path.home() / "Library/Application Support/LibreOffice",
     }
-    return usual.get(sys.platform, Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config", "libreoffice")) / "4"
+    return (
+        usual.get(sys.platform, Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config", "libreoffice")) / "4"
+    )
 
 
 def run_soffice(profile: Path, *arguments: str) -> None:
@@ -53,13 +56,15 @@ def run_soffice(profile: Path, *arguments: str) -> None:
         raise RefpriceError("LibreOffice was not found. Install it, or put soffice on the PATH.")
     command = [soffice, f"-env:UserInstallation={profile.as_uri()}", "--headless", "--norestore", *arguments]
     try:
-        subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=120, check=False, env=office_environment())
+        subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=120, check=False, env=office_environment()
+        )
     except subprocess.TimeoutExpired:
         raise RefpriceError("LibreOffice did not answer in two minutes. Close it, and try again.") from None
 
 
 def office_environment() -> dict[str, str]:
-    """Debian's LibreOffice finds its Python's library through the first python3 on the PATH, so that must be its own."""
+    """LibreOffice on Linux takes its Python library from the first python3 on the PATH, so put its own first."""
     path = os.environ.get("PATH", "")
     return {**os.environ, "PATH": f"/usr/bin{os.pathsep}{path}" if sys.platform == "linux" else path}
 
@@ -79,7 +84,9 @@ def _set_module(profile: Path, name: str, code: str | None) -> None:
     if code is not None:
         write_whole(module_path(profile, name), _MODULE_FILE.format(name, escape(code)).encode())
         listing = re.sub(r"(<library:library\b[^>]*?)/>", r"\1>\n</library:library>", listing)
-        listing = listing.replace("</library:library>", f' <library:element library:name="{name}"/>\n</library:library>')
+        listing = listing.replace(
+            "</library:library>", f' <library:element library:name="{name}"/>\n</library:library>'
+        )
     write_whole(index, listing.encode())
     if code is None:
         module_path(profile, name).unlink(missing_ok=True)

@@ -9,8 +9,17 @@ from ..portable.spreadsheet import Area
 
 # COM passes an error value as this plus Excel's number for it. Value2 gives real numbers as floats.
 _ERROR_BASE = -2146828288
-_ERRORS = {2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!",
-           2042: "#N/A", 2045: "#SPILL!", 2050: "#CALC!"}  # fmt: skip
+_ERRORS = {
+    2000: "#NULL!",
+    2007: "#DIV/0!",
+    2015: "#VALUE!",
+    2023: "#REF!",
+    2029: "#NAME?",
+    2036: "#NUM!",
+    2042: "#N/A",
+    2045: "#SPILL!",
+    2050: "#CALC!",
+}
 
 
 def cell_of(value: Any) -> Any:

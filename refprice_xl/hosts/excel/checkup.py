@@ -12,7 +12,7 @@ from . import addin
 _CURE = "Close Excel, and run: refprice addin install"
 _POLICY = (
     "Check that Excel's Trust Center allows add-ins and macros. Some company policies stop Office from starting "
-    "Python (\"Block all Office applications from creating child processes\"): ask your IT department."
+    'Python ("Block all Office applications from creating child processes"): ask your IT department.'
 )
 
 
@@ -36,7 +36,9 @@ def _dll() -> str:
     for folder in Path(sys.executable).parents[:2]:
         if found := next(folder.glob("xlwings64-*.dll"), None):
             return str(found)
-    raise Broken(f"It is not beside Python, as happens after pip install --user. Use a virtual environment. {REINSTALL}")
+    raise Broken(
+        f"It is not beside Python, as happens after pip install --user. Use a virtual environment. {REINSTALL}"
+    )
 
 
 def _formula() -> str:

@@ -12,7 +12,7 @@ from .book import ExcelBook
 _worker = Worker(sys.executable, isolated=True)
 
 
-@xw.sub  # type: ignore[untyped-decorator]
+@xw.sub
 def press(button, addin):  # type: ignore[no-untyped-def]  # xlwings would take annotations for converters
     app = xw.Book.caller().app if sys.platform != "darwin" else xw.apps.active
     press_button(_worker, ExcelBook(app, addin), button)

@@ -54,7 +54,8 @@ class Worker:
             )
         except OSError as error:
             raise Failure(
-                f"Python could not be started at {self.command[0]}: {error.strerror}. In a terminal, run: refprice doctor"
+                f"Python could not be started at {self.command[0]}: {error.strerror}. "
+                "In a terminal, run: refprice doctor"
             ) from None
         self.inbox = queue.Queue()
         threading.Thread(target=_listen, args=(self.process.stdout, self.inbox), daemon=True).start()
@@ -99,7 +100,9 @@ class Worker:
             raise Failure(reply["failed"], reply["kind"])
         return reply["result"]
 
-    def _converse(self, serve: Callable[[str, list[Any]], object] | None, progress: Callable[[str], bool] | None) -> Any:
+    def _converse(
+        self, serve: Callable[[str, list[Any]], object] | None, progress: Callable[[str], bool] | None
+    ) -> Any:
         text, patience, silence, due = "Working...", PATIENCE_SECONDS, 0.0, time.monotonic() + _POLL_SECONDS
         while True:
             if progress and time.monotonic() >= due:

@@ -33,7 +33,9 @@ class Area(NamedTuple):
     def outside(self, other: Area) -> list[Area]:
         """The parts of this area that lie outside another with the same corner."""
         below = self._replace(top=self.top + other.height, height=self.height - other.height)
-        beside = self._replace(left=self.left + other.width, width=self.width - other.width, height=min(self.height, other.height))
+        beside = self._replace(
+            left=self.left + other.width, width=self.width - other.width, height=min(self.height, other.height)
+        )
         return [part for part in (below, beside) if part.height > 0 and part.width > 0]
 
 
@@ -180,9 +182,15 @@ class Spreadsheet(ABC):
             plan = []
             for block in blocks:
                 old, cells = self._old_area(block, list(imports)), block.get("cells")
-                new = old._replace(height=len(cells), width=len(cells[0])) if cells else old._replace(height=block["rows"])
+                new = (
+                    old._replace(height=len(cells), width=len(cells[0]))
+                    if cells
+                    else old._replace(height=block["rows"])
+                )
                 if self.is_protected(old.sheet):
-                    raise Failure(f'Sheet "{old.sheet}" is protected. Nothing was changed. Unprotect it, and try again.')
+                    raise Failure(
+                        f'Sheet "{old.sheet}" is protected. Nothing was changed. Unprotect it, and try again.'
+                    )
                 if old.height:
                     self._refuse_occupied(new, old)
                 plan.append((block["name"], old, new, cells))
