@@ -183,7 +183,7 @@ def shifted_volume(market: Market, exempt: Flags, gain: float) -> Floats:
     moved = min(gain * inside, outside)
     if moved <= 0:
         return market.volume
-    return market.volume * np.where(exempt, 1 + moved / inside, 1 - moved / outside)
+    return np.asarray(market.volume * np.where(exempt, 1 + moved / inside, 1 - moved / outside))
 
 
 def new_volume(market: Market, exempt: Flags) -> Floats:
@@ -191,7 +191,7 @@ def new_volume(market: Market, exempt: Flags) -> Floats:
     if market.homogeneous:
         return shifted_volume(market, exempt, market.settings.volume_gain)
     weight = np.where(exempt, market.sides[0].weight, market.sides[1].weight)
-    return np.multiply(weight / weight.sum(), market.total_volume, dtype=np.float64)
+    return np.asarray(market.total_volume * (weight / weight.sum()))
 
 
 def objective(market: Market, exempt: Flags) -> float:

@@ -65,6 +65,14 @@ class Cost:
         """Smaller regions in which the estimate is closer at this point, if there are any."""
         return []
 
+    def around(self, region: Region, exempt: Floats, target: float) -> Region:
+        """A part of the region near this point that is quick to search for a better network."""
+        return region
+
+    def thin(self, region: Region, exempt: Floats, target: float) -> list[Region]:
+        """Smaller regions, if the final estimate of this one would have too many rows to branch on."""
+        return []
+
     def error(self, region: Region, exempt: Floats) -> float:
         """The share of the cost that a smaller region could add to the estimate at this point."""
         return 0.0

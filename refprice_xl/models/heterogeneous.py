@@ -8,7 +8,7 @@ import numpy as np
 from ..economics import Market, objective
 from ..providers import Flags, Floats
 from .cost import Cost, Region, minimising
-from .tiers import Block, Expression, Tiers
+from .tiers import Block
 
 
 class Heterogeneous(Cost):
@@ -40,13 +40,10 @@ class Heterogeneous(Cost):
         inside, outside = self.terms(self.unit_cost(np.clip(exempt, 0, 1)))
         return (inside - outside) / self.market.baseline_cost
 
-    def nominal(self, tiers: Tiers, target: float) -> Expression:
+    def relax(self, region: Region, target: float, final: bool) -> Block:
         unit_cost = target / self.market.total_volume
         inside, outside = (term / (unit_cost * self.scale) for term in self.terms(unit_cost))
-        return tiers.exempt(inside - outside, outside.sum())
-
-    def relax(self, region: Region, target: float, final: bool) -> Block:
-        return minimising(self.nominal(region.tiers, target))
+        return minimising(region.tiers.exempt(inside - outside, outside.sum()))
 
     def bound(self, least: float, target: float) -> float:
         """λ + h/min Σw"""

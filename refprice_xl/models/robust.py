@@ -5,6 +5,8 @@ With x = 1 where a provider is on the side, that sum is F(x) = min over θ of Γ
 F is submodular, so adding the providers one at a time, in any order, and charging each what it
 adds gives a plane below F. In the order of a relaxation's own solution that plane is the tightest
 there is, and costs one row. The final model adds the exact dual rows for the few providers left.
+
+With θ kept to [l, u], F is Γ·l + Σ max(g − u, 0)·x plus the same kind of sum on g clipped to that range.
 """
 
 import heapq
@@ -18,6 +20,9 @@ from ..providers import Flags, Floats, Ints
 from .cost import Region, minimising
 from .heterogeneous import Heterogeneous
 from .tiers import FREE, Block, Expression, Tiers
+
+# Each provider whose harm lies inside the range of θ costs the final model a row.
+MAX_DOUBTFUL = 12
 
 
 def threshold(harm: Floats, budget: float) -> float:
@@ -40,6 +45,7 @@ def added_harm(harm: Floats, order: Ints, budget: float) -> Floats:
 
 class RobustHeterogeneous(Heterogeneous):
     uses_orders = True
+    box = ((0.0, math.inf), (0.0, math.inf))
 
     def tangent(self, exempt: Floats) -> Floats:
         unit_cost = self.unit_cost(np.clip(exempt, 0, 1))
@@ -59,14 +65,43 @@ class RobustHeterogeneous(Heterogeneous):
         unit_cost = target / self.market.total_volume
         # Harm is counted in this share of the cost, which keeps it near 1 for a provider.
         grain = 0.001 / len(self.market)
+        unit = unit_cost * self.scale * grain
         block = PyomoBlock(concrete=True)
         block.rows = ConstraintList()
-        total = self.nominal(region.tiers, target)
-        for tier, side in ((1, self.inside), (0, self.outside)):
-            harm = side.harm(unit_cost) / (unit_cost * self.scale * grain)
-            if side.budget and harm.any():
-                total = total + grain * _worst_harm(block, region, tier, harm, side.budget, final)
-        return minimising(total, block)
+        (inside, outside), floor, worst = self.terms(unit_cost), 0.0, 0
+        for tier, side, terms, (low, high) in zip(
+            (1, 0), self.market.sides, (inside, outside), region.box, strict=True
+        ):
+            harm = side.harm(unit_cost) * bool(side.budget)
+            terms += np.maximum(harm - high, 0)
+            floor += side.budget * low
+            if side.budget and (within := (np.clip(harm, low, high) - low) / unit).any():
+                worst = worst + _worst_harm(block, region, tier, within, side.budget, final)
+        linear = region.tiers.exempt((inside - outside) / unit * grain, (outside.sum() + floor) / unit * grain)
+        return minimising(linear + grain * worst, block)
+
+    def around(self, region: Region, exempt: Floats, target: float) -> Region:
+        """With each θ at its value here, the estimate is linear."""
+        unit_cost, sides = target / self.market.total_volume, (exempt > 0.5, exempt <= 0.5)
+        levels = [
+            threshold(side.harm(unit_cost)[present], side.budget)
+            for side, present in zip(self.market.sides, sides, strict=True)
+        ]
+        return region.but(box=tuple((level, level) for level in levels))
+
+    def thin(self, region: Region, exempt: Floats, target: float) -> list[Region]:
+        """Cut the range of the θ that leaves the most harm in doubt."""
+        state, doubts = region.tiers.provider_state, []
+        for tier, side, (low, high) in zip((1, 0), self.market.sides, region.box, strict=True):
+            harm = np.clip(side.harm(target / self.market.total_volume), low, high)
+            least, most = (threshold(harm[present], side.budget) for present in (state == tier, state != 1 - tier))
+            doubts.append(harm[(state != 1 - tier) & (harm > max(least, low)) & (harm < most)])
+        widest = max((0, 1), key=lambda k: float(np.ptp(doubts[k])) * len(doubts[k]) if len(doubts[k]) else 0)
+        if len(doubts[widest]) <= MAX_DOUBTFUL or not np.ptp(doubts[widest]):
+            return []
+        (low, high), middle = region.box[widest], float(np.median(doubts[widest]))
+        halves = ((low, middle), (middle, high))
+        return [region.but(box=(region.box[0], half) if widest else (half, region.box[1])) for half in halves]
 
 
 def _on_side(tiers: Tiers, tier: int, weights: Floats) -> Expression:

@@ -20,8 +20,8 @@ MARGIN = 1e-12
 CORE_PER_CLASS = 3
 # With this many free providers or fewer, GLPK is quicker than any more narrowing.
 FEW = 40
-# A provider with this many times the median volume is tried in each tier, down to this depth.
-LARGE, MAX_DEPTH = 4, 4
+# A provider with this many times the median volume, or the median excess, is tried in each tier, down to this depth.
+LARGE, MAX_DEPTH = 5, 6
 MAX_ORDERS = 4
 
 
@@ -35,7 +35,8 @@ class Search:
         self.size = len(tiers.state)
         self.scalars = [self.base.column_of(scalar) for scalar in self.cost.scalars]
         market = best.problem.market
-        self.volume = tiers.pooled(market.volume)
+        at_stake = (tiers.pooled(market.volume), tiers.pooled(market.volume * market.excess))
+        self.bulk = np.max([part / (np.median(part[part > 0]) if part.any() else 1) for part in at_stake], axis=0)
         quality = tiers.pooled(market.quality) / tiers.pooled(np.ones(len(market)))
         self.grade = np.round(4 * (quality - quality.min()) / (np.ptp(quality) or 1)).astype(int)
         self.root = Region(tiers, self.cost.box)
@@ -53,7 +54,7 @@ class Search:
     def _within(self, program: Program, state: NDArray[np.int8], region: Region) -> Program:
         low, high = program.low.copy(), program.high.copy()
         low[: self.size], high[: self.size] = state == 1, state != 0
-        for column, (least, most) in zip(self.scalars, region.box, strict=True):
+        for column, (least, most) in zip(self.scalars, region.box, strict=False):
             low[column], high[column] = least, most
         program = program.but(low=low, high=high)
         for point in self.excluded:
@@ -141,12 +142,19 @@ class Search:
     def _error(self, region: Region, relaxed: Relaxed) -> float:
         return self.cost.error(region, self._by_provider(relaxed.point))
 
-    def _solve(self, region: Region) -> Whole | None:
-        return Glpk(self._estimate(region, final=True), self.clock).solve(0.8 * self.best.gap, MARGIN)
+    def _solve(self, region: Region, relaxed: Relaxed) -> Whole | None:
+        # Any network within the gap of the relaxation closes the region, and such a one is far
+        # easier to find than one below the target.
+        gap = 0.8 * self.best.gap
+        most = (
+            MARGIN if self.target < self.best.cutoff or self.best.exempt is None else max(MARGIN, relaxed.bound + gap)
+        )
+        return Glpk(self._estimate(region, final=True), self.clock).solve(gap, most)
 
     def _improves(self, region: Region, relaxed: Relaxed, each: int) -> bool:
         """Whether the closest calls alone give a better network."""
-        found = self._solve(self._settled(region, self._core(region.tiers.state, relaxed, each)))
+        near = self.cost.around(region, self._by_provider(relaxed.point), self.target)
+        found = self._solve(self._settled(near, self._core(region.tiers.state, relaxed, each)), relaxed)
         return found is not None and self._offer(found.point)
 
     def _explore(self, region: Region) -> list[Region]:
@@ -161,18 +169,20 @@ class Search:
             if self._improves(region, relaxed, CORE_PER_CLASS + 1):
                 return [region]
             # A very large provider that the relaxation splits keeps all the others from being settled.
-            split_volume = self.volume * (free & (np.abs(point - 0.5) < 0.5 - 1e-6))
-            if region.depth < MAX_DEPTH and split_volume.max() > LARGE * np.median(self.volume[free]):
-                largest = np.arange(self.size) == split_volume.argmax()
+            split = self.bulk * (free & (np.abs(point - 0.5) < 0.5 - 1e-6))
+            if region.depth < MAX_DEPTH and split.max() > LARGE:
+                largest = np.arange(self.size) == split.argmax()
                 region = region.but(depth=region.depth + 1)
                 return [self._settled(region, np.where(largest, tier, state).astype(np.int8)) for tier in (0, 1)]
         if self._error(region, relaxed) > max(-0.3 * relaxed.bound, self.best.gap / 4) and (
             halves := self.cost.split(region, self._by_provider(point))
         ):
             return halves
+        if free.sum() > FEW and (halves := self.cost.thin(region, self._by_provider(point), self.target)):
+            return halves
         if free.sum() > 3 * FEW and self._improves(region, relaxed, 3 * CORE_PER_CLASS):
             return [region]
-        target, found = self.target, self._solve(region)
+        target, found = self.target, self._solve(region, relaxed)
         if found is None:
             return []
         self.floor = max(self.floor, self.cost.bound(found.bound, target))

@@ -1,0 +1,243 @@
+"""The benchmark: python -m tests.benchmark [SECTION...]
+
+Each time is of a whole call, with its checks and model building. It exits with 1 if an answer is wrong.
+"""
+
+import math
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import refprice_xl as rp
+from refprice_xl.hosts.calc import setup
+from refprice_xl.sample import sample_grid
+
+from ..calc import Calc, uno_python
+from ..helpers import SHARED, sample
+from ..oracle import MODELS
+
+SEEDS, GAP, PEER_SECONDS = range(1, 6), 1e-5, 60
+RULES = {"min_options_per_region": 2, "max_miles": 50, "min_access_share": 0.95}
+STATE_SETTINGS = (
+    {},
+    {"max_dissatisfied": 0.04, "quality_uplift": 0.15},
+    {"reference_price": "P40", "quality_uplift": 0.1},
+)
+wrong = []
+
+
+def timed(call, *arguments, **options):
+    started = time.perf_counter()
+    try:
+        result = call(*arguments, **options)
+    except rp.Infeasible as error:
+        result = error
+    return time.perf_counter() - started, result
+
+
+def require(condition, what):
+    if not condition:
+        wrong.append(what)
+        print(f"WRONG: {what}")
+
+
+def clean(name):
+    return pd.read_csv(SHARED / "data/clean" / name, dtype={"provider_id": str})
+
+
+def peak_megabytes(statement):
+    """The peak memory of a new process, imports included."""
+    setup_code = "import refprice_xl as rp; from tests.helpers import sample, SHARED"
+    report = "print(next(l for l in open('/proc/self/status') if 'VmHWM' in l).split()[1])"
+    if sys.platform != "linux":
+        return math.nan
+    return int(subprocess.check_output([sys.executable, "-c", f"{setup_code}; {statement}; {report}"])) / 1024
+
+
+def peers():
+    from . import peers as printed
+
+    for model, n, target in (("M1", 150, 100), ("M1R", 150, 100), ("M2R", 150, 40), ("M2", 1000, 5)):
+        ours, theirs, winners, stopped = [], [], [], False
+        for seed in SEEDS:
+            table = sample(n, seed)
+            runs = [timed(rp.solve, table, model=model) for _ in range(3)]
+            solution, limit, winner = runs[0][1], PEER_SECONDS, None
+            # Only the faster peer counts, so the second gets no longer than the first took.
+            for solver in (printed.highs, printed.glpk):
+                problem = printed.Printed(table.to_dict("list"), model=model)
+                try:
+                    seconds, (cost, bound) = timed(problem.solve, solver, GAP, limit)
+                except printed.Stopped:
+                    continue
+                require(
+                    solution.bound <= cost * (1 + 1e-9) and bound <= solution.objective * (1 + 1e-7), f"{model} {seed}"
+                )
+                limit, winner = min((limit, winner or ""), (seconds, solver.__name__))
+            require(solution.status == "optimal", f"{model} seed {seed} unproved")
+            ours.append(statistics.median(seconds for seconds, _ in runs))
+            theirs.append(limit)
+            winners.append(winner or "neither")
+            stopped |= not winner
+        mean = statistics.geometric_mean
+        print(
+            f"{model} at {n}: ours {mean(ours):.3f} s, faster peer {mean(theirs):.2f} s ({', '.join(winners)}), "
+            f"{'at least ' * stopped}{mean(theirs) / mean(ours):.0f} times faster (target {target})"
+        )
+
+
+def scaling():
+    for model in MODELS:
+        times = [
+            statistics.geometric_mean(timed(rp.solve, sample(n, seed), model=model)[0] for seed in SEEDS)
+            for n in (300, 3000, 30_000)
+        ]
+        memory = peak_megabytes(f"rp.solve(sample(3000), model='{model}')")
+        print(
+            f"{model}: {times[0]:.3f}, {times[1]:.3f} and {times[2]:.2f} s at 300, 3,000 and 30,000; ratios "
+            f"{times[1] / times[0]:.1f} and {times[2] / times[1]:.1f} (target 15); {memory:.0f} MB at 3,000 (target 300)"
+        )
+
+
+def reference():
+    for row in pd.read_csv(SHARED / "reference/optima.csv").itertuples():
+        seconds, solution = timed(rp.solve, clean(row.file), model=row.model)
+        right = row.lower_bound <= solution.objective <= row.best_objective * (1 + GAP)
+        require(solution.status == "optimal" and right, f"{row.file} {row.model}")
+        print(
+            f"{row.file} {row.model}: {solution.status} in {seconds:.2f} s, {solution.objective / row.best_objective - 1:+.1e} from the best known"
+        )
+
+
+def states():
+    runs = [
+        (*timed(rp.solve, market, model=model, **settings), f"{name} {state} {model} {settings}")
+        for name in ("us_recent.csv", "us_2011.csv")
+        for state, market in clean(name).groupby("state")
+        if len(market) >= 15
+        for model in MODELS
+        for settings in STATE_SETTINGS
+    ]
+    statuses = [result.status for _, result, _ in runs]
+    require(set(statuses) <= {"optimal", "infeasible"}, "a state was not proved")
+    slowest, _, which = max(runs, key=lambda run: run[0])
+    median = statistics.median(run[0] for run in runs)
+    print(
+        f"{statuses.count('optimal')} optimal, {statuses.count('infeasible')} infeasible; median {median:.3f} s; slowest {slowest:.2f} s, {which}"
+    )
+
+
+def rules():
+    for name in ("ca_2011.csv", "us_recent.csv"):
+        for model in MODELS:
+            seconds, result = timed(rp.solve, clean(name), model=model, **RULES)
+            require(result.status != "time_limit", f"{name} {model} with rules")
+            memory = peak_megabytes(f"rp.solve(SHARED / 'data/clean/{name}', model='{model}', **{RULES})")
+            print(f"{name} {model} with regions and distance: {result.status} in {seconds:.2f} s, {memory:.0f} MB")
+    for model in MODELS:
+        cases = [
+            timed(rp.solve, clean("ca_recent.csv"), model=model, reference_price=f"P{rank}", max_member_cost=300)
+            for rank in range(5, 70, 5)
+        ]
+        proved = sum(result.status != "time_limit" for _, result in cases)
+        times = [seconds for seconds, _ in cases]
+        print(
+            f"ca_recent.csv {model} with a member-cost limit: {proved} of {len(cases)} proved; median {statistics.median(times):.2f} s, slowest {max(times):.2f} s"
+        )
+
+
+def analyses():
+    def command(*arguments):
+        done = subprocess.run(
+            [sys.executable, "-m", "refprice_xl", *map(str, arguments), "--json"], capture_output=True
+        )
+        require(done.returncode == 0 and b'time_limit",' not in done.stdout, arguments[0])
+
+    with tempfile.TemporaryDirectory() as folder:
+        path, raw = Path(folder, "sample.csv"), SHARED / "data/raw"
+        sample().to_csv(path, index=False)
+        values = {"max_dissatisfied": np.linspace(0.01, 0.04, 11), "quality_uplift": np.linspace(0.1, 0.35, 11)}
+        vary = [f"--vary={name}={','.join(f'{value:g}' for value in grid)}" for name, grid in values.items()]
+        prices = ["--price-column", "Average Total Payments", "--ratings", raw / "hospital_ratings_2017.csv"]
+        for title, target, arguments in (
+            ("11 by 11 sweep of M2 at 150", 5, ["sweep", path, *vary]),
+            ("Explain all of ca_recent.csv", 10, ["explain", SHARED / "data/clean/ca_recent.csv"]),
+            ("Portfolio of California's 100 DRGs", 30, ["portfolio", raw / "inpatient_fy2011_california.csv", *prices]),
+        ):
+            print(f"{title}: {timed(command, *arguments)[0]:.1f} s for the whole command (target {target})")
+
+
+def reading():
+    with tempfile.TemporaryDirectory() as folder:
+        path, times = Path(folder, "claims.csv"), []
+        for rows in (200_000, 2_000_000, 2_100_000):
+            with path.open("w") as file:
+                file.write("provider_id,allowed amount,quality\n")
+                file.writelines(f"H{k % 150},{20_000 + k % 150 * 90 + k % 997}.50,{1 + k % 5}\n" for k in range(rows))
+            statement = (
+                f"import contextlib\nwith contextlib.suppress(rp.InputError): rp.solve({str(path)!r}, aggregate=True)"
+            )
+            seconds, memory = timed(peak_megabytes, f"exec({statement!r})")
+            times.append(seconds)
+            print(
+                f"{rows:,} claims, {'refused' if rows > 2e6 else 'merged and solved'}: {seconds:.1f} s, {memory:.0f} MB"
+            )
+        print(f"Ten times the rows took {times[1] / times[0]:.1f} times as long")
+
+
+def calc():
+    if not (setup.find_soffice() and uno_python()):
+        print("Skipped: LibreOffice Calc with python3-uno is not installed")
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        setup.install(Path(folder))
+        office = Calc(folder)
+        try:
+            office.open()
+            office.put("A1", sample_grid())
+            office.put("F1", [["max dissatisfied", 0.02], ["model", "M2"]])
+            office.formula("H1", '=RP_METRIC("objective";A1:D151;F1:G2)')
+            office.formula("J1:O151", "=RP_SOLVE(A1:D151;F1:G2)")
+            for model in MODELS:
+                office.put("G2", [[model]])
+                changes = [(share, *office.timed_change("G1", share, "H1")) for share in np.linspace(0.011, 0.019, 9)]
+                for share, shown, _ in changes:
+                    require(shown == rp.solve(sample(), model=model, max_dissatisfied=share).objective, f"Calc {model}")
+                times = [seconds for _, _, seconds in changes]
+                print(f"{model}: median {statistics.median(times):.3f} s, slowest {max(times):.3f} s (aim 0.2)")
+        finally:
+            office.close()
+
+
+def startup():
+    def run(*arguments):
+        command = [sys.executable, "-m", "refprice_xl", *arguments]
+        return statistics.median(timed(subprocess.run, command, capture_output=True, check=True)[0] for _ in range(5))
+
+    example = Path(__file__).parents[2] / "workbook_templates/example.xlsx"
+    with tempfile.TemporaryDirectory() as folder:
+        whole = run("solve", example, "--out", Path(folder, "result.xlsx"))
+    print(f"refprice --help: {run('--help'):.2f} s; the example, workbook to workbook: {whole:.2f} s")
+
+
+SECTIONS = {s.__name__: s for s in (peers, scaling, reference, states, rules, analyses, reading, calc, startup)}
+NEED_SHARED = ("reference", "states", "rules", "analyses")
+
+if __name__ == "__main__":
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    rp.solve(sample(50))
+    for name in sys.argv[1:] or SECTIONS:
+        print(f"\n## {name}", flush=True)
+        if name in NEED_SHARED and not SHARED.is_dir():
+            print("Skipped: the public CMS files in ../shared are absent")
+        else:
+            SECTIONS[name]()
+    sys.exit(bool(wrong))
