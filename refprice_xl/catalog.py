@@ -167,7 +167,7 @@ BUTTONS = {
             "repair_links",
             "Repair links",
             "Support",
-            "EditLinks",
+            "FileLinksToFiles",
             "Point formulas from another computer at this add-in.",
         ),
         Button("help", "Help", "Support", "Help", "The three steps, and the formulas."),

@@ -83,8 +83,8 @@ class CalcBook(Spreadsheet):
         else:
             self.names.addNewByName(name, cells.AbsoluteName, cells.getCellByPosition(0, 0).getCellAddress(), 0)
 
-    def is_protected(self, sheet: str) -> bool:
-        return bool(self.sheets.getByName(sheet).isProtected())
+    def make_writable(self, sheet: str) -> bool:
+        return not self.sheets.getByName(sheet).isProtected()
 
     def import_sheet(self, path: str, sheet: str) -> None:
         hidden = (PropertyValue(Name="Hidden", Value=True), PropertyValue(Name="ReadOnly", Value=True))

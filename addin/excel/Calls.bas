@@ -25,12 +25,16 @@ Public Sub RefpricePress(control As IRibbonControl)
     Application.StatusBar = "Starting..."
     AppleScriptTask "refprice.applescript", "press", GetConfig("INTERPRETER_MAC") & vbLf & control.Tag & vbLf & ThisWorkbook.Name
 #Else
+    ' Or Excel interrupts long work to say that it is waiting for an OLE action.
+    Application.DisplayAlerts = False
     XLPy.CallUDF "refprice_xl.hosts.excel.ribbon", "press", Array(control.Tag, ThisWorkbook.Name), ThisWorkbook
+    Application.DisplayAlerts = True
 #End If
     busy = False
     Exit Sub
 failed:
     busy = False
+    Application.DisplayAlerts = True
     Application.StatusBar = False
     RefpriceTell "Excel could not reach Python: " & Left(Err.Description, 600) & ADVICE
 End Sub
@@ -40,11 +44,12 @@ Public Function RefpriceCalculate(ByVal formula As String, leading, rest)
     Dim given() As Variant, k As Long, count As Long
     count = UBound(leading) + 1
     ReDim given(0 To count + UBound(rest))
+    ' A range must stay a range, so that Python can name its cells.
     For k = 0 To count - 1
-        Copy given(k), leading(k)
+        If IsObject(leading(k)) Then Set given(k) = leading(k) Else given(k) = leading(k)
     Next k
     For k = 0 To UBound(rest)
-        Copy given(count + k), rest(k)
+        If IsObject(rest(k)) Then Set given(count + k) = rest(k) Else given(count + k) = rest(k)
     Next k
 #If Mac Then
     RefpriceCalculate = Array(CVErr(xlErrValue), "Excel for Mac cannot run these formulas. Use the ribbon.")
@@ -56,15 +61,6 @@ failed:
     RefpriceCalculate = Array(CVErr(xlErrValue), "Excel could not reach Python: " & Left(Err.Description, 170) & ADVICE)
 #End If
 End Function
-
-' A range must stay a range, so that Python can name its cells.
-Private Sub Copy(target, value)
-    If IsObject(value) Then
-        Set target = value
-    Else
-        target = value
-    End If
-End Sub
 
 ' A failure arrives as one row: the text of an error value, and its message.
 Private Function WithErrorValue(result)
@@ -82,14 +78,22 @@ End Function
 ' Help in the function wizard. MacroOptions fails while Excel is starting, so it waits a moment.
 Public Sub Auto_Open()
 #If Not Mac Then
-    Application.OnTime Now + TimeSerial(0, 0, 1), "'" & ThisWorkbook.Name & "'!RefpriceDescribeFormulas"
+    Application.OnTime Now + TimeSerial(0, 0, 1), "'" & ThisWorkbook.Name & "'!RefpriceRegisterHelp"
 #End If
 End Sub
 
-Public Sub RefpriceDescribe(ByVal formula As String, ByVal about As String, arguments)
-    ' Missing help must never stop Excel from starting.
+' MacroOptions also refuses a hidden workbook, which an add-in is.
+Public Sub RefpriceRegisterHelp()
     On Error Resume Next
+    Application.ScreenUpdating = False
+    ThisWorkbook.IsAddin = False
+    RefpriceDescribeFormulas
+    ThisWorkbook.IsAddin = True
+    ThisWorkbook.Saved = True
+    Application.ScreenUpdating = True
+End Sub
+
+Public Sub RefpriceDescribe(ByVal formula As String, ByVal about As String, arguments)
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!" & formula, Description:=about, _
         Category:="Reference pricing", ArgumentDescriptions:=arguments
-    ThisWorkbook.Saved = True
 End Sub

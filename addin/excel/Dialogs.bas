@@ -38,13 +38,23 @@ Public Function RefpriceProgress(ByVal message As String) As Boolean
     RefpriceProgress = RefpriceCancelled
 End Function
 
-Public Function RefpriceIsProtected(ByVal bookName As String, ByVal sheetName As String) As Boolean
-    RefpriceIsProtected = Workbooks(bookName).Worksheets(sheetName).ProtectContents
+' Excel skips filtered rows when an array is written, and says nothing, so any filter is cleared first.
+Public Function RefpriceMakeWritable(ByVal bookName As String, ByVal sheetName As String) As Boolean
+    Dim sheet As Object, table As Object
+    Set sheet = Workbooks(bookName).Worksheets(sheetName)
+    If sheet.ProtectContents Then Exit Function
+    For Each table In sheet.ListObjects
+        If table.ShowAutoFilter Then
+            If table.AutoFilter.FilterMode Then table.AutoFilter.ShowAllData
+        End If
+    Next table
+    If sheet.FilterMode Then sheet.ShowAllData
+    RefpriceMakeWritable = True
 End Function
 
 ' A saved formula remembers the add-in's path on the computer that saved it.
 Public Function RefpriceRepairLinks(ByVal bookName As String) As Long
-    Dim links, link, repaired As Long
+    Dim links, link, sheet As Object, repaired As Long
     links = Workbooks(bookName).LinkSources(xlExcelLinks)
     If IsArray(links) Then
         For Each link In links
@@ -55,5 +65,28 @@ Public Function RefpriceRepairLinks(ByVal bookName As String) As Long
         Next link
     End If
     Application.CalculateFull
+    For Each sheet In Workbooks(bookName).Worksheets
+        repaired = repaired + ReenterUnknown(sheet)
+    Next sheet
     RefpriceRepairLinks = repaired
+End Function
+
+' A formula that Calc or a template saved has no link, and may stay #NAME? until it is entered again.
+Private Function ReenterUnknown(sheet As Object) As Long
+    Dim broken As Object, cell As Object, count As Long
+    On Error Resume Next
+    Set broken = sheet.UsedRange.SpecialCells(xlCellTypeFormulas, xlErrors)
+    On Error GoTo 0
+    If broken Is Nothing Then Exit Function
+    For Each cell In broken
+        If CStr(cell.Value) = CStr(CVErr(xlErrName)) And InStr(1, cell.Formula, "RP_", vbTextCompare) > 0 Then
+            If cell.HasArray Then
+                cell.CurrentArray.FormulaArray = Replace(cell.FormulaArray, "_xludf.", "")
+            Else
+                cell.Formula = Replace(cell.Formula, "_xludf.", "")
+            End If
+            count = count + 1
+        End If
+    Next cell
+    ReenterUnknown = count
 End Function

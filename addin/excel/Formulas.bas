@@ -67,7 +67,7 @@ Public Function RP_CALIBRATE(pilot, ParamArray settings())
     RP_CALIBRATE = RefpriceCalculate("RP_CALIBRATE", Array(pilot), rest)
 End Function
 
-Private Sub RefpriceDescribeFormulas()
+Public Sub RefpriceDescribeFormulas()
     RefpriceDescribe "RP_SOLVE", "The cheapest network. A row beside each provider: Exempt, New price, Payer pays, Member pays, New volume, Payer cost.", _
         Array("The provider table with its header row: price, volume and quality.", _
               "Optional. A range of names and values, then any name, value pairs: ""model"", ""M1"".")

@@ -36,7 +36,7 @@
         <group id="refprice_Support_group" label="Support">
           <button id="refprice_cancel" tag="cancel" label="Cancel" imageMso="CancelRequest" size="normal"
                   onAction="RefpricePress" supertip="Stop the work in progress. Earlier results stay."/>
-          <button id="refprice_repair_links" tag="repair_links" label="Repair links" imageMso="EditLinks" size="normal"
+          <button id="refprice_repair_links" tag="repair_links" label="Repair links" imageMso="FileLinksToFiles" size="normal"
                   onAction="RefpricePress" supertip="Point formulas from another computer at this add-in."/>
           <button id="refprice_help" tag="help" label="Help" imageMso="Help" size="normal"
                   onAction="RefpricePress" supertip="The three steps, and the formulas."/>

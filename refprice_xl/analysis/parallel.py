@@ -13,6 +13,8 @@ Result = TypeVar("Result")
 
 # Less work than this is over before other processes could have loaded Pyomo.
 WORTH_SHARING_SECONDS = 1.5
+# How long to work alone before judging that.
+TRIAL_SECONDS = 0.1
 
 
 def run_all(work: Callable[[Item], Result], items: Sequence[Item], progress: Progress) -> list[Result]:
@@ -24,7 +26,7 @@ def run_all(work: Callable[[Item], Result], items: Sequence[Item], progress: Pro
         results.append(work(item))
         progress(len(results), len(items))
         left, spent = len(items) - len(results), time.perf_counter() - started
-        if left > 1 and spent > 0.1 and spent / len(results) * left > WORTH_SHARING_SECONDS:
+        if left > 1 and spent > TRIAL_SECONDS and spent / len(results) * left > WORTH_SHARING_SECONDS:
             _share(work, items, results, progress, chunk=max(1, int(0.1 * len(results) / spent)))
             break
     return results

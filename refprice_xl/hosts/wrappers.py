@@ -35,7 +35,7 @@ def excel_formulas() -> str:
         + ")"
         for f in FORMULAS.values()
     ]
-    describe = "\n".join(["Private Sub RefpriceDescribeFormulas()", *described, "End Sub\n"])
+    describe = "\n".join(["Public Sub RefpriceDescribeFormulas()", *described, "End Sub\n"])
     return "\n".join([f"' {_NOTICE}", "Option Explicit\n", *map(_wrapper, FORMULAS.values()), describe])
 
 

@@ -29,13 +29,15 @@ from .reports import draw_report
 from .summary import draw_summary, summary_blocks
 
 
-def workbook_bytes(draw: Callable[[Any], object]) -> bytes:
+def workbook_bytes(draw: Callable[[Any], object], versioned: bool = True) -> bytes:
+    """A lone sheet that a host may bring in is not `versioned`: its names would clash with the workbook's."""
     output = io.BytesIO()
     book = xlsxwriter.Workbook(output, {"in_memory": True})
     book.set_properties({"title": "Reference pricing", "comments": "Made by refprice-xl"})
     book.set_size(2400, 1500)
     book.set_tab_ratio(85)
-    book.define_name("RP_FORMAT", f"={FORMAT}")
+    if versioned:
+        book.define_name("RP_FORMAT", f"={FORMAT}")
     draw(book)
     book.close()
     return output.getvalue()
@@ -106,8 +108,8 @@ class ScenarioBook:
 
 def access_template() -> bytes:
     """An empty Access sheet, for a host to bring into a workbook that has none."""
-    return workbook_bytes(lambda book: draw_access(book, _any_outcome()))
+    return workbook_bytes(lambda book: draw_access(book, _any_outcome()), versioned=False)
 
 
 def report_bytes(report: Report, sheet: str) -> bytes:
-    return workbook_bytes(lambda book: draw_report(book, report, sheet))
+    return workbook_bytes(lambda book: draw_report(book, report, sheet), versioned=False)

@@ -87,7 +87,9 @@ def _unchanged(sheet: str, copy: Block) -> str:
     """Whether a sheet equals its copy, cell for cell, and has nothing outside it."""
     whole = f"{sheet}!$A:$ZZ"
     live = f"INDEX({whole},1,1):INDEX({whole},ROWS({copy.name}),COLUMNS({copy.name}))"
-    return f'SUM(--(IFERROR({live},"#")<>{copy.name}))=0,COUNTA({whole})=COUNTA({live})'
+    # Not COUNTA, which counts a formula that gives "".
+    filled, inside = (f'COUNT({cells})+COUNTIF({cells},"?*")' for cells in (whole, live))
+    return f'SUM(--(IFERROR({live},"#")<>{copy.name}))=0,{filled}={inside}'
 
 
 def draw_summary(book: Any) -> Page:

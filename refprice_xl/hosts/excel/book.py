@@ -1,7 +1,8 @@
 """An Excel workbook for the buttons. Dialogs are the add-in's own VBA, which works on Windows and macOS alike."""
 
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..portable.client import Failure
@@ -22,15 +23,22 @@ def _entered(cell: Any) -> Any:
 class ExcelBook(Spreadsheet):
     def __init__(self, app: Any, addin: str) -> None:
         self.app, self.addin = app, addin
-        self.book = app.books.active if len(app.books) else None
+        active = app.books.active if len(app.books) else None
+        # In Protected View there is no active workbook, even if others are open.
+        self.book = None if active is None or active.api is None else active
 
     def _vba(self, macro: str, *arguments: object) -> Any:
-        return self.app.macro(f"'{self.addin}'!Refprice{macro}")(*arguments)
+        name = f"'{self.addin}'!Refprice{macro}"
+        if sys.platform == "darwin":
+            # xlwings' own call would time out on a dialog that is left open.
+            numbered = {f"arg{number}": value for number, value in enumerate(arguments, 1)}
+            return self.app.api.run_VB_macro(name, timeout=-1, **numbered)
+        return self.app.macro(name)(*arguments)
 
     @property
     def _open(self) -> Any:
         if self.book is None:
-            raise Failure("No workbook is open. Open one, or press New workbook.")
+            raise Failure("No workbook is open for editing. Open one, press Enable Editing, or press New workbook.")
         return self.book
 
     def _range(self, area: Area) -> Any:
@@ -49,7 +57,7 @@ class ExcelBook(Spreadsheet):
         self._range(area).value = [[_entered(cell) for cell in row] for row in cells]
 
     def fill_down(self, area: Area) -> None:
-        self._range(area._replace(height=1)).autofill(self._range(area), "fill_copy")
+        self._range(area._replace(height=1)).copy(self._range(area._replace(top=area.top + 1, height=area.height - 1)))
 
     def constant(self, name: str) -> str | None:
         return str(self._open.names[name].refers_to) if name in self._open.names else None
@@ -64,8 +72,8 @@ class ExcelBook(Spreadsheet):
         sheet = area.sheet.replace("'", "''")
         self._open.names.add(name, f"='{sheet}'!{first}:{last}")
 
-    def is_protected(self, sheet: str) -> bool:
-        return bool(self._vba("IsProtected", self._open.name, sheet))
+    def make_writable(self, sheet: str) -> bool:
+        return bool(self._vba("MakeWritable", self._open.name, sheet))
 
     def import_sheet(self, path: str, sheet: str) -> None:
         template = self.app.books.open(path, update_links=False, read_only=True)
@@ -91,7 +99,7 @@ class ExcelBook(Spreadsheet):
         return int(self._vba("RepairLinks", self._open.name))
 
     def open_file(self, path: str) -> None:
-        self.app.books.open(path)
+        self._vba("RepairLinks", self.app.books.open(path).name)
 
     def tell(self, text: str) -> None:
         while text:
@@ -106,7 +114,13 @@ class ExcelBook(Spreadsheet):
         return str(self._vba("Ask", text[:_DIALOG_LIMIT], default) or "")
 
     def pick_file(self, title: str, save_as: str) -> str:
-        return str(self._vba("PickFile", title, save_as) or "")
+        path = str(self._vba("PickFile", title, save_as) or "")
+        if path.lower().startswith(("http:", "https:")):
+            raise Failure("That is a web address, as Excel gives for OneDrive. Choose a folder on this computer.")
+        return path
 
     def progress(self, text: str) -> bool:
-        return bool(self._vba("Progress", text))
+        # Excel refuses every call while the user is typing in a cell, and that must not end the work.
+        with suppress(Exception):
+            return bool(self._vba("Progress", text))
+        return False

@@ -53,7 +53,12 @@ def used_area(sheet: Any) -> Area:
 
 def read_range(cells: Any) -> list[list[Any]]:
     if sys.platform == "darwin":
-        return grid_of(cells.options(ndim=2, err_to_str=True).value)
+        # There an error cell reads as a blank, and xlwings' err_to_str fails on more than one row.
+        values, shown = grid_of(cells.options(ndim=2).value), grid_of(cells.api.string_value.get())
+        return [
+            [{"error": text} if text in _ERRORS.values() else value for value, text in zip(*rows, strict=True)]
+            for rows in zip(values, shown, strict=True)
+        ]
     # Value would round a cell that is formatted as currency.
     return grid_of(cells.api.Value2)
 

@@ -44,6 +44,9 @@ def _dll() -> str:
 def _formula() -> str:
     import xlwings as xw
 
+    from .application import disarm_cleanup
+
+    disarm_cleanup()
     try:
         with xw.App(visible=False, add_book=False) as app:
             # An Excel that a program starts loads no add-ins by itself.

@@ -11,8 +11,10 @@ from xlwings.conversion import Accessor, Pipeline
 from ...catalog import ARGUMENTS, FORMULAS, MENU_TITLE, Formula
 from ..portable.client import Worker
 from ..portable.spreadsheet import calculate
+from .application import disarm_cleanup
 from .cells import grid_of, range_argument
 
+disarm_cleanup()
 _worker = Worker(sys.executable, isolated=True)
 
 

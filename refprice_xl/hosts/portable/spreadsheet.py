@@ -75,7 +75,8 @@ class Spreadsheet(ABC):
     def define(self, name: str, area: Area) -> None: ...
 
     @abstractmethod
-    def is_protected(self, sheet: str) -> bool: ...
+    def make_writable(self, sheet: str) -> bool:
+        """Get a sheet ready for writing. False if it is protected."""
 
     @abstractmethod
     def import_sheet(self, path: str, sheet: str) -> None:
@@ -187,7 +188,7 @@ class Spreadsheet(ABC):
                     if cells
                     else old._replace(height=block["rows"])
                 )
-                if self.is_protected(old.sheet):
+                if not self.make_writable(old.sheet):
                     raise Failure(
                         f'Sheet "{old.sheet}" is protected. Nothing was changed. Unprotect it, and try again.'
                     )
