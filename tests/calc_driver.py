@@ -57,7 +57,7 @@ class Driver:
         corner = self.cells(address)
         at = corner.RangeAddress
         area = (at.StartColumn, at.StartRow, at.StartColumn + len(rows[0]) - 1, at.StartRow + len(rows) - 1)
-        values = tuple(tuple("" if cell is None else cell for cell in row) for row in rows)
+        values = tuple(tuple("" if cell is None else cell * 1 for cell in row) for row in rows)
         corner.Spreadsheet.getCellRangeByPosition(*area).setDataArray(values)
 
     def clear(self, address):

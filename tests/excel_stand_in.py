@@ -122,7 +122,15 @@ class Server(VBAObject):
     """What the DLL hands to VBA as XLPy."""
 
     def __init__(self):
-        self.calls, self.fault = [], None
+        self.calls, self.fault, self.cancels = [], None, False
+
+    @member
+    def ClicksCancel(self):
+        return self.cancels
+
+    @member
+    def CancelButton(self):
+        return Control("cancel")
 
     @method
     def CallUDF(self, module, name, arguments, workbook):
@@ -148,6 +156,9 @@ GLUE = """
 Public StandIn As Object
 Public Sub UseServer(given)
     Set StandIn = given
+End Sub
+Public Sub DoEvents()
+    If StandIn.ClicksCancel Then RefpricePress StandIn.CancelButton
 End Sub
 Public Function XLPy()
     Set XLPy = StandIn

@@ -67,7 +67,7 @@ def test_flip_costs_match_enumeration(model):
             continue
         for k, row in enumerate(rp.explain(pd.DataFrame(table), **settings).rows.itertuples()):
             flipped = oracle.optimum(lambda y, k=k, tier=row.exempt: y[k] != tier)
-            assert same((row.flip_cost and row.flip_cost + best) or best, flipped)
+            assert same(None if pd.isna(row.flip_cost) else row.flip_cost + best, flipped)
             assert row.reason.startswith("Exempt" if row.exempt else "Capped")
             kinds.add(flipped is None)
     assert kinds == {True, False}

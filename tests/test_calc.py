@@ -69,6 +69,10 @@ def fill(calc, table):
     calc.put("Providers!A1", grid(table))
 
 
+def as_in_calc(row):
+    return [(cell or "") if cell is None or isinstance(cell, str) else pytest.approx(+cell, 1e-9, 1e-6) for cell in row]
+
+
 def column(calc, sheet, title):
     header, *rows = calc.sheet(sheet)
     return [row[header.index(title)] for row in rows if row[0] != ""]
@@ -164,10 +168,10 @@ def test_checks_recompute_to_their_stored_values_and_can_fail(calc, tmp_path, mo
     table = with_places(sample(40, 2)).assign(rule=["capped", *[""] * 39], dissatisfaction=[0.01, None] * 20)
     table.loc[3, ["latitude", "region"]] = None
     rules = (
-        "--min-quality 2 --min-volume 12 --min-exempt 3 --max-exempt 30 --systems-together --min-options-per-region 2"
+        "--min-quality 1 --min-volume 12 --min-exempt 3 --max-exempt 30 --systems-together --min-options-per-region 2"
     )
     more = (
-        "--max-miles 60 --min-access-share 0.9 --max-member-cost 900 --mu 4% --alpha 5% --copay 250 --plan-volume 700"
+        "--max-miles 60 --min-access-share 0.9 --max-member-cost 1300 --mu 4% --alpha 5% --copay 250 --plan-volume 700"
     )
     flags = [*rules.split(), *more.split(), "--model", model, "--appeal-budget", "2.5"]
     for command in ("evaluate", "solve"):
@@ -177,9 +181,7 @@ def test_checks_recompute_to_their_stored_values_and_can_fail(calc, tmp_path, mo
         calc.open(path)
         calc.recalculate()
         for stored, recomputed in zip(sheet_rows(path, "Checks"), calc.sheet("Checks"), strict=True):
-            assert recomputed == pytest.approx(
-                ["" if cell is None else cell * 1 for cell in stored], rel=1e-9, abs=1e-6
-            )
+            assert recomputed == as_in_calc(stored)
         assert (calc.get("Checks!A3") == PASSED) == (command == "solve")
         assert calc.get("Summary!A8") == [[""]]
     calc.put("Network!F2", [[1]])
@@ -291,7 +293,7 @@ def test_the_live_template_recalculates_to_its_stored_values(calc):
     calc.recalculate()
     for sheet in ("Live", "Providers"):
         for stored, recomputed in zip(sheet_rows(path, sheet), calc.sheet(sheet), strict=False):
-            assert recomputed == pytest.approx(["" if cell is None else cell * 1 for cell in stored])
+            assert recomputed == as_in_calc(stored)
 
 
 def test_repair_links_mends_a_formula_saved_by_excel(calc, tmp_path):

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import refprice_xl as rp
+from refprice_xl.models import robust
 from refprice_xl.solving import search
 
 from .helpers import assert_matches_enumeration
@@ -33,8 +34,17 @@ def test_search_without_a_good_first_network(model, monkeypatch):
     monkeypatch.setattr(search, "CORE_PER_CLASS", 0)
     monkeypatch.setattr(search, "FEW", 2)
     monkeypatch.setattr(search, "LARGE", 1)
+    monkeypatch.setattr(robust, "MAX_DOUBTFUL", 0)
     for seed in range(100, 160):
         assert_matches_enumeration(*random_case(seed, model), gap=1e-9)
+
+
+@every_model
+def test_twins(model):
+    for seed in range(500, 530):
+        table, settings = random_case(seed, model, 4)
+        table = {column: values * 2 for column, values in table.items()}
+        assert_matches_enumeration(*add_rules(seed, table, settings, random.Random(seed).sample(RULES, seed % 3)))
 
 
 @every_model

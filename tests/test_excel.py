@@ -137,8 +137,8 @@ def test_every_button_from_the_ribbon_to_the_sheets(excel, tmp_path):
     assert "Repaired 1 link" in press("Repair links")[0]
     assert excel.links == [excel.app.ThisWorkbook.FullName, "C:\\Other\\data.xlsx"]
     assert "RP_SOLVE" in press("Help")[0]
-    press("Cancel")
-    assert excel.model.run("RefpriceProgress", "Working...") is True
+    sheets, excel.server.cancels = book.Worksheets.Count, True
+    assert (press("Stability"), press("Cancel"), book.Worksheets.Count) == ([], [], sheets)
     assert pressed == {button.label for button in BUTTONS.values()}
     assert {workbook for _, _, workbook in excel.server.calls} == {excel.app.ThisWorkbook.Name}
 

@@ -19,6 +19,7 @@ from refprice_xl.reading.grid import CellError, Grid
 from refprice_xl.reading.sources import Source, open_source
 from refprice_xl.settings import Settings
 
+from refprice_xl.workbook.layout import rectangle
 from .helpers import ROOT, SHARED, needs_shared, refprice_json
 
 RAW = SHARED / "data/raw"
@@ -119,7 +120,7 @@ def test_random_workbooks_read_back_the_same_numbers(tmp_path, suffix):
         else:
             with pd.ExcelWriter(path, engine="odf" if suffix == "ods" else "openpyxl") as writer:
                 for name, content in sheets.items():
-                    pd.DataFrame(content).to_excel(writer, sheet_name=name, header=False, index=False)
+                    pd.DataFrame(rectangle(content)).to_excel(writer, sheet_name=name, header=False, index=False)
         assert_reads(path, rows)
 
 

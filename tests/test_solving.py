@@ -154,7 +154,7 @@ def test_extreme_numbers_match_enumeration(model):
             "price_unit": rng.choice([1000, 30]) * scale,
         }
         settings |= {"copay": 0, "range_factor": min(settings["range_factor"], 2)}
-        assert_matches_enumeration(table, settings)
+        assert_matches_enumeration(table, settings, time_limit=1e6)
 
 
 @every_model

@@ -3,6 +3,7 @@
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import refprice_xl as rp
@@ -74,7 +75,17 @@ def result(tmp_path_factory):
 
 def test_the_eight_sheets_come_first(result):
     book = openpyxl.load_workbook(result[0])
-    assert book.sheetnames[:9] == ["Start", "Providers", "Settings", "Summary", "Network", "Charts", "Compare", "Checks", "Access"]
+    assert book.sheetnames[:9] == [
+        "Start",
+        "Providers",
+        "Settings",
+        "Summary",
+        "Network",
+        "Charts",
+        "Compare",
+        "Checks",
+        "Access",
+    ]
     assert book.defined_names["RP_FORMAT"].value == "1"
     labels = {row[0].value for row in book["Settings"].iter_rows()}
     assert {s.label for name, s in SETTINGS.items() if name not in FILE_SETTINGS} <= labels
@@ -107,7 +118,7 @@ def test_network_and_access_have_the_right_rows(result):
         map(changes.get, zip(best, table["current_tier"], strict=True))
     )
     access = {row[0]: row for row in sheet_rows(path, "Access")}
-    table = table.assign(option=(table["price"] <= oracle.cap) | list(best))
+    table = table.assign(option=(table["price"] <= oracle.cap) | pd.Series(best))
     for region, part in table.groupby("region"):
         assert access[region][2] == part["option"].sum()
         assert access[region][4] == pytest.approx(part["volume"][part["option"]].sum() / part["volume"].sum())

@@ -42,8 +42,8 @@ class CalcBook(Spreadsheet):
         self.frame = self.document.getCurrentController().getFrame()
         self.indicator: Any = None
 
-    def _service(self, name: str, *arguments: object) -> Any:
-        return self.context.getServiceManager().createInstanceWithArgumentsAndContext(name, arguments, self.context)
+    def _service(self, name: str) -> Any:
+        return self.context.getServiceManager().createInstanceWithContext(name, self.context)
 
     def _range(self, area: Area) -> Any:
         return range_at(self.sheets.getByName(area.sheet), area)

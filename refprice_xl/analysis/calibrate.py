@@ -72,7 +72,10 @@ class _Pilot:
         excess = np.maximum(above, 0)
         with np.errstate(all="ignore"):
             retained = excess @ self.new_above[kept] / (excess @ excess)
-            gain = (after[exempt].sum() / after.sum()) / (before[exempt].sum() / before.sum()) - 1
+            # The tiers' shares are the pilot's design, so they stay as they are when a provider is left out.
+            share = self.before[self.exempt].sum() / self.before.sum()
+            inside, outside = (after[tier].sum() / before[tier].sum() for tier in (exempt, ~exempt))
+            gain = inside / (share * inside + (1 - share) * outside) - 1
             features = np.stack([-excess * ~exempt / (excess.max() or 1), exempt], axis=1, dtype=float)
             varying = np.ptp(features, axis=0) > 0
             choice = np.full(2, np.nan)

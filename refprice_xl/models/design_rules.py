@@ -84,6 +84,7 @@ class RegionOptions(Rule):
     """Each region has `min_options_per_region` options, or all its providers where it has fewer."""
 
     name, measure = "min_options_per_region", "Regions short of options"
+    sees_place = True
 
     def __init__(self, market: Market) -> None:
         super().__init__(market)
@@ -108,6 +109,7 @@ class Distance(Rule):
     """`min_access_share` of today's volume is at a provider with an option within `max_miles`."""
 
     name, measure, unit, at_least = "max_miles", "Volume with an option within reach", SHARE, True
+    sees_place = True
 
     def __init__(self, market: Market) -> None:
         super().__init__(market)

@@ -4,12 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from pyomo.core import Block as PyomoBlock
+from pyomo.core import ConstraintList
 
 from ..economics import Market
 from ..providers import Flags
 from .design_rules import design_rules
 from .rules import Check, Rule, paper_rules
 from .tiers import FREE, Tiers
+
+# More rows than this slow each relaxation by more than they save.
+MAX_TWIN_ROWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,4 +60,19 @@ class Problem:
             block = PyomoBlock(concrete=True)
             (rule.constrain_as_printed if printed else rule.constrain)(block, tiers)
             tiers.model.add_component(rule.name, block)
+        if not printed and not any(rule.sees_place for rule in self.rules):
+            order_twins(tiers, self.market)
         return tiers
+
+
+def order_twins(tiers: Tiers, market: Market) -> None:
+    """Of providers that the model cannot tell apart, exempt the earlier first. Or GLPK tries every choice of them."""
+    alone = (np.bincount(tiers.contract)[tiers.contract] == 1) & (tiers.provider_state == FREE)
+    traits = np.stack([market.price, market.volume, market.quality, market.dissatisfaction])
+    order = np.lexsort(traits)
+    order = order[alone[order]]
+    pairs = np.flatnonzero((traits[:, order[1:]] == traits[:, order[:-1]]).all(axis=0))
+    if 0 < len(pairs) <= MAX_TWIN_ROWS:
+        tiers.model.twins = ConstraintList()
+        for k in pairs.tolist():
+            tiers.model.twins.add(tiers.y(order[k]) >= tiers.y(order[k + 1]))

@@ -41,6 +41,7 @@ class Rule:
     unit: str = COUNT
     limit: float = 0
     at_least = False
+    sees_place = False
     barred: Flags | None = None
     required: Flags | None = None
     ties: tuple[Ints, ...] = ()

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from ..errors import Faults, InputError
-from ..numerals import as_number
+from ..numerals import as_number, readings
 from ..providers import MAX_PROVIDERS
 from ..settings import Settings
 from ..wording import counted, listed, quoted
@@ -51,11 +51,11 @@ class _Scanner:
 
     def _sums_the_rest(self, row: Row, exactly: bool) -> bool:
         """Whether the row's volume is that of the rows above, or of those since the last total."""
-        volume = as_number(row[self.columns["volume"]]) if "volume" in self.columns else None
+        volume = _count(row[self.columns["volume"]]) if "volume" in self.columns else None
         if volume is None:
             return False
         volumes = self.body.cells["volume"]
-        self.volume_sum += sum(as_number(cell) or 0 for cell in volumes[self.summed :])
+        self.volume_sum += sum(_count(cell) or 0 for cell in volumes[self.summed :])
         self.summed = len(volumes)
         for start, before in ((0, 0.0), self.subtotal_at):
             surplus, count = volume - (self.volume_sum - before), self.summed - start
@@ -108,7 +108,7 @@ class _Scanner:
         cells = self.body.cells
         if self.labels or "volume" not in cells or "quality" not in cells or len(self.body.rows) < 3:
             return
-        *volumes, last = (as_number(cell) or 0 for cell in cells["volume"])
+        *volumes, last = (_count(cell) or 0 for cell in cells["volume"])
         if not text_of(cells["quality"][-1]) and abs(sum(volumes) - last) < 0.51:
             self.totals.append(self.body.rows.pop())
             del self.body.owner[-1], self.body.ids[-1]
@@ -128,6 +128,13 @@ class _Scanner:
 
 _HINT = re.compile(r"total|^(sum|average|mean|all|overall|statewide|national)\b", re.IGNORECASE)
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+$€£(]*\s*[.,]?\d[\d.,\s]*\S{0,4}\s*$")
+
+
+def _count(cell: object) -> float | None:
+    """A volume, before the table's decimal mark is known: 1.234 is more likely whole than not."""
+    if isinstance(cell, str):
+        return min(readings(cell).values(), key=lambda number: number % 1 > 0, default=None)
+    return as_number(cell)
 
 
 def _is_numeric(cell: object) -> bool:

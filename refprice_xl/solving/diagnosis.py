@@ -59,8 +59,9 @@ def smallest_conflict(problem: Problem) -> tuple[Rule, ...]:
     clock, nobody = _clock(problem), np.zeros(len(problem.market), dtype=bool)
     networks = [nobody, ~nobody]
     met = [{rule.name for rule in problem.rules if rule.check(network).met} for network in networks]
+    # The design rules are tried first, as their conflicts can be pointed at.
     for size in range(1, len(problem.rules)):
-        for rules in itertools.combinations(problem.rules, size):
+        for rules in itertools.combinations(problem.rules[::-1], size):
             if any(names >= {rule.name for rule in rules} for names in met):
                 continue
             try:
@@ -68,7 +69,7 @@ def smallest_conflict(problem: Problem) -> tuple[Rule, ...]:
             except OutOfTime:
                 return problem.rules
             if network is None:
-                return rules
+                return rules[::-1]
             met.append({rule.name for rule in problem.rules if rule.check(network).met})
     return problem.rules
 

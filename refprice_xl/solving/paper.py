@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..economics import Market
-from ..errors import OutOfTime
+from ..errors import OutOfTime, SolverError
 from ..models import printed
 from ..models.heterogeneous import Heterogeneous
 from ..models.problem import Problem
@@ -72,7 +72,7 @@ def solve_paper(problem: Problem, gap: float, clock: Clock) -> Proof | None:
     market, tiers = problem.market, problem.build(printed=True)
     if tiers is None:
         return None
-    best = Incumbent(problem, cost_of(market), gap)
+    best, timed_out = Incumbent(problem, cost_of(market), gap), False
     try:
         if market.homogeneous:
             _one_mip(tiers, best, clock)
@@ -83,6 +83,10 @@ def solve_paper(problem: Problem, gap: float, clock: Clock) -> Proof | None:
             if best.bound < np.inf:
                 _bisect(market, tiers, best, clock)
     except OutOfTime:
-        if best.exempt is None and (network := any_network(problem, Clock(GRACE_SECONDS))) is not None:
-            best.offer(network)
+        timed_out = True
+    # The printed rows are poorly scaled, so "infeasible" is checked, and a time-out gets a network to show.
+    if best.exempt is None and (network := any_network(problem, clock.at_least(GRACE_SECONDS))) is not None:
+        if not timed_out:
+            raise SolverError('The printed formulation lost its accuracy on these numbers. Set "Method" to fast.')
+        best.offer(network)
     return best.proof()

@@ -129,7 +129,7 @@ class Search:
             sure = (state == FREE) & (relaxed.bound + np.abs(reduced) > MARGIN)
             state[sure] = reduced[sure] < 0
             region = self._visited(self._settled(region, state), relaxed.point)
-            if relaxed.bound <= 0.85 * before or self._error(region, relaxed) < -0.05 * relaxed.bound:
+            if relaxed.bound <= 0.85 * before + MARGIN or self._error(region, relaxed) < -0.05 * relaxed.bound:
                 return region, relaxed
             before = relaxed.bound
             if self.scalars:

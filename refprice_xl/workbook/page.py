@@ -96,9 +96,6 @@ class Page:
             self.sheet.write_boolean(row, column, value, look)
         elif isinstance(value, int | float) and math.isfinite(value):
             self.sheet.write_number(row, column, value, look)
-        elif isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):
-            # XlsxWriter would take this for its own rich text, and write it as XML.
-            self.sheet.write_rich_string(row, column, value[:1], value[1:32_000], *filter(None, [look]))
         elif isinstance(value, str) and value:
             self.sheet.write_string(row, column, value[:32_767], look)
         elif styles:

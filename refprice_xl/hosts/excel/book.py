@@ -54,7 +54,11 @@ class ExcelBook(Spreadsheet):
         return read_range(self._range(area))
 
     def write(self, area: Area, cells: list[list[Any]]) -> None:
-        self._range(area).value = [[_entered(cell) for cell in row] for row in cells]
+        if all(cell is None for row in cells for cell in row):
+            # xlwings writes None as "", which a cell formatted as text would keep.
+            self._range(area).clear_contents()
+        else:
+            self._range(area).value = [[_entered(cell) for cell in row] for row in cells]
 
     def fill_down(self, area: Area) -> None:
         self._range(area._replace(height=1)).copy(self._range(area._replace(top=area.top + 1, height=area.height - 1)))
