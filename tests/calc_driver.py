@@ -153,9 +153,6 @@ class Driver:
         press(self.worker, Scripted(self.context, self.document), button)
         return said
 
-    def documents(self):
-        return [os.path.basename(document.URL) for document in self.desktop.Components]
-
     def timed_change(self, address, value, watched):
         started = time.perf_counter()
         self.put(address, [[value]])

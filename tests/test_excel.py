@@ -220,7 +220,7 @@ def test_install_twice_and_uninstall(platform, tmp_path, monkeypatch):
     addin.install()
     assert checkup._installed().endswith("refprice.xlam")
     monkeypatch.setattr(checkup, "sys", SimpleNamespace(executable="another python"))
-    with pytest.raises(checkup.Broken, match="another Python.*addin install"):
+    with pytest.raises(checkup.Broken, match=r"another Python.*addin install"):
         checkup._installed()
     addin.uninstall()
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]

@@ -84,7 +84,7 @@ def test_evaluate_takes_flags_with_or_without_a_header(flags):
 
 @pytest.mark.parametrize("flags", [cells([[True]] * 5, 1, 5), {"cells": [[True]] * 5}, {"cells": [[True]] * 15}])
 def test_evaluate_refuses_flags_that_do_not_line_up(flags):
-    with pytest.raises(InputError, match="line up|Sheet1!F7: the tier is blank"):
+    with pytest.raises(InputError, match=r"line up|Sheet1!F7: the tier is blank"):
         run("RP_EVALUATE", cells(grid(TABLE)), flags)
 
 

@@ -18,8 +18,8 @@ from refprice_xl.reading import body, package, text_files
 from refprice_xl.reading.grid import CellError, Grid
 from refprice_xl.reading.sources import Source, open_source
 from refprice_xl.settings import Settings
-
 from refprice_xl.workbook.layout import rectangle
+
 from .helpers import ROOT, SHARED, needs_shared, refprice_json
 
 RAW = SHARED / "data/raw"
@@ -142,8 +142,36 @@ def test_arbitrary_bytes_give_a_table_or_an_input_error(tmp_path):
 
 
 def test_arbitrary_cells_give_sound_numbers_or_an_input_error():
-    odd = [None, "", " ", True, 0, -1, 1e300, 10**400, float("nan"), float("inf"), "1,234", "*", "<11", "Total", "price",
-           CellError("#N/A"), "٣", "²", "\0", 1j, b"x", [], pd.Timestamp(0), "=1+1", "4 stars", "1e5", "()", "."]  # fmt: skip
+    odd = [
+        None,
+        "",
+        " ",
+        True,
+        0,
+        -1,
+        1e300,
+        10**400,
+        float("nan"),
+        float("inf"),
+        "1,234",
+        "*",
+        "<11",
+        "Total",
+        "price",
+        CellError("#N/A"),
+        "٣",
+        "²",
+        "\0",
+        1j,
+        b"x",
+        [],
+        pd.Timestamp(0),
+        "=1+1",
+        "4 stars",
+        "1e5",
+        "()",
+        ".",
+    ]
     titles = ["id", "name", "price", "volume", "quality", "rule", "latitude", "dissatisfaction", "procedure"]
     outcomes = set()
     for seed in range(1500):
@@ -166,7 +194,8 @@ def test_all_bad_cells_are_named_at_once(text):
         read(text(PLAIN.replace("200", "TBD").replace("30,5", "-30,7")))
     assert str(caught.value).splitlines()[:2] == [
         'table.csv, row 3, column "price": the price of "Birch" is "TBD". Enter a number or delete the row.',
-        'table.csv, row 4, column "volume": the volume of "Cedar" is "-30". Enter a number of 0 or more, or delete the row.',
+        'table.csv, row 4, column "volume": the volume of "Cedar" is "-30". '
+        "Enter a number of 0 or more, or delete the row.",
     ]
     assert "quality_max" in str(caught.value).splitlines()[2]
     with pytest.raises(rp.InputError, match=r"\.\.\. and 80 more\.$"):
@@ -198,13 +227,19 @@ def test_doubtful_tables_are_refused_with_the_cause(text, content, message):
         read(text(content))
 
 
+def test_a_row_of_units_and_no_break_spaces(text):
+    table = read(text("id,price,volume,quality,region\n,USD,cases,stars,\na,1,1,1,San\u00a0Jose\nb,2,1,1,San  Jose\n"))
+    assert table["region"].tolist() == ["San Jose", "San Jose"]
+
+
 def test_the_decimal_setting_settles_a_doubt(text):
     path = text("price;volume;quality\n1,234;5;3\n")
     assert [read(path, decimal=mark)["price"][0] for mark in ("point", "comma")] == [1234, 1.234]
 
 
 def test_totals_subtotals_and_suppressed_rows_are_left_out_with_a_warning(text):
-    rows = "Ash,100,10,3\nBirch,200,20,4\nNorth Total,1,30,\nTotal Care,300,<11,5\nElm,300,*,5\nFir,$1.50,12,2\nTotal,9,99,\n"
+    rows = "Ash,100,10,3\nBirch,200,20,4\nNorth Total,1,30,\n"
+    rows += "Total Care,300,<11,5\nElm,300,*,5\nFir,$1.50,12,2\nTotal,9,99,\n"
     table = read(text("name,price,volume,quality\n" + rows))
     assert table["name"].tolist() == ["Ash", "Birch", "Fir"]
     assert "2 total rows, at row 4 and row 8" in table.warnings[0]
@@ -223,7 +258,7 @@ def test_where_is_or_within_a_column_and_and_across(text):
     path = text("id,state,DRG Definition,price,volume,quality\n" + "".join(f"{row},1,1,1\n" for row in rows))
     assert read(path, where=["state=ca", "state=OR", "drg definition=470"])["provider_id"].tolist() == ["a", "b"]
     assert read(path, where="procedure=39")["provider_id"].tolist() == ["e"]
-    with pytest.raises(rp.InputError, match='no row has state=West.*"CA"'):
+    with pytest.raises(rp.InputError, match=r'no row has state=West.*"CA"'):
         read(path, where="state=West")
 
 

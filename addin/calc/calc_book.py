@@ -11,6 +11,7 @@ from typing import Any
 
 import uno
 from calc_cells import area_of, range_at, read_range, stored, used_area
+from com.sun.star.awt import Selection
 from com.sun.star.awt.MessageBoxButtons import BUTTONS_OK, BUTTONS_YES_NO
 from com.sun.star.awt.MessageBoxResults import YES
 from com.sun.star.beans import PropertyValue
@@ -176,6 +177,7 @@ class CalcBook(Spreadsheet):
         dialog, window = self._service("com.sun.star.awt.UnoControlDialog"), self.frame.getContainerWindow()
         dialog.setModel(model)
         dialog.createPeer(window.getToolkit(), window)
+        dialog.getControl("1").setSelection(Selection(0, len(default)))
         try:
             return str(dialog.getControl("1").getText()) if dialog.execute() else ""
         finally:
@@ -185,6 +187,8 @@ class CalcBook(Spreadsheet):
         picker = self._service("com.sun.star.ui.dialogs.FilePicker")
         uno.invoke(picker, "initialize", ((uno.Any("short", FILESAVE_SIMPLE if save_as else FILEOPEN_SIMPLE),),))
         picker.setTitle(title)
+        if self.document.getURL():
+            picker.setDisplayDirectory(self.document.getURL().rpartition("/")[0])
         picker.setDefaultName(save_as)
         return str(uno.fileUrlToSystemPath(picker.getSelectedFiles()[0])) if picker.execute() else ""
 

@@ -9,7 +9,7 @@ from ..providers import Flags
 from .report import CAPPED_LOOK, EXEMPT_LOOK, THRESHOLD_LOOK, Plot, Series
 
 # Neither Excel nor Calc draws lines on a bubble chart, so bubbles are markers in a few sizes.
-BUBBLE_SIZES = (20, 15, 11, 8, 5)
+BUBBLE_SIZES = (16, 13, 10, 7, 4)
 MAX_POINTS = 3000
 
 

@@ -95,7 +95,9 @@ class _Scanner:
         alone = sum(map(bool, texts)) == 1
         if isinstance(next(cell for cell in row if text_of(cell)), CellError):
             return False
-        if (_NOTE.match(folded) and not any(numeric)) or (alone and len(first.split()) > 7):
+        unnamed = bool(self.labels) and not any(texts[k] for k in self.labels)
+        units = number == self.header.row + 1 and unnamed and not any(numeric)
+        if units or (_NOTE.match(folded) and not any(numeric)) or (alone and len(first.split()) > 7):
             self.footnotes.append(number)
             return True
         if (alone and not any(numeric)) or (len(self.amounts) == 2 and not any(texts[k] for k in self.amounts)):

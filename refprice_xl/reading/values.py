@@ -137,7 +137,8 @@ def _range_advice(role: str, value: float, low: float, high: float) -> str:
 
 
 def read_text(role: str, cells: Sequence[object], complain: Complain) -> NDArray[Any]:
-    texts = [text_of(cell) for cell in cells]
+    # One kind of space, so that a pasted no-break space does not start a region of its own.
+    texts = [" ".join(text_of(cell).split()) for cell in cells]
     for k, text in enumerate(texts):
         if text[:1] in ("#", "E") and is_error(cells[k]):
             complain(role, k, ", an error value. Mend the formula or type the text.")

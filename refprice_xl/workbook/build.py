@@ -3,21 +3,16 @@
 import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any
 
-import numpy as np
 import xlsxwriter
 
 from ..analysis.access import has_places
 from ..analysis.report import Report
 from ..answers import Answer
-from ..economics import Market, Outcome
-from ..providers import Providers
 from ..reading.grid import Row, carried
 from ..reading.scenarios import FORMAT, Scenarios
 from ..reading.values import is_error
-from ..settings import Settings
 from .checks import checks_blocks, draw_checks
 from .compare import Results, compare_blocks, draw_compare
 from .inputs import draw_providers, draw_settings, draw_start, settings_cells
@@ -41,13 +36,6 @@ def workbook_bytes(draw: Callable[[Any], object], versioned: bool = True) -> byt
     draw(book)
     book.close()
     return output.getvalue()
-
-
-@cache
-def _any_outcome() -> Outcome:
-    one = np.ones(1)
-    table = Providers({"price": one, "volume": one, "quality": one}, {}, np.zeros(1, dtype=np.intp))
-    return Outcome(Market.of(table, Settings()), one > 0)
 
 
 def snapshot(rows: Sequence[Row], most: int | None = None) -> Cells:
@@ -85,14 +73,13 @@ class ScenarioBook:
         draw_start(book, self.about_data)
         draw_providers(book, rectangle(self.providers))
         draw_settings(book, self.scenarios)
-        shape = _any_outcome()
-        pages = [draw_summary(book), draw_network(book), draw_charts(book, shape), draw_compare(book)]
+        pages = [draw_summary(book), draw_network(book), draw_charts(book), draw_compare(book)]
         pages.append(draw_checks(book, answer))
         blocks = result_blocks(self.scenarios.chosen, self.results, self.providers, settings_cells(self.scenarios))
         # In a file an error value is plain text, so its copy must be that text too.
         blocks[PROVIDERS_COPY] = rectangle(self.providers if answer else [])
         if answer and has_places(answer.market.table):
-            pages.append(draw_access(book, shape))
+            pages.append(draw_access(book))
             blocks |= access_blocks(answer)
         pages.append(Page(book, SNAPSHOT))
         pages[-1].sheet.hide()
@@ -108,7 +95,7 @@ class ScenarioBook:
 
 def access_template() -> bytes:
     """An empty Access sheet, for a host to bring into a workbook that has none."""
-    return workbook_bytes(lambda book: draw_access(book, _any_outcome()), versioned=False)
+    return workbook_bytes(draw_access, versioned=False)
 
 
 def report_bytes(report: Report, sheet: str) -> bytes:

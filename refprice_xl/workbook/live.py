@@ -26,8 +26,8 @@ _METRICS = {
 }
 
 
-def _draw_settings(page: Page, settings: Settings) -> str:
-    """The range of names and values."""
+def _draw_settings(page: Page, settings: Settings) -> tuple[str, int]:
+    """The range of names and values, and the first free row below it."""
     changed = [name for name, setting in SETTINGS.items() if getattr(settings, name) != setting.default]
     wanted = {*_ALWAYS, *changed} - set(FILE_SETTINGS)
     shown = [setting for name, setting in SETTINGS.items() if setting.group == POLICY or name in wanted]
@@ -42,21 +42,19 @@ def _draw_settings(page: Page, settings: Settings) -> str:
     for row in range(end - _SPARE_SETTINGS, end):
         page.style(row, range(2), look.INPUT)
     page.put(end, 0, "Add any other setting in the spare rows.", look.NOTE)
-    return page.reference(_TOP, 0, end - 1, 1)
+    return page.reference(_TOP, 0, end - 1, 1), end + 2
 
 
-def _draw_metrics(page: Page, answer: Answer, inputs: str) -> None:
+def _draw_metrics(page: Page, answer: Answer, inputs: str, warning_row: int) -> None:
     figures = answer.figures() | {"reference_price": answer.market.reference}
     page.header(_TOP - 1, ["Result", "RP_METRIC"], first=4)
     for row, (name, kind) in enumerate(_METRICS.items(), _TOP):
         weight = look.BAND if name == "savings" else look.LINED
         page.put(row, 4, label(name), weight)
         page.formula(row, 5, f"=RP_METRIC(E{row + 1},{inputs})", figures[name], weight, unit(kind))
-    row = _TOP + len(_METRICS) + 1
-    page.row(row, 120)
     # When there is no result, the second cell of RP_SUMMARY has the reason.
     said = f'=IFERROR(RP_METRIC("warnings",{inputs})&"",INDEX(RP_SUMMARY({inputs}),1,2))'
-    page.formula(row, 4, said, "; ".join(answer.warnings), look.BAD, look.WRAP, {"valign": "top"}, array=True)
+    page.formula(warning_row, 0, said, "; ".join(answer.warnings), look.BAD, array=True)
 
 
 def _draw_network(page: Page, cells: Cells, first: int, height: int, inputs: str) -> None:
@@ -85,6 +83,7 @@ def draw_live(book: Any, providers: Cells, settings: Settings, about: str) -> No
     page.put(2, 0, "It needs the add-in. If the results show #NAME?, press Repair links.", look.NOTE)
     width, height = len(providers[0]), len(providers) + _SPARE_PROVIDERS
     table = draw_providers(book, providers, width)
-    inputs = f"{table.reference(0, 0, height - 1, width - 1)},{_draw_settings(page, settings)}"
-    _draw_metrics(page, answer, inputs)
+    pairs, below = _draw_settings(page, settings)
+    inputs = f"{table.reference(0, 0, height - 1, width - 1)},{pairs}"
+    _draw_metrics(page, answer, inputs, below)
     _draw_network(table, solve_cells(answer, source.header(settings).row, len(providers)), width + 1, height, inputs)

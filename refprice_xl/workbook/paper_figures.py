@@ -55,7 +55,7 @@ def _tables(book: Any, about: str, third: Cells, fourth: Cells) -> None:
     page.heading("What planning for the worst case adds to the cost", about)
     notes = (
         "The paper does not publish its 150 providers or its formula for dissatisfaction, so no figure can match "
-        "exactly. Table 3 agrees in shape. Table 4 does not reproduce: the printed increases are larger than "
+        "exactly. Table 3 agrees in shape. Table 4 does not reproduce: the printed increases are mostly larger than "
         "the paper's own model gives on the sample data. Nothing was tuned to match."
     )
     text = lines(notes, width=105)

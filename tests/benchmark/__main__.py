@@ -103,7 +103,8 @@ def scaling():
         memory = peak_megabytes(f"rp.solve(sample(3000), model='{model}')")
         print(
             f"{model}: {times[0]:.3f}, {times[1]:.3f} and {times[2]:.2f} s at 300, 3,000 and 30,000; ratios "
-            f"{times[1] / times[0]:.1f} and {times[2] / times[1]:.1f} (target 15); {memory:.0f} MB at 3,000 (target 300)"
+            f"{times[1] / times[0]:.1f} and {times[2] / times[1]:.1f} (target 15); "
+            f"{memory:.0f} MB at 3,000 (target 300)"
         )
 
 
@@ -113,7 +114,8 @@ def reference():
         right = row.lower_bound <= solution.objective <= row.best_objective * (1 + GAP)
         require(solution.status == "optimal" and right, f"{row.file} {row.model}")
         print(
-            f"{row.file} {row.model}: {solution.status} in {seconds:.2f} s, {solution.objective / row.best_objective - 1:+.1e} from the best known"
+            f"{row.file} {row.model}: {solution.status} in {seconds:.2f} s, "
+            f"{solution.objective / row.best_objective - 1:+.1e} from the best known"
         )
 
 
@@ -131,7 +133,8 @@ def states():
     slowest, _, which = max(runs, key=lambda run: run[0])
     median = statistics.median(run[0] for run in runs)
     print(
-        f"{statuses.count('optimal')} optimal, {statuses.count('infeasible')} infeasible; median {median:.3f} s; slowest {slowest:.2f} s, {which}"
+        f"{statuses.count('optimal')} optimal, {statuses.count('infeasible')} infeasible; "
+        f"median {median:.3f} s; slowest {slowest:.2f} s, {which}"
     )
 
 
@@ -150,7 +153,8 @@ def rules():
         proved = sum(result.status != "time_limit" for _, result in cases)
         times = [seconds for seconds, _ in cases]
         print(
-            f"ca_recent.csv {model} with a member-cost limit: {proved} of {len(cases)} proved; median {statistics.median(times):.2f} s, slowest {max(times):.2f} s"
+            f"ca_recent.csv {model} with a member-cost limit: {proved} of {len(cases)} proved; "
+            f"median {statistics.median(times):.2f} s, slowest {max(times):.2f} s"
         )
 
 
