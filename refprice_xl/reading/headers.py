@@ -133,7 +133,7 @@ class Header:
             twins = len({squash(self.titles[k]) for k in found}) < len(found)
             if len(found) > 1 and (twins or role in ("provider_id", "price", "volume", "quality")):
                 choices = listed((quoted(self.titles[k]) for k in found), "or", most=12)
-                cure = "Rename or delete all but one." if twins else self.how_to_choose(role, self.titles[found[0]])
+                cure = "Rename or delete all but one." if twins else self.how_to_choose(role)
                 message = f"{self.grid.title}: the {label(role).lower()} could be {choices}. {cure}"
                 titles = [self.titles[k] for k in found]
                 raise InputError(message) if twins else NeedsSetting(message, SETTING_FOR[role], titles)

@@ -35,7 +35,8 @@ def _alert(message: str) -> None:
 
 
 def _press_on_mac(button: str, addin: str) -> None:
-    assert sys.platform != "win32"
+    if sys.platform == "win32":
+        raise SystemExit("On Windows, Excel calls this module through COM.")
     import fcntl
 
     # Excel's sandbox opens a file in Office's own folder without asking the user.
