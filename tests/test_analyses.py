@@ -76,9 +76,9 @@ def test_flip_costs_match_enumeration(model):
 @every_model
 @pytest.mark.parametrize("sharing", [{}, {"copay": 1000, "coinsurance": 0.2}])
 def test_the_tier_changes_at_the_negotiating_price(model, sharing):
-    table, settings = sample(12), {"model": model, "max_dissatisfied": 0.04, "quality_uplift": 0.1, **sharing}
+    table, settings = sample(30), {"model": model, "max_dissatisfied": 0.04, "quality_uplift": 0.1, **sharing}
     first = rp.solve(table, **settings)
-    capped = first.providers.loc[~first.providers["exempt"], "provider_id"][:4]
+    capped = first.providers.loc[~first.providers["exempt"], "provider_id"][:3]
     rows = rp.explain(table, capped, **settings).rows.dropna(subset="negotiating_price")
     assert len(rows)
     for row in rows.itertuples():

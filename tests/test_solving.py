@@ -4,13 +4,19 @@ import itertools
 import math
 import random
 import threading
+import time
 
 import numpy as np
 import pandas as pd
 import pytest
+from pyomo.core import Binary, ConcreteModel, Constraint, Var
 
 import refprice_xl as rp
-from refprice_xl.solving import fast, glpk
+from refprice_xl.errors import OutOfTime
+from refprice_xl.solving import fast
+from refprice_xl.solving.clock import Clock
+from refprice_xl.solving.glpk import Glpk
+from refprice_xl.solving.program import Program
 
 from .helpers import SHARED, assert_matches_enumeration, needs_shared, sample, with_places
 from .oracle import MODELS, Oracle, random_case
@@ -108,21 +114,46 @@ def test_time_limit_returns_a_network_and_says_so(model, method):
 def test_the_bound_holds_wherever_time_runs_out(model, monkeypatch):
     table = sample(60, 3)
     optimum = rp.solve(table, model=model, gap=1e-9).objective
-    real, statuses = glpk.Clock.milliseconds_left, set()
+    real, statuses = Clock.milliseconds_left, set()
     for allowed in range(0, 60, 3):
         calls = itertools.count()
 
         def clock(self, calls=calls, allowed=allowed):
-            is_search = self.end - glpk.time.monotonic() < 1000
-            return real(glpk.Clock(0) if is_search and next(calls) >= allowed else self)
+            is_search = self.end - time.monotonic() < 1000
+            return real(Clock(0) if is_search and next(calls) >= allowed else self)
 
         monkeypatch.setattr(fast, "GRACE_SECONDS", 1e5)
-        monkeypatch.setattr(glpk.Clock, "milliseconds_left", clock)
+        monkeypatch.setattr(Clock, "milliseconds_left", clock)
         solution = rp.solve(table, model=model, gap=1e-9)
         statuses.add(solution.status)
         assert solution.bound <= optimum * (1 + 1e-12)
         assert (solution.status == "optimal") == (solution.gap <= 1e-9)
     assert "time_limit" in statuses
+
+
+@every_model
+def test_running_out_of_steps_still_proves_the_gap_and_repeats(model, monkeypatch):
+    table, gaps = sample(150, 6), set()
+    exact = rp.solve(table, model=model)
+    assert exact.gap <= 1e-9
+    for steps in (50, 400, 900):
+        monkeypatch.setattr(fast, "EXACT_STEPS", steps)
+        first, second = (rp.solve(table, model=model) for _ in range(2))
+        assert (first.status, first.bound, first.objective) == ("optimal", second.bound, second.objective)
+        assert first.bound <= exact.objective <= first.objective * (1 + 1e-9)
+        gaps.add(first.gap > 1e-9)
+    assert True in gaps
+
+
+def test_steps_stop_glpk_inside_its_branching():
+    """No whole numbers make twice their sum odd, and branching takes for ever to show it."""
+    model = ConcreteModel()
+    model.x = Var(range(41), domain=Binary)
+    model.odd = Constraint(expr=2 * sum(model.x.values()) == 41)
+    clock = Clock(1e6, steps=500)
+    with pytest.raises(OutOfTime):
+        Glpk(Program.of(model), clock).solve(0)
+    assert -50 < clock.steps <= 0
 
 
 def test_a_time_out_with_no_network_is_not_called_infeasible(monkeypatch):

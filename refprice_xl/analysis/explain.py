@@ -16,14 +16,12 @@ from ..providers import Flags, Providers
 from ..reading.filters import without_zeros
 from ..reading.grid import text_of
 from ..settings import Settings
-from ..solving.incumbent import FINEST_GAP
+from ..solving.incumbent import EXACT_UP_TO, FINEST_GAP
 from ..solving.optimum import variant
 from ..wording import counted, listed, money, plain, quoted
 from .parallel import run_all
 from .report import Plot, Progress, Report, Series, quietly
 
-# A flip often costs less than the usual gap, so up to this size each is solved to the last cent.
-EXACT_UP_TO = 400
 PRICE_STEPS = 24
 
 
@@ -43,6 +41,7 @@ class Pinned(Rule):
 
 
 def _gap(market: Market) -> float:
+    """A flip often costs less than the usual gap."""
     return FINEST_GAP if len(market) <= EXACT_UP_TO else market.settings.gap
 
 

@@ -99,7 +99,7 @@ def text_grids(path: Path, chosen: str | None) -> list[Grid]:
         Grid(path.name, partial(_rows, path, encoding, delimiter), delimiter=delimiter, notes=notes)
         for delimiter in (declared[1] if declared else DELIMITERS)
     ]
-    if lines > MAX_ROWS + 100:
+    if lines > MAX_ROWS + 1:
         with path.open(encoding=encoding, newline="") as file:
             _refuse_many_records(path, file)
     return grids
@@ -110,5 +110,5 @@ def _refuse_many_records(path: Path, lines: Iterator[str]) -> None:
     for line in lines:
         inside_quotes ^= bool(line.count('"') % 2)
         records += not inside_quotes
-        if records > MAX_ROWS + 100:
+        if records > MAX_ROWS + 1:
             raise InputError(f"{path.name} has more than {MAX_ROWS:,} rows. Export one procedure or one year.")

@@ -11,8 +11,8 @@ from ..models.cost import CappedTotal
 from ..models.problem import Problem
 from ..models.rules import Quality, Rule, Satisfaction
 from ..wording import percent
+from .clock import Clock
 from .fast import GRACE_SECONDS, any_network, minimise
-from .glpk import Clock
 from .optimum import solver_turn
 
 # Suggested settings are multiples of 0.01%, rounded to the side that works.

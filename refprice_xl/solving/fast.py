@@ -13,13 +13,14 @@ from ..models.problem import Problem
 from ..models.robust import RobustHeterogeneous
 from ..models.rules import Satisfaction
 from ..providers import Flags
-from .glpk import Clock
-from .incumbent import TINY_MARKET, Incumbent, Proof
+from .clock import Clock
+from .incumbent import EXACT_UP_TO, FINEST_GAP, Incumbent, Proof
 from .search import Search
 
 # However short the time limit, the first network may take this long, so that there is one to return.
 GRACE_SECONDS = 5.0
 PATIENCE = 8
+EXACT_STEPS = 20_000
 
 
 def cost_of(market: Market) -> Cost:
@@ -50,8 +51,13 @@ def megiddo(search: Search) -> None:
             search.look_below((best.bound + best.objective) / 2)
 
 
-def minimise(problem: Problem, cost: Cost, gap: float, clock: Clock, hint: Flags | None = None) -> Proof | None:
-    """The cheapest network, or None if there is proved to be none. `hint` is a network to beat."""
+def minimise(
+    problem: Problem, cost: Cost, gap: float, clock: Clock, hint: Flags | None = None, exact_steps: int = 0
+) -> Proof | None:
+    """The cheapest network, or None if there is proved to be none.
+
+    `hint` is a network to beat. The first `exact_steps` go to proving the very best, whatever the gap.
+    """
     market, tiers = problem.market, problem.build()
     if tiers is None:
         return None
@@ -68,6 +74,12 @@ def minimise(problem: Problem, cost: Cost, gap: float, clock: Clock, hint: Flags
         if network is None:
             return None
         best.offer(network)
+    if exact_steps:
+        best.aim_for(FINEST_GAP)
+        search.clock = clock.within(exact_steps)
+        with contextlib.suppress(OutOfTime):
+            megiddo(search)
+        best.aim_for(gap)
     search.clock = clock
     with contextlib.suppress(OutOfTime):
         megiddo(search)
@@ -75,5 +87,6 @@ def minimise(problem: Problem, cost: Cost, gap: float, clock: Clock, hint: Flags
 
 
 def solve_fast(problem: Problem, gap: float, clock: Clock, hint: Flags | None = None) -> Proof | None:
-    gap = 0 if len(problem.market) <= TINY_MARKET else gap
-    return minimise(problem, cost_of(problem.market), gap, clock, hint)
+    # A small provider's tier often changes the cost by less than the gap, and it should be right all the same.
+    steps = EXACT_STEPS if len(problem.market) <= EXACT_UP_TO else 0
+    return minimise(problem, cost_of(problem.market), gap, clock, hint, steps)

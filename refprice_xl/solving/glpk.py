@@ -2,7 +2,6 @@
 
 import ctypes
 import threading
-import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..errors import OutOfTime, SolverError
 from ..providers import Floats
+from .clock import TOO_LATE, Clock
 from .program import Program
 
 # GLPK's tolerances are absolute, and our objectives are shares of the cost.
@@ -20,24 +20,9 @@ _FEASIBLE = 1e-9
 _NEGLIGIBLE = 1e-13
 _INACCURATE = "GLPK lost its accuracy. Check for prices, volumes or settings of extreme size."
 
-TOO_LATE = 'The time limit passed before any network was found. Raise "Time limit".'
 
 # GLPK is not thread-safe.
 LOCK = threading.RLock()
-
-
-class Clock:
-    def __init__(self, seconds: float) -> None:
-        self.end = time.monotonic() + seconds
-
-    def at_least(self, seconds: float) -> "Clock":
-        return Clock(max(seconds, self.end - time.monotonic()))
-
-    def milliseconds_left(self) -> int:
-        left = self.end - time.monotonic()
-        if left <= 0:
-            raise OutOfTime(TOO_LATE)
-        return min(int(1000 * left) + 1, 2**31 - 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +36,7 @@ class Relaxed:
 
 @dataclass(frozen=True, eq=False)
 class Whole:
-    """An integer solution. `bound` is −∞ if time ran out before it was proved."""
+    """An integer solution, and an objective that none is below."""
 
     point: Floats
     bound: float
@@ -73,12 +58,14 @@ class Glpk:
     """
 
     handle: Any = None
+    # What the loaded costs are multiplied by, and whether the last branching ran out of time.
+    magnify, stopped = 1.0, False
 
     def __init__(self, program: Program, clock: Clock) -> None:
         self.program, self.clock = program, clock
         p = program
         if not all(np.isfinite(part).all() for part in (p.value, p.low, p.high)) or not (p.row_low <= p.row_high).all():
-            raise SolverError("The numbers are too far apart to solve. Check the prices and the settings.")
+            raise SolverError(_INACCURATE)
         is_free = p.low < p.high
         self.free = np.flatnonzero(is_free)
         self.low, self.high = p.low[self.free], p.high[self.free]
@@ -140,7 +127,7 @@ class Glpk:
 
     def _simplex(self, cost: Floats) -> bool:
         if not np.isfinite(cost).all():
-            raise SolverError("The numbers are too far apart to solve. Check the prices and the settings.")
+            raise SolverError(_INACCURATE)
         handle, set_cost = self.handle, glp.glp_set_obj_coef
         changed = np.flatnonzero(cost != self.loaded_cost)
         for j, coefficient in zip((changed + 1).tolist(), cost[changed].tolist(), strict=True):
@@ -272,7 +259,8 @@ class Glpk:
         options.msg_lev, options.tol_int = glp.GLP_MSG_OFF, 1e-7
         options.tol_obj = min(max(slack / span, 1e-16), 0.5)
         options.tm_lim = self.clock.milliseconds_left()
-        code, status = glp.glp_intopt(handle, options), glp.glp_mip_status(handle)
+        with self.clock.counting_steps(options):
+            code, status = glp.glp_intopt(handle, options), glp.glp_mip_status(handle)
         self.stopped = code == glp.GLP_ETMLIM
         if code not in (0, glp.GLP_ETMLIM):
             raise SolverError(_INACCURATE)

@@ -10,8 +10,8 @@ from ..models.problem import Problem
 from ..providers import Flags
 
 FINEST_GAP = 1e-9
-# Up to this many providers, the finest gap takes no longer than any other.
-TINY_MARKET = 16
+# Up to this many providers, the finest gap seldom takes much longer than the usual one.
+EXACT_UP_TO = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +35,14 @@ class Proof:
 class Incumbent:
     def __init__(self, problem: Problem, cost: Cost, gap: float) -> None:
         self.problem, self.cost = problem, cost
-        # A hair inside the gap that was asked for, so that rounding never reports a wider one.
-        self.gap = max(gap, FINEST_GAP) * (1 - 1e-6)
+        self.aim_for(gap)
         self.exempt: Flags | None = None
         self.objective = math.inf
         self.bound = cost.floor
+
+    def aim_for(self, gap: float) -> None:
+        # A hair inside the gap that was asked for, so that rounding never reports a wider one.
+        self.gap = max(gap, FINEST_GAP) * (1 - 1e-6)
 
     @property
     def cutoff(self) -> float:

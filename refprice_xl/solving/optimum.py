@@ -6,8 +6,9 @@ from contextlib import contextmanager
 
 from ..models.problem import Problem
 from ..providers import Flags
+from .clock import Clock
 from .fast import solve_fast
-from .glpk import LOCK, Clock
+from .glpk import LOCK
 from .incumbent import Proof
 from .paper import solve_paper
 

@@ -10,8 +10,9 @@ from ..models import printed
 from ..models.heterogeneous import Heterogeneous
 from ..models.problem import Problem
 from ..models.tiers import Tiers
+from .clock import Clock
 from .fast import GRACE_SECONDS, any_network, cost_of
-from .glpk import Clock, Glpk
+from .glpk import Glpk
 from .incumbent import Incumbent, Proof
 from .program import Program
 

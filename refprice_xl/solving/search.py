@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ..models.cost import Region
 from ..models.tiers import FREE, Tiers
 from ..providers import Flags, Floats
-from .glpk import Clock, Glpk, Relaxed, Whole
+from .clock import Clock
+from .glpk import Glpk, Relaxed, Whole
 from .incumbent import Incumbent
 from .program import Program
 

@@ -2,13 +2,10 @@
 
 from dataclasses import dataclass
 
-from ..reading.scenarios import PROVIDERS_SHEET, SETTINGS_SHEET
-
 Cells = list[list[object]]
 
 START, SUMMARY, NETWORK, CHARTS, COMPARE, CHECKS = "Start", "Summary", "Network", "Charts", "Compare", "Checks"
 ACCESS, SNAPSHOT = "Access", "Solved inputs"
-SHEETS = (START, PROVIDERS_SHEET, SETTINGS_SHEET, SUMMARY, NETWORK, CHARTS, COMPARE, CHECKS)
 
 # The width in characters at which sentences are broken into rows. Merged cells would not survive a rewrite.
 LINE = 118
