@@ -76,10 +76,14 @@ def solve(providers: Table, *, scenario: str | None = None, **settings: object) 
 
 def _flags(exempt: Iterable[object], table: Providers, providers: Table) -> Flags:
     """The flags of the table's providers, from a flag for each of them or for each row of the DataFrame."""
+    labels = providers.index[table.rows - 1] if isinstance(providers, pd.DataFrame) else pd.RangeIndex(len(table))
+    if isinstance(exempt, pd.Series) and exempt.index.is_unique:
+        for wanted in (pd.Index(table["provider_id"]), labels):
+            if wanted.isin(exempt.index).all():
+                exempt = exempt.loc[wanted]
+                break
     cells = [cell.item() if hasattr(cell, "item") else cell for cell in exempt]
     if isinstance(providers, pd.DataFrame) and len(cells) == len(providers):
-        if isinstance(exempt, pd.Series) and exempt.index.is_unique and providers.index.isin(exempt.index).all():
-            cells = exempt.loc[providers.index].tolist()
         cells = [cells[row - 1] for row in table.rows]
     if len(cells) != len(table):
         raise InputError(f"`exempt` has {len(cells):,} values for {len(table):,} providers. Give one for each.")
@@ -95,7 +99,8 @@ def evaluate(
 ) -> Solution:
     """The costs of a network of your own, and the rules that it breaks.
 
-    `exempt` has True or False for each provider. Without it, the `current_tier` column is priced.
+    `exempt` has True or False for each provider. A Series is matched by provider ID or by the DataFrame's
+    index where it can be. Without `exempt`, the `current_tier` column is priced.
     """
     table, used = load(providers, scenario, settings)
     if exempt is None:

@@ -153,6 +153,17 @@ def doubts(table: Providers, settings: Settings, price: Floats, reference: float
     ):
         if odd.any():
             found.append(f"The price of {table.names(odd)} is {words} median or beyond. Check it for a slip.")
+    volume = table["volume"]
+    if len(table) >= 5 and volume.min() > 0:
+        spread = float(np.log(table["price"]).std())
+        if np.log(table["price"] / volume).std() < 0.6 * spread:
+            found.append(
+                'The prices rise in step with the volumes, so they may be totals. If they are, set "Price is total" '
+                "(--price-is-total)."
+            )
+        if len(table) >= 8 and abs(2 * volume.max() - volume.sum()) < 0.51:
+            who = table.names(volume == volume.max())
+            found.append(f"The volume of {who} is that of all the others together. If it is a total, delete the row.")
     made_up = np.array([name.startswith(MADE_UP) for name in table.columns.get("name", ())], dtype=bool)
     if made_up.any() and not made_up.all():
         found.append(f"Sample rows are mixed in with your own: {table.names(made_up)}. Delete them.")

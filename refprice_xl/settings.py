@@ -61,11 +61,11 @@ _POSITIVE = Number(1e-6, LARGEST)
 _COUNT = Number(0, 1_000_000, whole=True)
 
 
-# fmt: off
 @dataclass(frozen=True)
 class Settings:
     """One scenario. Change it with `updated`, which checks the values."""
 
+    # fmt: off
     model: str = _declare(
         "M2", POLICY, Choice(tuple(MODELS)), "",
         "How patients move. M1: all exempt providers gain alike. M2: patients choose by what they "
@@ -163,6 +163,8 @@ class Settings:
     aggregate: bool = _declare(
         False, READING, Switch(), "",
         "Merges the rows of one provider: volumes add up, and prices are weighted by volume.")
+    price_is_total: bool = _declare(
+        False, READING, Switch(), "", "The price column has each row's total, so divide it by the volume.")
     id_column: str | None = _declare(None, READING, Kind(), "header", "The column of provider IDs.")
     price_column: str | None = _declare(None, READING, Kind(), "header", "The column of prices.")
     volume_column: str | None = _declare(None, READING, Kind(), "header", "The column of volumes.")
@@ -195,9 +197,7 @@ class Settings:
         if self.quality_min >= self.quality_max:
             raise InputError(f"{self.say('quality_min')} must be below {self.say('quality_max')}.")
         if self.model == "M1R" and self.volume_gain_low > self.volume_gain_high:
-            raise InputError(
-                f"{self.say('volume_gain_low')} is above {self.say('volume_gain_high')}. Swap them."
-            )
+            raise InputError(f"{self.say('volume_gain_low')} is above {self.say('volume_gain_high')}. Swap them.")
         if self.model == "M2R" and self.exemption_appeal * self.range_factor > MAX_APPEAL:
             raise InputError(
                 f"{self.say('exemption_appeal')} times {self.say('range_factor')} is above {MAX_APPEAL}, "
@@ -222,7 +222,14 @@ _SPELLINGS = {squash(word): s for s in SETTINGS.values() for word in (s.name, *s
 # These name a file or a part of one, so a sheet or a formula cannot set them.
 FILE_SETTINGS = ("encoding", "sheet", "ratings")
 # These have done their work once a table has been read and written out clean.
-SPENT_ON_READING = (*FILE_SETTINGS, "where", "aggregate", "decimal", *(n for n in SETTINGS if n.endswith("_column")))
+SPENT_ON_READING = (
+    *FILE_SETTINGS,
+    "where",
+    "aggregate",
+    "price_is_total",
+    "decimal",
+    *(n for n in SETTINGS if n.endswith("_column")),
+)
 
 
 def find_setting(name: object) -> Setting:

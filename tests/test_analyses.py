@@ -50,6 +50,11 @@ def test_best_price_matches_enumeration(model):
     assert "Max member cost 600" in result.message
 
 
+def test_of_the_users_own_prices_under_a_limit_the_lowest_may_win():
+    result = rp.best_price(sample(12), [5_000, 30_000], max_dissatisfied=0.2, max_member_cost=50_000)
+    assert (result.reference_price, result.limited_by) == (5_000, [])
+
+
 def test_no_price_is_recommended_when_nothing_limits_it():
     result = rp.best_price(sample(12), max_dissatisfied=0.2)
     assert (result.reference_price, result.objective) == (None, None)

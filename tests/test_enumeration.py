@@ -34,6 +34,7 @@ def test_search_without_a_good_first_network(model, monkeypatch):
     monkeypatch.setattr(search, "CORE_PER_CLASS", 0)
     monkeypatch.setattr(search, "FEW", 2)
     monkeypatch.setattr(search, "LARGE", 1)
+    monkeypatch.setattr(search, "BRANCH_STEPS", 60)
     monkeypatch.setattr(robust, "MAX_DOUBTFUL", 0)
     for seed in range(100, 160):
         assert_matches_enumeration(*random_case(seed, model), gap=1e-9)

@@ -84,8 +84,14 @@ def test_evaluate_takes_flags_with_or_without_a_header(flags):
 
 @pytest.mark.parametrize("flags", [cells([[True]] * 5, 1, 5), {"cells": [[True]] * 5}, {"cells": [[True]] * 15}])
 def test_evaluate_refuses_flags_that_do_not_line_up(flags):
-    with pytest.raises(InputError, match=r"line up|Sheet1!F7: the tier is blank"):
+    with pytest.raises(InputError, match="line up"):
         run("RP_EVALUATE", cells(grid(TABLE)), flags)
+
+
+def test_evaluate_takes_the_output_of_solve_from_another_sheet():
+    providers = cells([*grid(TABLE), ["Total", None, 999, None]])
+    solved = {"cells": run("RP_SOLVE", providers, *LOOSE), "sheet": "Other"}
+    assert dict(run("RP_EVALUATE", providers, solved, *LOOSE))["Objective"] == pytest.approx(ORACLE.cost(BEST))
 
 
 def test_twenty_formulas_cost_one_solve_and_the_cache_is_bounded(monkeypatch):

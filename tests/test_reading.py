@@ -207,6 +207,7 @@ def test_all_bad_cells_are_named_at_once(text):
     [
         ("", "is empty"),
         ("price,volume,quality\n", "no providers"),
+        ("Ash,100,10,3\n", "has no header"),
         ("price,quality\n1,1\n", 'no "volume" column'),
         (PLAIN.replace("02,", "01,"), '"01" repeats row 2.*--where.*--aggregate'),
         ("allowed amount,billed charges,cases,stars\n1,2,3,4\n", 'could be "allowed amount" or "billed charges"'),
@@ -244,6 +245,54 @@ def test_totals_subtotals_and_suppressed_rows_are_left_out_with_a_warning(text):
     assert table["name"].tolist() == ["Ash", "Birch", "Fir"]
     assert "2 total rows, at row 4 and row 8" in table.warnings[0]
     assert "2 rows with a suppressed count or price: row 5 and row 6" in table.warnings[1]
+
+
+FIVE = ["A,Ash,200,30,3", "B,Birch,250,40,4", "C,Total Joint Center,300,200,5", "D,Elm,400,20,2", "E,Fir,350,20,2"]
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        "ALL,Total",
+        "N/A,Grand Total",
+        "999999,TOTAL",
+        "Total CA,5 hospitals",
+        ",Weighted average",
+        ",Statewide benchmark",
+        ",",
+    ],
+)
+def test_any_label_of_a_total_row(text, label):
+    table = read(text("\n".join(["id,name,price,volume,quality", *FIVE, f"{label},290,310,3.2"])))
+    assert table["provider_id"].tolist() == list("ABCDE")
+    assert "1 total row, at row 7" in table.warnings[0]
+
+
+@pytest.mark.parametrize("procedure", ["Total knee replacement", "Knee replacement - total"])
+def test_a_procedure_or_a_name_with_total_in_it_is_kept(text, procedure):
+    rows = [f"{procedure},{row[2:]}" for row in FIVE]
+    table = read(text("\n".join(["procedure,name,price,volume,quality", *rows])))
+    assert (len(table), table.warnings) == (5, ())
+
+
+def test_totals_for_prices_are_doubted_or_divided(text):
+    rows = [
+        f"H{k},{volume * price},{volume},3"
+        for k, (volume, price) in enumerate(zip((10, 90, 25, 300, 60), range(300, 350, 10), strict=True))
+    ]
+    path = text("\n".join(["name,allowed amount,cases,stars", *rows]))
+    assert any("may be totals" in warning for warning in rp.solve(path, max_dissatisfied=1).warnings)
+    assert read(path, price_is_total=True)["price"].tolist() == [300, 310, 320, 330, 340]
+
+
+def test_small_misreadings(text):
+    assert read(text("price,volume,quality\n1,12.125,1\n2,7,1\n"))["volume"].tolist() == [12.125, 7]
+    assert read(text("Member cost share,Rate,volume,quality\n1,2,3,4\n"))["price"].tolist() == [2]
+    assert "suppressed" in read(text("name,price,volume,quality\nA,1,1,1\nSource Medical,*,*,4\n")).warnings[0]
+    assert read(text("name,price,quality\nSt Ann,1,1\nST  ANN,3,1\n"), aggregate=True)["price"].tolist() == [2]
+    assert len(read(text("DRG_Cd,DRG_Desc,price,volume,quality\n470,a,1,1,1\n469,b,1,1,1\n"), where="DRG=470")) == 1
+    with pytest.raises(rp.InputError, match="joined by it"):
+        read(text("price,volume\n1,1\n"), ratings=text("id,rating\n1,3\n", "stars.csv"))
 
 
 def test_where_is_or_within_a_column_and_and_across(text):

@@ -229,6 +229,15 @@ def test_a_dataframe_keeps_its_index_its_columns_and_its_values():
         rp.evaluate(table, [True, False])
 
 
+def test_a_series_of_flags_is_matched_by_its_labels():
+    table = sample(12).astype({"quality": float})
+    table.loc[0, "quality"] = None
+    solution = rp.solve(table, unrated="drop")
+    ranked = solution.providers.sort_values("price")
+    for flags in (ranked["exempt"], ranked.set_index("provider_id")["exempt"]):
+        assert rp.evaluate(table, flags, unrated="drop").objective == solution.objective
+
+
 def test_the_sample_follows_the_paper():
     table = sample(20_000, 7)
     shares = table["quality"].value_counts(normalize=True).sort_index()

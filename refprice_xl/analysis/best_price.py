@@ -56,18 +56,21 @@ def best_price(
         [Series("One point a price", [row["member_cost"] for row in solved], savings, size=4)],
     )
     rules: list[Rule] = []
+    # A user who gave both the prices and a limit has already said how low is too low.
+    limits = (settings.max_member_cost, settings.min_options_per_region, settings.max_miles)
+    within_limits = prices is not None and any(limit is not None for limit in limits)
     if best is None:
         message = "No network meets the rules at any price tried. Solve once to see which rule to relax."
-    elif not lower and best["reference_price"] <= market.price[market.price > 0].min():
+    elif not lower and best["reference_price"] <= market.price[market.price > 0].min() and not within_limits:
         message = (
-            "Nothing limits the price, so none is recommended: the plan's cost falls all the way to the cheapest "
-            f"provider's price, {money(best['reference_price'])}, where it saves {round_money(best['savings'])} "
+            "Nothing limits the price, so none is recommended: the plan's cost falls all the way to "
+            f"{money(best['reference_price'])}, where it saves {round_money(best['savings'])} "
             f"and members pay {round_money(best['member_cost'])} extra; "
             f'{"set" if settings.max_member_cost is None else "lower"} "Max member cost" to decide it.'
         )
         best = None
     else:
-        why = 'it is the lowest price tried, and no rule stopped it; set "Max member cost" to give it a floor'
+        why = "it is the lowest price tried, and no rule stopped it"
         if lower:
             below = lower[-1]
             rules = _stoppers(Problem.of(Market.of(table, cases[below["reference_price"]])), below, best["objective"])

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -29,6 +30,8 @@ def parse_vary(texts: Iterable[str]) -> dict[str, list[str]]:
         name, equals, values = text.partition("=")
         if not equals:
             raise InputError(f"{quoted(text)} has no values. Write NAME=V1,V2, such as max_dissatisfied=1%,2%.")
+        if re.search(r",0\d\d\b(?!\.)", values):
+            raise InputError(f"{quoted(text)}: commas separate the values, so write 30000 and not 30,000.")
         vary.setdefault(name.strip(), []).extend(values.split(","))
     return vary
 

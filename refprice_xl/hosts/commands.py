@@ -57,6 +57,9 @@ def _network(source: Source, scenarios: Scenarios, given: Mapping[str, Any], pro
     answer = results[scenarios.chosen]
     assert isinstance(answer, Answer)
     reply = _Reply(messages=_said(answer.market.table.notes, answer.warnings))
+    if len(scenarios.settings) > 1:
+        others = " Compare has the others." if len(results) > 1 else ""
+        reply.messages.append(f'This is scenario "{scenarios.chosen}".{others}')
     if given["json"]:
         columns = {name: blank_for_nan(values) for name, values in answer.provider_columns().items()}
         providers = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
@@ -121,6 +124,7 @@ def run(channel: Channel, **given: Any) -> dict[str, Any]:
         reply = _command(channel, given)
     except Infeasible as error:
         blanks = dict.fromkeys(("objective", "bound", "gap", "payer_cost", "member_cost", "savings", "exempt_count"))
+        blanks |= dict.fromkeys(("baseline_cost", "solve_seconds"))
         text = _json(error.as_json() | blanks | {"providers": []}) if given.get("json") else ""
         reply = _Reply(text, [*_said((), error.warnings), error.message], code=INFEASIBLE)
     return vars(reply) | {"file": base64.b64encode(reply.file).decode()}

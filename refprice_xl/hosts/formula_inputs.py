@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import Faults, InputError
+from ..providers import CAPPED, EXEMPT, Flags, Ints
 from ..reading.grid import CellError, Grid, text_of
 from ..reading.scenarios import Scenarios, read_pairs, read_scenarios
-from ..reading.values import is_error
+from ..reading.values import is_error, is_flag, read_flags
 from ..settings import SETTINGS, Settings
 from ..wording import quoted, squash
 from .channel import decode_cells
@@ -55,6 +56,30 @@ class Argument:
         if len(values) > 1:
             raise InputError(f"{self.place()}: this takes one value, not {len(values):,}. Point at one cell.")
         return values[0] if values else None
+
+
+def flags_beside(providers: Argument, header: int, rows: Ints, exempt: Argument) -> Flags:
+    """The flags of these rows of a provider range. They run beside the whole range, or from its first provider."""
+    if len(exempt.cells) == 1:
+        exempt = Argument([[cell] for cell in exempt.cells[0]])
+    flags = [row[0] for row in exempt.cells]
+    texts = [text_of(cell).casefold() for cell in flags]
+    title = texts[header] if header < len(texts) else ""
+    in_words = any(text in (EXEMPT, CAPPED) for text in texts[header + 1 :])
+    if len(exempt.cells[0]) > 1 and not title.startswith(EXEMPT):
+        raise InputError(f"{exempt.place()}: the flags must be one column. Point at the Exempt column alone.")
+    if exempt.sheet == providers.sheet != "" and exempt.top in (providers.top, providers.top + header + 1):
+        skipped = exempt.top - providers.top
+    else:
+        # "Exempt" is a header above TRUE and FALSE. Among words it may be a flag, and the length decides.
+        has_header = len(flags) > rows.max() if title == EXEMPT and in_words else title == EXEMPT or not is_flag(title)
+        skipped = 0 if has_header else header + 1
+    if not rows.max() < len(flags) + skipped <= len(providers.cells):
+        raise InputError(
+            f"{exempt.place()}: the flags do not line up with the {len(rows):,} providers. Give one for each row."
+        )
+    places = (rows - skipped).tolist()
+    return read_flags([flags[k] for k in places], lambda k: exempt.place(places[k]))
 
 
 @dataclass

@@ -19,7 +19,6 @@ from ..models.problem import Problem
 from ..providers import Providers, rate_unrated
 from ..reading.grid import text_of
 from ..reading.sources import Source
-from ..reading.values import read_flags
 from ..sample import sample_grid
 from ..solving.diagnosis import diagnose, min_dissatisfied
 from ..wording import quoted, squash
@@ -27,7 +26,7 @@ from ..workbook.grids import solve_cells, summary_cells
 from ..workbook.layout import Cells, rectangle
 from ..workbook.reports import report_cells
 from .channel import Channel
-from .formula_inputs import Argument, Options, read_options
+from .formula_inputs import Argument, Options, flags_beside, read_options
 
 Kept = TypeVar("Kept")
 
@@ -96,26 +95,9 @@ def rp_metric(metric: Argument, providers: Argument, options: Options) -> Cells:
 
 
 def rp_evaluate(providers: Argument, exempt: Argument, options: Options) -> Cells:
-    settings = options.settings
-    table = rate_unrated(_table(providers, options), settings)
-    header = Source.of_grid(providers.grid).header(settings).row
-    if len(exempt.cells) == 1:
-        exempt = Argument([[cell] for cell in exempt.cells[0]])
-    if len(exempt.cells[0]) > 1 and not squash(
-        exempt.cells[header][0] if header < len(exempt.cells) else ""
-    ).startswith("exempt"):
-        raise InputError(f"{exempt.place()}: the flags must be one column. Point at the Exempt column alone.")
-    flags = [row[0] for row in exempt.cells]
-    # The flags run beside the whole range, or start at the first provider.
-    beside = exempt.sheet == providers.sheet != "" and exempt.top in (providers.top, providers.top + header + 1)
-    skipped = exempt.top - providers.top if beside else 0 if len(flags) >= len(providers.cells) else header + 1
-    if (len(flags) + skipped <= table.rows.max() and not beside) or len(flags) + skipped > len(providers.cells):
-        raise InputError(
-            f"{exempt.place()}: the flags do not line up with the {len(table):,} providers. Give one for each row."
-        )
-    places = (table.rows - skipped).tolist()
-    chosen = read_flags([flags[k] if k < len(flags) else None for k in places], lambda k: exempt.place(places[k]))
-    return summary_cells(evaluate_table(table, settings, chosen))
+    table = rate_unrated(_table(providers, options), options.settings)
+    header = Source.of_grid(providers.grid).header(options.settings).row
+    return summary_cells(evaluate_table(table, options.settings, flags_beside(providers, header, table.rows, exempt)))
 
 
 def rp_min_dissatisfied(providers: Argument, options: Options) -> Cells:

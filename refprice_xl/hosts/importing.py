@@ -33,6 +33,9 @@ def _settle(host: Spreadsheet, need: NeedsSetting) -> dict[str, object] | None:
     if need.setting == "decimal":
         place = choose(host, f"{str(need).split('. Set ')[0]}. Which is it?", ["The first", "The second"])
         return None if place is None else {"decimal": ("point", "comma")[place]}
+    if need.setting == "price_is_total":
+        place = choose(host, f'What is "{need.choices[0]}"?', ["The sum over all procedures", "The price of one"])
+        return None if place is None else {"price_column": need.choices[0], "price_is_total": place == 0}
     other = {"quality_column": [_RATINGS], "volume_column": [_CLAIMS]}.get(need.setting, [])
     choices = [*other, *need.choices[:25]]
     what = "sheet holds the table" if need.setting == "sheet" else f"is the {label(need.setting).lower()}"

@@ -4,21 +4,18 @@ import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from ..errors import Faults, InputError
-from ..numerals import as_number, readings
 from ..providers import MAX_PROVIDERS
 from ..settings import Settings
 from ..wording import counted, listed, quoted
 from .filters import filtered_columns, row_filter
 from .grid import MAX_CELLS, MAX_ROWS, CellError, Row, carried, text_of
 from .headers import Header
+from .totals import HINT, Totals, count_in
+from .values import is_suppressed
 
-_ALL = r"(all )?(providers|hospitals|facilities|regions|rows|states)"
-_TOTAL = re.compile(
-    rf"((grand|sub|overall|report)[- ]?)?(totals?|sum|average|mean)(\W+(for |of )?({_ALL}|all))?\W*|all {_ALL}"
-)
-_MAYBE_TOTAL = re.compile(r".*\b(sub-?)?totals?\b.*|overall|all|statewide|national")
 _NOTE = re.compile(
     r"[*†‡#¹²³]|\(?\d\)|\[\d\]|(data )?(sources?|notes?|footnotes?|generated|prepared|printed|exported)\b"
 )
@@ -46,48 +43,20 @@ class _Scanner:
         self.totals: list[int] = []
         self.footnotes: list[int] = []
         self.strays: list[str] = []
-        self.summed, self.volume_sum = 0, 0.0
-        self.subtotal_at = (0, 0.0)
-
-    def _sums_the_rest(self, row: Row, exactly: bool) -> bool:
-        """Whether the row's volume is that of the rows above, or of those since the last total."""
-        volume = _count(row[self.columns["volume"]]) if "volume" in self.columns else None
-        if volume is None:
-            return False
-        volumes = self.body.cells["volume"]
-        self.volume_sum += sum(_count(cell) or 0 for cell in volumes[self.summed :])
-        self.summed = len(volumes)
-        for start, before in ((0, 0.0), self.subtotal_at):
-            surplus, count = volume - (self.volume_sum - before), self.summed - start
-            if (abs(surplus) < 0.51 and count >= 1 + exactly) or (surplus > 0 and count >= 2 and not exactly):
-                return True
-        return False
-
-    def _is_total(self, row: Row, first: str) -> bool:
-        labels = [text_of(row[k]).casefold() for k in self.labels]
-        if any(_TOTAL.fullmatch(text) for text in (first, *labels)):
-            # "Total" may be a provider's name, but then it has an ID of its own.
-            return not (len(labels) == 2 and labels[0] and labels[1] and not _TOTAL.fullmatch(labels[0]))
-        if any(_MAYBE_TOTAL.fullmatch(text) for text in (first, *labels)):
-            return not (len(labels) == 2 and all(labels)) and self._sums_the_rest(row, exactly=False)
-        return not any(labels) and bool(labels) and self._sums_the_rest(row, exactly=True)
+        self.sums = Totals(self.body.cells.get("volume", ()))
 
     def skips(self, number: int, row: Row) -> bool:
         """Whether a row is something other than a provider."""
         first = next(filter(None, map(text_of, row)), "")
         if not first:
             return True
-        folded = first.casefold()
-        numeric = [_is_numeric(row[k]) for k in self.amounts]
-        plain = all(numeric) and all(text_of(row[k]) for k in self.labels)
-        if plain and not any(_HINT.search(text_of(row[k])) for k in self.labels) and not _HINT.search(first):
+        labels, numeric = [text_of(row[k]) for k in self.labels], [_is_numeric(row[k]) for k in self.amounts]
+        if all(numeric) and all(labels) and not any(map(_hinted, (first, *labels))):
             return False
-        if self._is_total(row, folded):
+        if self.sums.is_total(labels, first, row[self.columns["volume"]] if "volume" in self.columns else None):
             self.totals.append(number)
-            self._sums_the_rest(row, exactly=True)
-            self.subtotal_at = (self.summed, self.volume_sum)
             return True
-        if all(numeric) and numeric:
+        if all(numeric) or (sum(map(bool, map(text_of, row))) > 1 and any(is_suppressed(row[k]) for k in self.amounts)):
             return False
         texts = [" ".join(text_of(cell).split()) for cell in row]
         if all(texts[k] == self.header.titles[k] for k in self.columns.values()):
@@ -95,9 +64,9 @@ class _Scanner:
         alone = sum(map(bool, texts)) == 1
         if isinstance(next(cell for cell in row if text_of(cell)), CellError):
             return False
-        unnamed = bool(self.labels) and not any(texts[k] for k in self.labels)
+        unnamed = bool(labels) and not any(labels)
         units = number == self.header.row + 1 and unnamed and not any(numeric)
-        if units or (_NOTE.match(folded) and not any(numeric)) or (alone and len(first.split()) > 7):
+        if units or (_NOTE.match(first.casefold()) and not any(numeric)) or (alone and len(first.split()) > 7):
             self.footnotes.append(number)
             return True
         if (alone and not any(numeric)) or (len(self.amounts) == 2 and not any(texts[k] for k in self.amounts)):
@@ -110,7 +79,7 @@ class _Scanner:
         cells = self.body.cells
         if self.labels or "volume" not in cells or "quality" not in cells or len(self.body.rows) < 3:
             return
-        *volumes, last = (_count(cell) or 0 for cell in cells["volume"])
+        *volumes, last = (count_in(cell) or 0 for cell in cells["volume"])
         if not text_of(cells["quality"][-1]) and abs(sum(volumes) - last) < 0.51:
             self.totals.append(self.body.rows.pop())
             del self.body.owner[-1], self.body.ids[-1]
@@ -128,15 +97,8 @@ class _Scanner:
             body.notes.append(f"{title}: skipped a note at {listed(map(self.grid.row_name, self.footnotes))}.")
 
 
-_HINT = re.compile(r"total|^(sum|average|mean|all|overall|statewide|national)\b", re.IGNORECASE)
+_hinted = lru_cache(maxsize=MAX_PROVIDERS)(HINT.search)
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+$€£(]*\s*[.,]?\d[\d.,\s]*\S{0,4}\s*$")
-
-
-def _count(cell: object) -> float | None:
-    """A volume, before the table's decimal mark is known: 1.234 is more likely whole than not."""
-    if isinstance(cell, str):
-        return min(readings(cell).values(), key=lambda number: number % 1 > 0, default=None)
-    return as_number(cell)
 
 
 def _is_numeric(cell: object) -> bool:
@@ -175,7 +137,7 @@ def read_body(header: Header, columns: dict[str, int], settings: Settings, fault
             row = [*row, *[None] * (width - len(row))]
         if number - header.row > MAX_ROWS:
             raise InputError(f"{grid.title} has more than {MAX_ROWS:,} rows. Export one procedure or one year.")
-        overlong = len(row) > width and any(map(text_of, row[width:]))
+        overlong = len(row) > width and bool(grid.delimiter) and any(map(text_of, row[width:]))
         if (keep and not overlong and not keep(row)) or scanner.skips(number, row):
             continue
         if overlong:
@@ -192,11 +154,12 @@ def read_body(header: Header, columns: dict[str, int], settings: Settings, fault
             )
             continue
         own_id = own_id or str(number - header.row)
-        key = ("" if procedure is None else text_of(row[procedure]).casefold(), own_id)
+        same = own_id if "provider_id" in columns else " ".join(own_id.casefold().split())
+        key = ("" if procedure is None else text_of(row[procedure]).casefold(), same)
         owner = owners.setdefault(key, len(owners))
         if owner == len(body.ids):
             body.ids.append(own_id)
-            distinct.add(own_id)
+            distinct.add(same)
             for k, values in body.extra.items():
                 values.append(carried(row[k]))
             if len(distinct) > MAX_PROVIDERS or len(owners) * width > MAX_CELLS:

@@ -19,6 +19,9 @@ class CellError(str):
     """A spreadsheet's error value, such as #N/A. It is never a number and never a blank."""
 
 
+UNCALCULATED = CellError("#UNCALCULATED")
+
+
 def column_index(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 

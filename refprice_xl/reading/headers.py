@@ -57,7 +57,8 @@ _PATTERNS = {
     ),
 }
 _NEVER = {
-    "price": r"footnote|outlier|date|year|center|centre|count|type|status|rank|percent|pct",
+    "price": r"footnote|outlier|date|year|center|centre|count|type|status|rank|percent|pct|share|sharing"
+    r"|copay|coinsurance|deductible|pocket|(member|patient) (cost|paid|payment)",
     "volume": rf"footnote|outlier|emergency|per|date|type|share|percent|pct|rank|{_PRICE}",
     "quality": r"footnote|date|count|year|source|area",
 }
@@ -87,7 +88,10 @@ def _ranks(header: str) -> dict[str, int]:
 
 def is_sum(header: str) -> bool:
     """Whether a money column looks like a total over all cases, and not the price of one."""
-    return bool(re.search(r"\b(total|tot|sum)\b", words(header)) and not re.search(rf"\b({_MEAN})\b", words(header)))
+    return bool(
+        re.search(r"\b(total|tot|sum|ytd|annual|yearly)\b", words(header))
+        and not re.search(rf"\b({_MEAN})\b", words(header))
+    )
 
 
 @dataclass(frozen=True)
@@ -102,14 +106,17 @@ class Header:
 
     def title(self, column: int) -> str:
         named = self.titles[column] if column < len(self.titles) else ""
-        return named or f"Column {xl_col_to_name(self.grid.left + column)}"
+        return named or self._letters(column)
+
+    def _letters(self, column: int) -> str:
+        return f"Column {xl_col_to_name(self.grid.left + column)}"
 
     def find(self, title: str, setting: str) -> int:
         """The column that the user named."""
         found = [k for k, own in enumerate(self.titles) if own.casefold() == title.casefold()]
         found = found or [k for k, own in enumerate(self.titles) if own and squash(own) == squash(title)]
         if not found and setting == "where":
-            found = self._best(squash(title)) or [
+            found = self._best(next(iter(_ranks(title)), "")) or [
                 k for k, own in enumerate(self.titles) if words(title) in words(own).split()
             ]
         if len(found) == 1:
@@ -132,7 +139,9 @@ class Header:
             found = [] if role in columns else self._best(role, taken)
             twins = len({squash(self.titles[k]) for k in found}) < len(found)
             if len(found) > 1 and (twins or role in ("provider_id", "price", "volume", "quality")):
-                choices = listed((quoted(self.titles[k]) for k in found), "or", most=12)
+                choices = listed(
+                    (quoted(self.titles[k]) + f" ({self._letters(k)})" * twins for k in found), "or", most=12
+                )
                 cure = "Rename or delete all but one." if twins else self.how_to_choose(role)
                 message = f"{self.grid.title}: the {label(role).lower()} could be {choices}. {cure}"
                 titles = [self.titles[k] for k in found]
@@ -149,6 +158,8 @@ class Header:
     def missing(self, role: str, extra: str = "") -> InputError:
         present = listed((quoted(title) for title in self.titles if title), most=20)
         found = f'{self.grid.title} has no "{role}" column. Its header, {self.grid.row_name(self.row)}, has {present}.'
+        if not self.roles & {"price", "volume", "quality"} and any(title[:1].isdigit() for title in self.titles):
+            return InputError(f"{self.grid.title} has no header. Include a first row with price, volume and quality.")
         if role not in SETTING_FOR:
             return InputError(f"{found} Add one.")
         message = f"{found} Add one, or rename one. Or: {self.how_to_choose(role)}{extra}"

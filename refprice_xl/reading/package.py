@@ -9,12 +9,17 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from ..errors import InputError
-from .grid import MAX_CELLS, CellError, column_index
+from .grid import MAX_CELLS, UNCALCULATED, CellError, column_index
 
 MAX_UNPACKED = 250_000_000
 
 _CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Za-z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>""")
 _ERROR = re.compile(rb"""<(?:\w+:)?c(\s[^<>]*?\bt=["']e["'][^<>]*)(?<!/)>.{0,9000}?<(?:\w+:)?v>([^<]*)<""", re.S)
+# A formula that a library wrote and no spreadsheet has calculated. One that gives "" is marked as text.
+_NO_VALUE = re.compile(
+    rb"""<(?:\w+:)?c(\s(?:(?!t=["']str)[^<>])*)>\s*<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*</(?:\w+:)?f>)\s*"""
+    rb"""(?:<(?:\w+:)?v\s*(?:/>|></(?:\w+:)?v>)\s*)?</(?:\w+:)?c>"""
+)
 _PLACE = re.compile(rb"""\sr=["']([A-Z]+)(\d+)""")
 
 
@@ -99,7 +104,10 @@ class Package:
                 columns = max(columns, *(column_index(text.decode().upper()) + 1 for text in set(letters)))
                 rows = max(rows, *map(int, set(numbers)))
                 self._check_extent(sheet, rows, columns)
-            for attributes, text in _ERROR.findall(chunk) if b't="e"' in chunk else ():
+            found = _ERROR.findall(chunk) if b't="e"' in chunk else []
+            if b"f>" in chunk:
+                found += [(attributes, UNCALCULATED.encode()) for attributes in _NO_VALUE.findall(chunk)]
+            for attributes, text in found:
                 if place := _PLACE.search(attributes):
                     errors[int(place[2]) - 1, column_index(place[1].decode())] = CellError(text.decode())
         return errors

@@ -8,7 +8,7 @@ from ..numerals import as_number
 from ..settings import FILE_SETTINGS, SETTINGS, Settings, find_setting
 from ..wording import quoted, squash
 from .grid import Grid, text_of
-from .values import is_error
+from .values import error_advice, is_error
 
 FORMAT = 1
 PROVIDERS_SHEET, SETTINGS_SHEET = "Providers", "Settings"
@@ -60,7 +60,7 @@ def read_pairs(pairs: Iterable[tuple[object, object, str]], faults: Faults) -> d
     for name, value, place in pairs:
         try:
             if is_error(name) or is_error(value):
-                raise InputError(f"{quoted(name)} is {quoted(value)}, an error value. Mend the formula.")
+                raise InputError(f"{quoted(name)} is {quoted(value)}{error_advice(value)}")
             setting = find_setting(name)
             parsed = setting.parse(value)
             if setting.name in FILE_SETTINGS and parsed:

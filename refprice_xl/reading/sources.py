@@ -45,6 +45,7 @@ class Source:
     grids: Callable[[Settings], Sequence[Grid]]
     scenarios: Scenarios = field(default_factory=Scenarios)
     tables: dict[tuple[object, ...], Providers] = field(default_factory=dict)
+    warning: str = ""
 
     @staticmethod
     def of_grid(grid: Grid) -> "Source":
@@ -76,6 +77,7 @@ class Source:
         roles = [role for role in COLUMNS if role != "quality" or not settings.ratings]
         with _readable(self.name):
             table = read_table(self.header(settings), settings, by_procedure, roles)
+        table = table.with_warning(self.warning) if self.warning else table
         if not settings.ratings:
             return table
         ratings = open_source(settings.ratings)
@@ -113,7 +115,9 @@ def _workbook_source(path: Path) -> Source:
             raise InputError(f"{path.name} has no sheet {quoted(settings.sheet)}. {advice}")
         return [book.grid(by_name[settings.sheet.casefold()])]
 
-    return Source(path.name, grids, scenarios or Scenarios())
+    lost = not scenarios and book.named_value("RP_FORMAT")
+    warning = f"{path.name} has no {SETTINGS_SHEET} sheet, so only the defaults and your flags apply."
+    return Source(path.name, grids, scenarios or Scenarios(), warning=warning if lost else "")
 
 
 def open_source(table: Table) -> Source:

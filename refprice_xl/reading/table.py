@@ -64,12 +64,14 @@ def _require(header: Header, columns: dict[str, int], settings: Settings, roles:
         raise header.missing("quality", " Ratings in another file are joined with --ratings FILE.")
     if settings.aggregate and not {"provider_id", "name"} & set(columns):
         raise header.missing("provider_id", ' "Aggregate" needs it to tell which rows belong together.')
+    if settings.ratings and "provider_id" not in columns:
+        raise header.missing("provider_id", " The ratings are joined by it.")
     price = header.title(columns["price"])
-    if "volume" in columns and is_sum(price) and not settings.price_column:
+    if "volume" in columns and is_sum(price) and not (settings.price_column or settings.price_is_total):
         raise NeedsSetting(
             f"{header.grid.title}: {quoted(price)} could be the price of one procedure or the sum over all. If it "
-            f"is a sum, add a column that divides it by the volume. If not: {header.how_to_choose('price', price)}",
-            "price_column",
+            f'is a sum, set "Price is total" (--price-is-total). If not: {header.how_to_choose("price", price)}',
+            "price_is_total",
             [price],
         )
 
@@ -128,6 +130,11 @@ def read_table(
         raise InputError(f"{grid.title}: every row has a suppressed count or price. Use data with real counts.")
     values: dict[str, NDArray[Any]] = {"volume": np.ones(len(body.rows)), **numbers, **texts}
     values = {role: column[kept] for role, column in values.items()}
+    if settings.price_is_total:
+        for k in kept[values["volume"] == 0].tolist():
+            complain("volume", k, ", so its total gives no price. Delete the row.")
+        faults.raise_any()
+        values["price"] = values["price"] / values["volume"]
     if "procedure" in values and not by_procedure and len(kinds := set(values["procedure"]) - {""}) > 1:
         warnings.append(f'{len(kinds):,} procedures are treated as one. To keep one, use "Where" (--where).')
     owners, first, owner = np.unique(np.array(body.owner)[kept], return_index=True, return_inverse=True)

@@ -13,7 +13,7 @@ from ..numerals import COMMA, POINT, as_number, readings
 from ..providers import ALL_COLUMNS, CAPPED, EXEMPT, Flags, Floats
 from ..settings import Settings
 from ..wording import plain, quoted
-from .grid import CellError, text_of
+from .grid import UNCALCULATED, CellError, text_of
 
 _PLAIN = re.compile(r"\d{1,15}(\.(\d\d?|\d{4,}))?", re.ASCII)
 _ERROR = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!)|Err:\d{3}")
@@ -34,6 +34,16 @@ Complain = Callable[[str, int, str], None]
 
 def is_error(cell: object) -> bool:
     return isinstance(cell, CellError) or (isinstance(cell, str) and bool(_ERROR.fullmatch(cell.strip())))
+
+
+def error_advice(cell: object) -> str:
+    if cell == UNCALCULATED:
+        return ", a formula with no saved value. Open the workbook in Excel or Calc, and save it."
+    return ", an error value. Mend the formula, or type the value."
+
+
+def is_suppressed(cell: object) -> bool:
+    return bool(_SUPPRESSED.fullmatch(text_of(cell).casefold()))
 
 
 @dataclass
@@ -74,12 +84,14 @@ def _mark(role: str, own: _Read, table: tuple[int, int], delimiter: str) -> str 
         return POINT if points > commas else COMMA
     if not points and bool(table[0]) != bool(table[1]):
         return POINT if table[0] else COMMA
-    if role == "volume" and not points:
+    # Where the comma is the decimal mark, no program separates cells with it.
+    if delimiter == "," or points:
+        return POINT
+    if role == "volume":
         whole = [mark for mark, v in ((POINT, own.point), (COMMA, own.comma)) if not (v % 1 > 0).any()]
         if len(whole) == 1:
             return whole[0]
-    # Where the comma is the decimal mark, no program separates cells with it.
-    return POINT if delimiter == "," or points else None
+    return None
 
 
 def read_numbers(
@@ -114,8 +126,8 @@ def read_numbers(
             if not np.isnan(values[k]):
                 complain(role, k, ". " + _range_advice(role, values[k], low, high))
             elif is_error(cells[role][k]):
-                complain(role, k, ", an error value. Mend the formula or type the number.")
-            elif role in _AMOUNTS and _SUPPRESSED.fullmatch(text):
+                complain(role, k, error_advice(cells[role][k]))
+            elif role in _AMOUNTS and is_suppressed(text):
                 suppressed[k] = True
             elif role in _AMOUNTS or (text and not _UNKNOWN.fullmatch(text)):
                 other = not np.isnan(own.point[k]) or not np.isnan(own.comma[k])
@@ -141,12 +153,16 @@ def read_text(role: str, cells: Sequence[object], complain: Complain) -> NDArray
     texts = [" ".join(text_of(cell).split()) for cell in cells]
     for k, text in enumerate(texts):
         if text[:1] in ("#", "E") and is_error(cells[k]):
-            complain(role, k, ", an error value. Mend the formula or type the text.")
+            complain(role, k, error_advice(cells[k]))
         elif ALL_COLUMNS[role].tier and text.casefold() in _TIERS:
             texts[k] = _TIERS[text.casefold()]
         elif ALL_COLUMNS[role].tier:
-            complain(role, k, ". Enter exempt or capped, or leave it blank.")
+            complain(role, k, ". Enter exempt or capped, leave it blank, or rename the column to ignore it.")
     return np.array(texts, dtype=object)
+
+
+def is_flag(cell: object) -> bool:
+    return bool(_TIERS.get(text_of(cell).casefold()))
 
 
 def read_flags(cells: Sequence[object], place: Callable[[int], str]) -> Flags:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -61,11 +62,14 @@ class WorkbookFile:
             _, sheet, errors = self.loaded
             if sheet.start is None:
                 return
+            # A cell with no value may lie outside what calamine reads.
+            height, width = (max((place[axis] + 1 for place in errors), default=0) for axis in (0, 1))
             margin, bad_rows = [""] * sheet.start[1], {row for row, _ in errors}
-            for number, cells in enumerate(sheet.iter_rows()):
-                row: Row = [*margin, *cells]
+            for number, (cells, _) in enumerate(zip_longest(sheet.iter_rows(), range(height))):
+                row: Row = [*margin, *(cells or ())]
                 if number in bad_rows:
-                    row = [errors.get((number, column), cell) for column, cell in enumerate(row)]
+                    padded = [*row, *[""] * (width - len(row))]
+                    row = [errors.get((number, column), cell) for column, cell in enumerate(padded)]
                 yield row
 
     def named_value(self, name: str) -> object:

@@ -37,8 +37,8 @@ class Clock:
     def at_least(self, seconds: float) -> "Clock":
         return Clock(max(seconds, self.end - time.monotonic()))
 
-    def within(self, steps: int) -> "Clock":
-        return Clock(self.end - time.monotonic(), steps)
+    def within(self, steps: float) -> "Clock":
+        return Clock(self.end - time.monotonic(), min(steps, self.steps))
 
     def milliseconds_left(self) -> int:
         """For one call of GLPK."""

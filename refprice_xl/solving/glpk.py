@@ -40,6 +40,7 @@ class Whole:
 
     point: Floats
     bound: float
+    finished: bool = True
 
 
 def _c_array(values: NDArray[Any]) -> Any:
@@ -246,7 +247,7 @@ class Glpk:
         except OutOfTime:
             if best is None:
                 raise
-            return Whole(best, relaxed.bound)
+            return Whole(best, relaxed.bound, finished=False)
         return None if best is None else Whole(best, value - 1.001 * slack)
 
     def _branch(self, slack: float) -> Floats | None:

@@ -7,6 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import OutOfTime
 from ..models.cost import Region
 from ..models.tiers import FREE, Tiers
 from ..providers import Flags, Floats
@@ -24,6 +25,8 @@ FEW = 40
 # A provider with this many times the median volume, or the median excess, is tried in each tier, down to this depth.
 LARGE, MAX_DEPTH = 5, 6
 MAX_ORDERS = 4
+# GLPK's steps for a guess, and for a proof. A region in which it has stalled gets more.
+GUESS_STEPS, BRANCH_STEPS, STALL_GROWTH = 20_000, 50_000, 1.3
 
 
 class Search:
@@ -102,7 +105,7 @@ class Search:
         self.root = self._visited(self.root, point)
         for each in (CORE_PER_CLASS, 3 * CORE_PER_CLASS):
             program = self._within(self.base, self._core(state, relaxed, each), self.root).but(cost=cost)
-            found = Glpk(program, self.clock).solve(max(self.best.gap, 1e-6) / 2)
+            found, _ = self._branch(program, max(self.best.gap, 1e-6) / 2, math.inf, GUESS_STEPS)
             if found is not None and self._offer(found.point):
                 break
         return True
@@ -143,20 +146,55 @@ class Search:
     def _error(self, region: Region, relaxed: Relaxed) -> float:
         return self.cost.error(region, self._by_provider(relaxed.point))
 
-    def _solve(self, region: Region, relaxed: Relaxed) -> Whole | None:
+    def _branch(self, program: Program, slack: float, most: float, steps: float) -> tuple[Whole | None, bool]:
+        """What GLPK finds within some steps, and whether it finished."""
+        self.clock.milliseconds_left()
+        clock = self.clock.within(steps)
+        allowed = clock.steps
+        try:
+            found = Glpk(program, clock).solve(slack, most)
+        except OutOfTime:
+            return None, False
+        finally:
+            self.clock.steps -= allowed - clock.steps
+        return found, found is None or found.finished
+
+    def _solve(self, region: Region, relaxed: Relaxed, steps: float) -> tuple[Whole | None, bool]:
         # Any network within the gap of the relaxation closes the region, and such a one is far
         # easier to find than one below the target.
         gap = 0.8 * self.best.gap
-        most = (
-            MARGIN if self.target < self.best.cutoff or self.best.exempt is None else max(MARGIN, relaxed.bound + gap)
-        )
-        return Glpk(self._estimate(region, final=True), self.clock).solve(gap, most)
+        at_cutoff = self.best.exempt is not None and self.target == self.best.cutoff
+        most = max(MARGIN, relaxed.bound + gap) if at_cutoff else MARGIN
+        return self._branch(self._estimate(region, final=True), gap, most, steps)
 
     def _improves(self, region: Region, relaxed: Relaxed, each: int) -> bool:
         """Whether the closest calls alone give a better network."""
         near = self.cost.around(region, self._by_provider(relaxed.point), self.target)
-        found = self._solve(self._settled(near, self._core(region.tiers.state, relaxed, each)), relaxed)
+        core = self._settled(near, self._core(region.tiers.state, relaxed, each))
+        found, _ = self._solve(core, relaxed, GUESS_STEPS)
         return found is not None and self._offer(found.point)
+
+    def _in_each_tier(self, region: Region, contract: np.intp) -> list[Region]:
+        chosen = np.arange(self.size) == contract
+        return [self._settled(region, np.where(chosen, tier, region.tiers.state).astype(np.int8)) for tier in (0, 1)]
+
+    def _cut(self, region: Region, relaxed: Relaxed) -> list[Region]:
+        """Work that is likely quicker than handing the region to GLPK as it is, if there is any."""
+        free, point = region.tiers.state == FREE, relaxed.point[: self.size]
+        shares = self._by_provider(point)
+        if free.sum() > FEW:
+            if self._improves(region, relaxed, CORE_PER_CLASS + 1):
+                return [region]
+            # A very large provider that the relaxation splits keeps all the others from being settled.
+            split = self.bulk * (free & (np.abs(point - 0.5) < 0.5 - 1e-6))
+            if region.depth < MAX_DEPTH and split.max() > LARGE:
+                return self._in_each_tier(region.but(depth=region.depth + 1), split.argmax())
+        loose = self._error(region, relaxed) > max(-0.3 * relaxed.bound, self.best.gap / 4)
+        if loose and (halves := self.cost.split(region, shares)):
+            return halves
+        if free.sum() > FEW and (halves := self.cost.thin(region, shares, self.target)):
+            return halves
+        return [region] if free.sum() > 3 * FEW and self._improves(region, relaxed, 3 * CORE_PER_CLASS) else []
 
     def _explore(self, region: Region) -> list[Region]:
         """Work on one region, and return what is left of it."""
@@ -164,30 +202,22 @@ class Search:
         if narrowed is None:
             return []
         region, relaxed = narrowed
-        state, point = region.tiers.state, relaxed.point[: self.size]
-        free = state == FREE
-        if free.sum() > FEW:
-            if self._improves(region, relaxed, CORE_PER_CLASS + 1):
-                return [region]
-            # A very large provider that the relaxation splits keeps all the others from being settled.
-            split = self.bulk * (free & (np.abs(point - 0.5) < 0.5 - 1e-6))
-            if region.depth < MAX_DEPTH and split.max() > LARGE:
-                largest = np.arange(self.size) == split.argmax()
-                region = region.but(depth=region.depth + 1)
-                return [self._settled(region, np.where(largest, tier, state).astype(np.int8)) for tier in (0, 1)]
-        if self._error(region, relaxed) > max(-0.3 * relaxed.bound, self.best.gap / 4) and (
-            halves := self.cost.split(region, self._by_provider(point))
-        ):
-            return halves
-        if free.sum() > FEW and (halves := self.cost.thin(region, self._by_provider(point), self.target)):
-            return halves
-        if free.sum() > 3 * FEW and self._improves(region, relaxed, 3 * CORE_PER_CLASS):
-            return [region]
-        target, found = self.target, self._solve(region, relaxed)
+        if parts := self._cut(region, relaxed):
+            return parts
+        target, free = self.target, region.tiers.state == FREE
+        found, finished = self._solve(region, relaxed, BRANCH_STEPS * STALL_GROWTH**region.stalls)
+        improved = found is not None and self._offer(found.point)
+        if not finished:
+            # GLPK branches on whatever is fractional. Where the cost is flat, the largest providers matter more.
+            stalled = region.but(stalls=region.stalls + 1)
+            return (
+                [stalled]
+                if improved or not free.any()
+                else self._in_each_tier(stalled, (self.bulk * free + free).argmax())
+            )
         if found is None:
             return []
         self.floor = max(self.floor, self.cost.bound(found.bound, target))
-        improved = self._offer(found.point)
         halves = self.cost.split(region, self._by_provider(found.point))
         if not improved and not halves and self.floor < self.target:
             self.excluded.append(found.point[: self.size] > 0.5)

@@ -22,7 +22,7 @@ RESULT_TITLES = {
 }
 # The Checks sheet counts on these columns' places.
 FIXED = (*LEADING, *RESULT_TITLES)
-_UNITS = ("text", "text", "price", "number", "number", "number", "price", "price", "price", "volume", "money")
+_UNITS = ("text", "text", "price", "number", "stars", "number", "price", "price", "price", "volume", "money")
 
 
 def result_titles(settings: Settings) -> dict[str, str]:
@@ -44,6 +44,7 @@ def draw_network(book: Any) -> Page:
     page = Page(book, NETWORK, look.TEAL)
     for column, (name, kind) in enumerate(zip(FIXED, _UNITS, strict=True)):
         style = {**unit("flag"), **look.CENTRE} if name == "exempt" else look.LEFT if kind == "text" else unit(kind)
+        style = {**style, "shrink": True} if kind == "text" else style
         page.columns(column, {"name": 44, "payer_cost": 14, "volume": 9, "quality": 9}.get(name, 12), style)
         page.style(0, column, look.HEADER, look.WRAP, {"align": style["align"]})
     others = {**look.LEFT, "indent": 1, "shrink": True}
@@ -53,5 +54,5 @@ def draw_network(book: Any) -> Page:
     page.when(f"A2:K{MAX_PROVIDERS + 1}", "=AND($F2)", {"bg_color": look.GOOD["bg_color"]})
     page.sheet.freeze_panes(1, 2)
     page.sheet.repeat_rows(0)
-    page.print_columns(len(FIXED))
+    page.print_columns(len(FIXED) + 1)
     return page

@@ -37,6 +37,7 @@ UNITS = {
     "count": "#,##0",
     "volume": "#,##0.0",
     "rating": "0.00",
+    "stars": "0.0#",
     "number": "General",
     # Calc holds TRUE and FALSE as 1 and 0.
     "flag": '"TRUE";"TRUE";"FALSE"',

@@ -9,6 +9,7 @@ from ..analysis import access
 from ..analysis.plots import MAX_POINTS, savings_plot, tiers_plot
 from ..answers import Answer
 from ..economics import Market, Outcome
+from ..models.design_rules import located
 from ..providers import Providers
 from ..settings import Settings
 from ..wording import counted
@@ -74,6 +75,8 @@ def access_blocks(answer: Answer) -> Blocks:
     if not access.has_places(answer.market.table):
         return {ACCESS_HEADLINE: [["Providers has no regions or coordinates."]], ACCESS_TABLE: [], ACCESS_DATA: []}
     note = "An option is a provider that is exempt, or priced within the cap. Volumes are today's."
+    if not located(answer.market).any():
+        note += " The map needs latitude and longitude."
     caveat = "This is evidence for your own review. It does not show that a design complies with any law."
     return {
         ACCESS_HEADLINE: [[access.access_sentence(outcome)], [note], [caveat + _room_note(outcome)]],

@@ -8,7 +8,7 @@ from ..models.rules import COUNT, MONEY, RATING, SHARE, title
 from ..reading.scenarios import PROVIDERS_SHEET, SETTINGS_SHEET
 from ..sentences import headline, plan_share_note, proof_sentence, supporting
 from ..settings import MODELS
-from ..wording import listed
+from ..wording import counted, listed
 from . import page as look
 from .layout import ALTERNATIVES, COSTS, HEADLINE, PROVIDERS_COPY, RULES, SETTINGS_COPY, SUMMARY, Block, Blocks, Cells
 from .page import Page, lines, unit
@@ -61,13 +61,11 @@ def _rules(answer: Answer) -> Cells:
     notes = [*answer.warnings, *plan_share_note(answer.market.settings)]
     if changes := answer.changes():
         notes.append(
-            f"Against today's exempt tier, {changes.count('enters')} enter and {changes.count('leaves')} leave. "
-            "Network names them."
+            f"Against today's exempt tier, {counted(changes.count('enters'), 'provider')} would enter and "
+            f"{changes.count('leaves')} would leave. Network names them."
         )
     if answer.market.settings.plan_volume is None:
-        notes.append(
-            'Amounts are for the volumes in Providers. Set "Plan volume" and "Members" to see your plan\'s own.'
-        )
+        notes.append('Amounts are for the volumes in Providers. Set "Plan volume" to see your plan\'s own.')
     notes.append("Slack is the room left before a rule breaks. A rule's cost is what the plan would save without it.")
     return [list(_RULE_TITLES), *rows, [], [NOTES], *lines(*notes, width=135)]
 

@@ -1,0 +1,60 @@
+"""Tell a total or an average from a provider. "Total Joint Center" is a provider."""
+
+import re
+from collections.abc import Sequence
+
+from ..numerals import as_number, readings
+
+_THINGS = "all|providers|hospitals|facilities|regions|rows|states|cases|claims|paid|allowed|cost|volume|discharges"
+_WORD = "(sub-?)?totals?|sum|average|avg|mean|median|benchmark"
+# A label that no provider has: it is one of these words alone, or ends in one.
+_SURE = re.compile(
+    rf"\W*({_WORD})(\W+(for |of |across )?({_THINGS})\b.*)?\W*|all ({_THINGS})|(grand|overall) total\b.*"
+)
+_ENDS = re.compile(rf".*\b({_WORD})\W*")
+# A label that makes the row a total if its volume agrees.
+HINT = re.compile(rf"\b({_WORD}|all|overall|statewide|national)\b", re.IGNORECASE)
+
+
+def count_in(cell: object) -> float | None:
+    """A volume, before the table's decimal mark is known: 1.234 is more likely whole than not."""
+    if isinstance(cell, str):
+        return min(readings(cell).values(), key=lambda number: number % 1 > 0, default=None)
+    return as_number(cell)
+
+
+class Totals:
+    """Watches `volumes`, the cells of the rows kept so far."""
+
+    def __init__(self, volumes: Sequence[object]) -> None:
+        self.volumes = volumes
+        self.counted, self.sum = 0, 0.0
+        self.last_total = (0, 0.0)
+
+    def _catch_up(self) -> None:
+        self.sum += sum(count_in(cell) or 0 for cell in self.volumes[self.counted :])
+        self.counted = len(self.volumes)
+
+    def _sums_rows_above(self, cell: object) -> bool:
+        """All of them, or those since the last total."""
+        volume = count_in(cell)
+        self._catch_up()
+        return volume is not None and any(
+            self.counted - start >= 2 and abs(volume - (self.sum - before)) < 0.51
+            for start, before in ((0, 0.0), self.last_total)
+        )
+
+    def is_total(self, labels: Sequence[str], first: str, volume: object) -> bool:
+        """`labels` are the row's ID and name, where the table has them, and `first` its first text."""
+        labels, first = [label.casefold() for label in labels], first.casefold()
+        unnamed = bool(labels) and not any(labels)
+        # The first cell may be a procedure, such as "Knee replacement, total", so it counts for less.
+        found = (
+            any(_SURE.fullmatch(text) or _ENDS.fullmatch(text) for text in ([first] if unnamed else labels))
+            or bool(_SURE.fullmatch(first))
+            or ((unnamed or any(map(HINT.search, labels))) and self._sums_rows_above(volume))
+        )
+        if found:
+            self._catch_up()
+            self.last_total = (self.counted, self.sum)
+        return found
