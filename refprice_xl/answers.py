@@ -10,7 +10,7 @@ import numpy as np
 from .economics import Market, Outcome
 from .errors import InputError, OutOfTime
 from .models.problem import Problem
-from .models.rules import Check, PatientsToMove, Rule, title
+from .models.rules import Check, Rule, title
 from .providers import EXEMPT, Flags, Providers
 from .settings import Settings
 from .solving.diagnosis import diagnose
@@ -81,8 +81,7 @@ class Answer:
         """The optimum with each rule less the optimum without it. None where either is not proved."""
         if not self.proof:
             return {}
-        # That capped providers cannot lose more patients than they have is no choice of the user's.
-        rules = [rule for rule in self.problem.rules if not isinstance(rule, PatientsToMove)]
+        rules = self.problem.chosen_rules
         return {rule.name: self._cost_of(rule, self.proof) if self.proof.proved else None for rule in rules}
 
     def _cost_of(self, rule: Rule, proof: Proof) -> float | None:

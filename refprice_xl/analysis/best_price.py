@@ -7,7 +7,7 @@ from typing import Any
 
 from ..economics import Market
 from ..models.problem import Problem
-from ..models.rules import PatientsToMove, Rule
+from ..models.rules import Rule
 from ..providers import Providers
 from ..settings import Settings
 from ..solving.diagnosis import smallest_conflict
@@ -27,7 +27,7 @@ def _stoppers(problem: Problem, row: dict[str, Any], best: float) -> list[Rule]:
         with solver_turn():
             rules = list(smallest_conflict(problem))
     else:
-        choices = [rule for rule in problem.rules if not isinstance(rule, PatientsToMove)]
+        choices = problem.chosen_rules
         freed = [(rule, variant(problem.without(rule.name))) for rule in choices]
         rules = [rule for rule, proof in freed if proof and proof.objective < best]
     return sorted(rules, key=lambda rule: (*_PRICE_BOUND, rule.name).index(rule.name))

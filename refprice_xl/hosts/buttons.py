@@ -141,14 +141,12 @@ def stability(book: OpenBook) -> None:
 
 def calibrate(book: OpenBook) -> None:
     settings = book.scenarios().current
-    path = (
-        ""
-        if book.has(PILOT_SHEET)
-        else book.host.pick_file("The pilot: price, volume, exempt, new price, new volume", "")
-    )
-    if not path and not book.has(PILOT_SHEET):
+    if book.has(PILOT_SHEET):
+        source = Source.of_grid(book.grid(PILOT_SHEET))
+    elif path := book.host.pick_file("The pilot: price, volume, exempt, new price, new volume", ""):
+        source = open_source(path)
+    else:
         return
-    source = open_source(path) if path else Source.of_grid(book.grid(PILOT_SHEET))
     pilot = read_with_questions(book.host, settings.updated(dict.fromkeys(SPENT_ON_READING)), source.read_pilot)
     known = "" if isinstance(settings.reference_price, str) else text_of(settings.reference_price)
     if pilot and (typed := book.host.ask("What reference price did the pilot use?", known)):

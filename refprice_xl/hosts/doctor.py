@@ -1,6 +1,7 @@
 """`refprice doctor`: try each link from the spreadsheet to GLPK, and say how to mend a broken one."""
 
 import contextlib
+import json
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -13,6 +14,8 @@ from .portable.client import Failure, Worker
 # With a cap of 30, the rules allow one network: exempt the third provider. The dear two cut to 32 and 34.
 TRIAL_TABLE: list[list[object]] = [["price", "volume", "quality"], [29, 50, 2], [10, 100, 1], [35, 100, 5], [40, 20, 1]]
 TRIAL_PAIRS: list[object] = ["reference price", 30, "quality uplift", 1, "price sensitivity", 0, "exemption appeal", 0]
+# For cell A1, with the table below it.
+TRIAL_FORMULA = f'=RP_METRIC("objective",A2:C{len(TRIAL_TABLE) + 1},{",".join(map(json.dumps, TRIAL_PAIRS))})'
 TRIAL_COST = 29 * 50 + 10 * 100 + 32 * 100 + 30 * 20
 
 REINSTALL = "Install refprice-xl again in this Python."

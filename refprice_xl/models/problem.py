@@ -9,7 +9,7 @@ from pyomo.core import ConstraintList
 from ..economics import Market
 from ..providers import Flags
 from .design_rules import design_rules
-from .rules import Check, Rule, paper_rules
+from .rules import Check, PatientsToMove, Rule, paper_rules
 from .tiers import FREE, Tiers
 
 # More rows than this slow each relaxation by more than they save.
@@ -26,6 +26,11 @@ class Problem:
     def of(market: Market) -> "Problem":
         added, warnings = design_rules(market)
         return Problem(market, (*paper_rules(market), *added), (*market.warnings, *warnings))
+
+    @property
+    def chosen_rules(self) -> list[Rule]:
+        """The rules that a user could relax. That capped providers lose no more patients than they have is not one."""
+        return [rule for rule in self.rules if not isinstance(rule, PatientsToMove)]
 
     def without(self, name: str) -> "Problem":
         return Problem(self.market, tuple(rule for rule in self.rules if rule.name != name), self.warnings)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from xlsxwriter.utility import xl_col_to_name
+
 from ..analysis.report import Report
 from ..kinds import Share
 from ..settings import SETTINGS
@@ -72,10 +74,10 @@ def draw_report(book: Any, report: Report, name: str) -> None:
         page.row(row, min(2 + 14.5 * needed, 400))
         page.grid(row, 0, [values])
     end = top + len(report.rows)
-    table = f"A{top + 2}:{chr(ord('A') + len(keys) - 1)}{end + 1}"
+    table = f"A{top + 2}:{xl_col_to_name(len(keys) - 1)}{end + 1}"
     if "status" in keys:
         page.when(
-            table, f'=${chr(ord("A") + keys.index("status"))}{top + 2}<>"optimal"', {"font_color": look.RED}, look.LINED
+            table, f'=${xl_col_to_name(keys.index("status"))}{top + 2}<>"optimal"', {"font_color": look.RED}, look.LINED
         )
     page.when(table, "=TRUE", look.LINED)
     if len(report.appendix) > 1:

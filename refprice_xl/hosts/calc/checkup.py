@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...numerals import as_number
-from ..doctor import TRIAL_PAIRS, TRIAL_TABLE, Broken, NotInstalled, Step, expect_trial_cost
+from ..doctor import TRIAL_FORMULA, TRIAL_TABLE, Broken, NotInstalled, Step, expect_trial_cost
 from .extension import basic_module
 from .setup import find_soffice, module_path, profile_folder, run_soffice
 
@@ -22,8 +22,7 @@ def _recalculated(profile: Path) -> object:
             sheet = book.add_worksheet()
             for row, cells in enumerate(TRIAL_TABLE, 1):
                 sheet.write_row(row, 0, cells)
-            pairs = ",".join(map(json.dumps, TRIAL_PAIRS))
-            sheet.write_formula(0, 0, f'=RP_METRIC("objective",A2:C{len(TRIAL_TABLE) + 1},{pairs})', None, "")
+            sheet.write_formula(0, 0, TRIAL_FORMULA, None, "")
         run_soffice(profile, "--convert-to", "csv", "--outdir", folder, str(path))
         if not path.with_suffix(".csv").exists():
             raise Broken(

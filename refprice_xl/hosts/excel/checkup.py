@@ -1,12 +1,11 @@
 """The doctor's steps for Excel."""
 
-import json
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..doctor import REINSTALL, TRIAL_PAIRS, TRIAL_TABLE, Broken, NotInstalled, Step, expect_trial_cost
+from ..doctor import REINSTALL, TRIAL_FORMULA, TRIAL_TABLE, Broken, NotInstalled, Step, expect_trial_cost
 from . import addin
 
 _CURE = "Close Excel, and run: refprice addin install"
@@ -53,8 +52,7 @@ def _formula() -> str:
             app.books.open(str(addin.installed_files()[0]))
             sheet = app.books.add().sheets[0]
             sheet.range("A2").value = TRIAL_TABLE
-            pairs = ",".join(map(json.dumps, TRIAL_PAIRS))
-            sheet.range("A1").formula = f'=RP_METRIC("objective",A2:C{len(TRIAL_TABLE) + 1},{pairs})'
+            sheet.range("A1").formula = TRIAL_FORMULA
             value = sheet.range("A1").options(err_to_str=True).value
     # COM's errors have no useful common type.
     except Exception as error:
