@@ -1,0 +1,156 @@
+"""What the product offers to programs, as flat facts, seen only from outside.
+
+`python -m tests.release.offer` prints them. Run on a release's commit, that makes the release's pin.
+"""
+
+import dataclasses
+import inspect
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
+
+import refprice_xl as rp
+
+from ..excel_stand_in import load_xlwings
+from ..helpers import ROOT, grid, pilot, refprice, sample, with_places, write_csv
+
+TABLE = with_places(sample(9, 4)).assign(procedure="knee")
+LOOSE = {"max_dissatisfied": 0.05, "quality_uplift": 0.05}
+# Sentences may be reworded. The others differ from run to run, or with the way that a proof went.
+UNPINNED = ("message", "warnings", "notes", "reason", "note", "solve_seconds", "bound", "gap")
+SYMBOLS = "alpha α mu μ beta1 beta β₁ β1 a d s gamma_d Γd gamma_a Γa"
+
+
+def signature(name, function):
+    parameters = inspect.signature(function).parameters.values()
+    yield f"{name} requires", [p.name for p in parameters if p.default is p.empty and "VAR" not in p.kind.name]
+    for place, p in enumerate(parameters):
+        default = "none" if p.default is p.empty else "a function" if callable(p.default) else repr(p.default)
+        at = f" at {place}" if p.kind is p.POSITIONAL_OR_KEYWORD else ""
+        yield f"{name}({p.name})", f"{p.kind.name.lower()}{at}, default {default}"
+
+
+def leaves(name, value):
+    """Every key of some JSON with its value. Of a list of objects, the first stands for all."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from [(f"{name}.{key}", "present")] if key in UNPINNED else leaves(f"{name}.{key}", inner)
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        yield from leaves(f"{name}[0]", value[0])
+    else:
+        yield name, value
+
+
+def python():
+    for name in rp.__all__:
+        thing = getattr(rp, name)
+        yield f"rp.{name}", "class" if inspect.isclass(thing) else "function"
+        if inspect.isfunction(thing) or thing is rp.Infeasible:
+            yield from signature(f"rp.{name}", thing)
+        for base in getattr(thing, "__mro__", ())[1:]:
+            if base.__module__ in ("builtins", "types"):
+                yield f"rp.{name} is a {base.__name__}", True
+    solution = rp.solve(TABLE, **LOOSE)
+    for name in {*dir(solution), *(field.name for field in dataclasses.fields(solution))}:
+        if not name.startswith("_"):
+            yield f"Solution.{name}", "present"
+    yield from ((f"Solution.providers.{column}", "present") for column in solution.providers)
+    for model in ("M1", "M1R", "M2", "M2R"):
+        result = rp.solve(sample(), model=model)
+        yield f"sample {model}", [result.status, result.exempt_count, result.objective]
+    usual = rp.evaluate(TABLE).settings
+    for symbol in SYMBOLS.split():
+        used = rp.evaluate(TABLE, **{symbol: 1 if symbol == "s" else 0.5}).settings
+        yield f"symbol {symbol}", [name for name in used if used[name] != usual[name]]
+
+
+def commands():
+    yield "entry point", entry_points(group="console_scripts")["refprice"].value
+    yield "entry point is callable", callable(import_module("refprice_xl.cli").main)
+    for command in re.findall(r"^    (\S+)", refprice("--help").stdout, re.M):
+        text = refprice(command, "--help").stdout
+        yield f"refprice {command}", "present"
+        yield from ((f"refprice {command} {flag}", "present") for flag in re.findall(r"^  (--[\w-]+)", text, re.M))
+        for choices in re.findall(r"\{([\w,]+)\}", text):
+            yield from ((f"refprice {command} {choice}", "present") for choice in choices.split(","))
+
+
+def runs():
+    with tempfile.TemporaryDirectory() as folder:
+        table, trial = write_csv(Path(folder, "t.csv"), TABLE), write_csv(Path(folder, "p.csv"), pilot(n=40))
+        loose = ("--mu", "5%", "--alpha", "5%", "--json")
+        Path(folder, "~$open.xlsx").touch()
+        Path(folder, "open.xlsx").touch()
+        for name, words in {
+            "solve": ("solve", table, *loose),
+            "evaluate": ("evaluate", table, *loose),
+            "sweep": ("sweep", table, "--vary", "model=M1,M2", *loose),
+            "best-price": ("best-price", table, "--vary", "reference_price=P50,P90", *loose),
+            "explain": ("explain", table, "--provider", "000002", *loose),
+            "stability": ("stability", table, "--draws", "2", "--seed", "3", *loose),
+            "portfolio": ("portfolio", table, *loose),
+            "calibrate": ("calibrate", trial, "--reference-price", "27000", "--json"),
+            "infeasible": ("solve", table, "--mu", "0", "--json"),
+            "bad input": ("solve", table, "--model", "M3"),
+            "other failure": ("new", Path(folder, "open.xlsx"), "--force"),
+            "version": ("--version",),
+        }.items():
+            done = refprice(*words)
+            yield f"{name} exits with", done.returncode
+            if "--json" in words:
+                yield from leaves(f"{name} json", json.loads(done.stdout))
+
+
+def _calculate(worker, name, arguments):
+    """As an installed add-in asks."""
+    print(json.dumps({"job": "formula", "arguments": {"name": name, "arguments": arguments}}), file=worker.stdin)
+    worker.stdin.flush()
+    return next(reply for reply in map(json.loads, worker.stdout) if {"result", "failed"} & set(reply))["result"]
+
+
+def formulas():
+    load_xlwings()
+    udfs = import_module("refprice_xl.hosts.excel.udfs")
+    for name in (name for name in dir(udfs) if name.startswith("RP_")):
+        yield from signature(f"udfs.{name}", getattr(udfs, name))
+    for host in ("excel", "calc"):
+        declared = re.findall(r"Public Function (RP_\w+)\((.*)\)", (ROOT / f"addin/{host}/Formulas.bas").read_text())
+        yield from ((f"{host} {name}", arguments) for name, arguments in declared)
+    table, loose = {"cells": grid(TABLE)}, [cell for pair in LOOSE.items() for cell in pair]
+    calls = {
+        "RP_SOLVE": [table, *loose],
+        "RP_SUMMARY": [table, *loose],
+        "RP_METRIC": ["savings", table, *loose],
+        "RP_EVALUATE": [table, {"cells": [[k < 4] for k in range(9)]}, *loose],
+        "RP_MIN_DISSATISFIED": [table],
+        "RP_SAMPLE": [3, 7],
+        "RP_SWEEP": [table, "model", {"cells": [["M1", "M2"]]}, *loose],
+        "RP_BEST_PRICE": [table, "reference price", {"cells": [["P50", "P90"]]}, *loose],
+        "RP_EXPLAIN": [table, "provider", "000002", *loose],
+        "RP_STABILITY": [table, "draws", 2, "seed", 3, *loose],
+        "RP_CALIBRATE": [{"cells": grid(pilot(n=40))}, "reference price", 27_000],
+    }
+    command = [sys.executable, "-m", "refprice_xl.hosts.guard"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as worker:
+        for name, arguments in calls.items():
+            is_list = name in ("RP_SUMMARY", "RP_EVALUATE")
+            for r, row in enumerate(_calculate(worker, name, arguments)[: 12 if is_list else 2]):
+                for c, cell in enumerate(row):
+                    is_sentence = isinstance(cell, str) and cell.endswith(".")
+                    if not is_sentence and not (c and str(row[0]).lower() in UNPINNED):
+                        yield f"{name} row {r} column {c}", cell
+
+
+PARTS = {part.__name__: part for part in (python, commands, runs, formulas)}
+
+if __name__ == "__main__":
+    lines = (
+        f' "{name}": {{\n' + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in sorted(dict(part()).items()))
+        for name, part in PARTS.items()
+    )
+    print("{\n" + "\n },\n".join(lines) + "\n }\n}")
