@@ -6,11 +6,10 @@ The names in `__all__` are the public interface. Everything else may change betw
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import Infeasible, InputError, SolverError
+from .basics.errors import Infeasible, InputError, SolverError
 
 if TYPE_CHECKING:
-    from .analysis.api import Analysis, best_price, calibrate, explain, portfolio, stability, sweep
-    from .api import Solution, evaluate, solve
+    from .api import Analysis, Solution, best_price, calibrate, evaluate, explain, portfolio, solve, stability, sweep
 
 __all__ = [
     "Analysis",
@@ -33,9 +32,7 @@ def __getattr__(name: str) -> Any:
     # pandas and Pyomo load on first use, so that `refprice --help` is instant.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(
-        import_module(".api" if name in ("Solution", "evaluate", "solve") else ".analysis.api", __name__), name
-    )
+    return getattr(import_module(".api", __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -1,17 +1,30 @@
-"""`solve` and `evaluate`, for Python programs."""
+"""The public functions and result classes.
+
+Each analysis takes `providers`, `scenario` and settings as `solve` does. It calls `progress(done, total)` after each
+solve: raise from that, or press Ctrl-C, to cancel.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
 
-from .answers import Answer, evaluate_table, solve_table
-from .errors import InputError
-from .providers import Flags, Providers, rate_unrated
+from .analysis.best_price import best_price as _best_price
+from .analysis.calibrate import calibrate as _calibrate
+from .analysis.explain import explain as _explain
+from .analysis.portfolio import portfolio as _portfolio
+from .analysis.report import Progress, Report, quietly
+from .analysis.solve import Answer, evaluate_table, solve_table
+from .analysis.stability import DRAWS, SEED
+from .analysis.stability import stability as _stability
+from .analysis.sweep import sweep as _sweep
+from .basics.errors import InputError
+from .inputs.providers import Flags, Providers, rate_unrated
+from .inputs.settings import Settings
 from .reading.sources import Table, open_source
 from .reading.values import read_flags
-from .settings import Settings
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,7 +60,7 @@ class Solution:
         return self._answer.rule_costs
 
 
-def load(
+def _load(
     providers: Table, scenario: str | None, values: Mapping[str, object], **how: bool
 ) -> tuple[Providers, Settings]:
     source = open_source(providers)
@@ -71,7 +84,7 @@ def solve(providers: Table, *, scenario: str | None = None, **settings: object) 
     `providers` keeps a DataFrame's index. Raises `InputError` for bad input, and `Infeasible`
     if no network meets the rules.
     """
-    return _solution(solve_table(*load(providers, scenario, settings)), providers)
+    return _solution(solve_table(*_load(providers, scenario, settings)), providers)
 
 
 def _flags(exempt: Iterable[object], table: Providers, providers: Table) -> Flags:
@@ -102,7 +115,7 @@ def evaluate(
     `exempt` has True or False for each provider. A Series is matched by provider ID or by the DataFrame's
     index where it can be. Without `exempt`, the `current_tier` column is priced.
     """
-    table, used = load(providers, scenario, settings)
+    table, used = _load(providers, scenario, settings)
     if exempt is None:
         return _solution(evaluate_table(table, used), providers)
     if isinstance(exempt, str | bytes | Mapping | set) or not isinstance(exempt, Collection):
@@ -111,3 +124,79 @@ def evaluate(
         # The flags of an earlier solution leave out the unrated providers that it dropped.
         table = rate_unrated(table, used)
     return _solution(evaluate_table(table, used, _flags(exempt, table, providers)), providers)
+
+
+class Analysis(SimpleNamespace):
+    """The attributes are the keys of the command's JSON, with `rows` as a DataFrame."""
+
+    rows: pd.DataFrame
+    message: str
+    warnings: list[str]
+
+
+def _public(report: Report) -> Analysis:
+    return Analysis(**report.as_json() | {"rows": pd.DataFrame(report.rows)})
+
+
+def sweep(
+    providers: Table,
+    vary: Mapping[str, Iterable[object]],
+    *,
+    scenario: str | None = None,
+    progress: Progress = quietly,
+    **settings: object,
+) -> Analysis:
+    """The optimum at each combination of values, such as `{"max_dissatisfied": [0.01, 0.02]}`."""
+    return _public(_sweep(*_load(providers, scenario, settings), vary, progress))
+
+
+def best_price(
+    providers: Table,
+    prices: Iterable[object] | None = None,
+    *,
+    scenario: str | None = None,
+    progress: Progress = quietly,
+    **settings: object,
+) -> Analysis:
+    """The cheapest of `prices`, or of the percentiles. `reference_price` is None if nothing limits it."""
+    return _public(_best_price(*_load(providers, scenario, settings), prices, progress))
+
+
+def explain(
+    providers: Table,
+    provider: str | Iterable[object] = (),
+    *,
+    scenario: str | None = None,
+    progress: Progress = quietly,
+    **settings: object,
+) -> Analysis:
+    """The cost of flipping each provider, or those named. Named capped ones get a negotiating price."""
+    named = provider if isinstance(provider, Iterable) and not isinstance(provider, str) else [provider]
+    return _public(_explain(*_load(providers, scenario, settings), named, progress))
+
+
+def stability(
+    providers: Table,
+    *,
+    draws: int = DRAWS,
+    seed: int = SEED,
+    scenario: str | None = None,
+    progress: Progress = quietly,
+    **settings: object,
+) -> Analysis:
+    """The share of plausible cases in which each provider is exempt, with `draws` cases for each model."""
+    return _public(_stability(*_load(providers, scenario, settings), draws, seed, progress))
+
+
+def portfolio(
+    providers: Table, *, scenario: str | None = None, progress: Progress = quietly, **settings: object
+) -> Analysis:
+    """A network for each procedure, ranked by savings."""
+    return _public(_portfolio(*_load(providers, scenario, settings, by_procedure=True), progress))
+
+
+def calibrate(pilot: Table, *, scenario: str | None = None, **settings: object) -> Analysis:
+    """The response settings from a pilot. `reference_price` must be the pilot's amount."""
+    source = open_source(pilot)
+    used = source.scenarios.choose(scenario).current.updated(settings)
+    return _public(_calibrate(source.read_pilot(used), used))

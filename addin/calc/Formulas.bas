@@ -1,4 +1,4 @@
-' Generated from refprice_xl/catalog.py. Do not edit.
+' Generated from refprice_xl/hosts/catalog.py. Do not edit.
 
 Public Function RP_SOLVE(providers, ParamArray settings())
     Dim rest

@@ -8,7 +8,7 @@ Private Const ADVICE As String = " In a terminal, run: refprice doctor"
 Public RefpriceCancelled As Boolean
 Private busy As Boolean
 
-' Every ribbon button. Its tag names a function in refprice_xl/hosts/buttons.py.
+' Every ribbon button. Its tag names a function in refprice_xl/hosts/buttons/actions.py.
 Public Sub RefpricePress(control As IRibbonControl)
     If control.Tag = "cancel" Then
         RefpriceCancelled = True

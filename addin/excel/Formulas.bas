@@ -1,4 +1,4 @@
-' Generated from refprice_xl/catalog.py. Do not edit.
+' Generated from refprice_xl/hosts/catalog.py. Do not edit.
 Option Explicit
 
 Public Function RP_SOLVE(providers, ParamArray settings())

@@ -1,4 +1,4 @@
-<!-- Generated from refprice_xl/catalog.py. Do not edit. -->
+<!-- Generated from refprice_xl/hosts/catalog.py. Do not edit. -->
 <customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui">
   <ribbon>
     <tabs>

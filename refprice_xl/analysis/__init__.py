@@ -1,1 +1,1 @@
-"""The questions after the first solve: which price, why this provider, how sure."""
+"""Questions and their answers: the single solve, scenarios, and then which price, why this provider, how sure."""

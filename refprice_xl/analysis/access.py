@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..economics import Outcome
-from ..models.design_rules import located
-from ..models.geography import EARTH_MILES
-from ..providers import Providers
-from ..wording import counted
+from ..basics.in_words import counted
+from ..economics.outcome import Outcome
+from ..inputs.providers import Providers
+from ..models.rules.design_rules import located
+from ..models.rules.geography import EARTH_MILES
 from .plots import largest
 from .report import CAPPED_LOOK, EXEMPT_LOOK, MARKED_LOOK, Plot, Series
 
@@ -35,8 +35,8 @@ def access_rows(outcome: Outcome) -> list[list[object]]:
     return [row("All providers", np.arange(len(market)))[1], *(cells for _, cells in ranked)]
 
 
-def access_sentence(outcome: Outcome) -> str:
-    everyone, *regions = access_rows(outcome)
+def access_sentence(rows: list[list[object]]) -> str:
+    everyone, *regions = rows
     start = f"{everyone[4]:.0%} of today's volume is at providers where members pay nothing extra"
     bare = sum(region[2] == 0 for region in regions)
     if not regions:

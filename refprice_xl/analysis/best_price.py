@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..economics import Market
+from ..basics.in_words import listed, money, round_money
+from ..economics.market import Market
+from ..inputs.providers import Providers
+from ..inputs.settings import Settings
 from ..models.problem import Problem
-from ..models.rules import Rule
-from ..providers import Providers
-from ..settings import Settings
+from ..models.rules.rule import Rule
 from ..solving.diagnosis import smallest_conflict
 from ..solving.optimum import solver_turn, variant
-from ..wording import listed, money, round_money
 from .parallel import run_all
 from .report import MARKED_LOOK, Plot, Progress, Report, Series, quietly
 from .sweep import checked_values, solve_point, unproved

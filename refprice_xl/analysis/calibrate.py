@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..kinds import Number
-from ..providers import EXEMPT, Flags, Floats, Providers
-from ..settings import MAX_APPEAL, SETTINGS, Settings
-from ..wording import label, listed
+from ..basics.errors import InputError
+from ..basics.in_words import listed
+from ..basics.names import label
+from ..inputs.providers import EXEMPT, Flags, Floats, Providers
+from ..inputs.setting_kinds import Number
+from ..inputs.settings import MAX_APPEAL, SETTINGS, Settings
 from .report import CAPPED_LOOK, EXEMPT_LOOK, Plot, Report, Series
 
 ESTIMATED = ("volume_gain", "price_sensitivity", "exemption_appeal", "excess_retained")

@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from ..answers import Answer, solve_table
-from ..economics import Market
-from ..errors import InputError, OutOfTime, suggest
+from ..basics.errors import InputError, OutOfTime, suggest
+from ..basics.in_words import counted, listed, money, plain, quoted
+from ..economics.market import Market
+from ..inputs.providers import Flags, Providers
+from ..inputs.settings import Settings
 from ..models.problem import Problem
-from ..models.rules import Rule
-from ..providers import Flags, Providers
+from ..models.rules.rule import Rule
 from ..reading.filters import without_zeros
 from ..reading.grid import text_of
-from ..settings import Settings
 from ..solving.incumbent import EXACT_UP_TO, FINEST_GAP
 from ..solving.optimum import variant
-from ..wording import counted, listed, money, plain, quoted
 from .parallel import run_all
 from .report import Plot, Progress, Report, Series, quietly
+from .solve import Answer, solve_table
 
 PRICE_STEPS = 24
 

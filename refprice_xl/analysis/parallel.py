@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
 from typing import TypeVar
 
-from ..errors import SolverError
+from ..basics.errors import SolverError
 from .report import Progress
 
 Item = TypeVar("Item")

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..economics import Market, Outcome
-from ..providers import Flags
+from ..economics.market import Market
+from ..economics.outcome import Outcome
+from ..inputs.providers import Flags
 from .report import CAPPED_LOOK, EXEMPT_LOOK, THRESHOLD_LOOK, Plot, Series
 
 # Neither Excel nor Calc draws lines on a bubble chart, so bubbles are markers in a few sizes.

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..answers import solve_table
-from ..errors import Infeasible, InputError, OutOfTime, SolverError
-from ..providers import Providers, rate_unrated
-from ..settings import Settings
-from ..wording import counted, round_money
+from ..basics.errors import Infeasible, InputError, OutOfTime, SolverError
+from ..basics.in_words import counted, round_money
+from ..inputs.providers import Providers, rate_unrated
+from ..inputs.settings import Settings
 from .parallel import run_all
 from .report import Plot, Progress, Report, Series, quietly
+from .solve import solve_table
 from .sweep import unproved
 
 _FIGURES = ("objective", "savings", "baseline_cost", "member_cost", "exempt_count")

@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from ..economics import Market
-from ..errors import OutOfTime
+from ..basics.errors import OutOfTime
+from ..basics.in_words import counted
+from ..economics.market import Market
+from ..inputs.providers import Flags, Floats, Providers
+from ..inputs.sample import whole_number
+from ..inputs.settings import Settings
 from ..models.problem import Problem
-from ..providers import Flags, Floats, Providers
-from ..sample import whole_number
-from ..settings import Settings
 from ..solving.diagnosis import diagnose
 from ..solving.optimum import optimum
-from ..wording import counted
 from .parallel import run_all
 from .plots import price_and_quality
 from .report import CAPPED_LOOK, EXEMPT_LOOK, MARKED_LOOK, Plot, Progress, Report, quietly

@@ -7,15 +7,17 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from ..economics import Market, Outcome
-from ..errors import InputError, OutOfTime
-from ..kinds import Share
+from ..basics.errors import InputError, OutOfTime
+from ..basics.in_words import counted, listed, quoted, round_money
+from ..basics.names import label
+from ..economics.market import Market
+from ..economics.outcome import Outcome
+from ..inputs.providers import Providers
+from ..inputs.setting_kinds import Share
+from ..inputs.settings import READING, SETTINGS, Settings, find_setting
 from ..models.problem import Problem
-from ..models.rules import Satisfaction
-from ..providers import Providers
-from ..settings import READING, SETTINGS, Settings, find_setting
+from ..models.rules.paper_rules import Satisfaction
 from ..solving.optimum import optimum
-from ..wording import counted, label, listed, quoted, round_money
 from .parallel import run_all
 from .report import Plot, Progress, Report, Series, quietly
 

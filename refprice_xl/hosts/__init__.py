@@ -1,1 +1,1 @@
-"""The ways in from a spreadsheet or a terminal: formulas, buttons, the worker, Excel and Calc."""
+"""Spreadsheets: the formulas and buttons, the worker that runs them, Excel and Calc, installing and the doctor."""

@@ -1,6 +1,7 @@
 """Runs the worker, and kills it as soon as the spreadsheet's end of the pipe closes.
 
-The worker cannot watch for that itself: GLPK holds the GIL while it solves.
+The worker cannot watch for that itself: GLPK holds the GIL while it solves. Installed add-ins start this
+module by name, so it must not move.
 """
 
 import contextlib

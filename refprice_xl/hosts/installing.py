@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from ..errors import InputError
-from ..outputs import check_target, write_whole
+from ..basics.errors import InputError
+from ..basics.whole_files import check_target, write_whole
 
 
 def choose_host(host: str | None, profile: str | None, out: str | None = None) -> str:

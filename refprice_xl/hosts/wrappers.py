@@ -3,10 +3,10 @@
 from itertools import groupby
 from xml.sax.saxutils import escape, quoteattr
 
-from ..catalog import ARGUMENTS, BUTTONS, FORMULAS, MENU_TITLE, Formula
+from .catalog import ARGUMENTS, BUTTONS, FORMULAS, MENU_TITLE, Formula
 
 CALC_SERVICE = "org.refprice.Calc"
-_NOTICE = "Generated from refprice_xl/catalog.py. Do not edit."
+_NOTICE = "Generated from refprice_xl/hosts/catalog.py. Do not edit."
 
 
 def basic_text(text: str) -> str:

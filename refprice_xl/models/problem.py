@@ -6,10 +6,11 @@ import numpy as np
 from pyomo.core import Block as PyomoBlock
 from pyomo.core import ConstraintList
 
-from ..economics import Market
-from ..providers import Flags
-from .design_rules import design_rules
-from .rules import Check, PatientsToMove, Rule, paper_rules
+from ..economics.market import Market
+from ..inputs.providers import Flags
+from .rules.design_rules import design_rules
+from .rules.paper_rules import PatientsToMove, paper_rules
+from .rules.rule import Check, Rule
 from .tiers import FREE, Tiers
 
 # More rows than this slow each relaxation by more than they save.

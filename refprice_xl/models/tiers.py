@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pyomo.core import Binary, ConcreteModel, Var
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
-from ..providers import Flags, Floats, Ints
+from ..inputs.providers import Flags, Floats, Ints
 
 # Pyomo has no type annotations.
 Block: TypeAlias = Any

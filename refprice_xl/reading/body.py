@@ -6,10 +6,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from ..errors import Faults, InputError
-from ..providers import MAX_PROVIDERS
-from ..settings import Settings
-from ..wording import counted, listed, quoted
+from ..basics.errors import Faults, InputError
+from ..basics.in_words import counted, listed, quoted
+from ..inputs.providers import MAX_PROVIDERS
+from ..inputs.settings import Settings
 from .filters import filtered_columns, row_filter
 from .grid import MAX_CELLS, MAX_ROWS, CellError, Row, carried, text_of
 from .headers import Header

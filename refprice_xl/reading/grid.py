@@ -7,7 +7,7 @@ from numbers import Number
 
 from xlsxwriter.utility import xl_col_to_name
 
-from ..wording import quoted
+from ..basics.in_words import quoted
 
 MAX_ROWS = 2_000_000
 MAX_CELLS = 10_000_000

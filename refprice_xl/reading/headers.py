@@ -8,10 +8,11 @@ from functools import lru_cache
 
 from xlsxwriter.utility import xl_col_to_name
 
-from ..errors import InputError, NeedsSetting, suggest
-from ..providers import ALL_COLUMNS
-from ..settings import Settings
-from ..wording import flag, label, listed, quoted, squash
+from ..basics.errors import Choices, InputError, Question, suggest
+from ..basics.in_words import listed, quoted
+from ..basics.names import flag, label, squash
+from ..inputs.providers import ALL_COLUMNS
+from ..inputs.settings import Settings
 from .grid import Grid, text_of
 
 HEADER_SEARCH_ROWS = 100
@@ -94,6 +95,11 @@ def is_sum(header: str) -> bool:
     )
 
 
+def _which_column(message: str, role: str, titles: Sequence[str], otherwise: Choices | None = None) -> Question:
+    choices = {**(otherwise or {}), **{title: {SETTING_FOR[role]: title} for title in titles[:25]}}
+    return Question(message, f"Which is the {label(SETTING_FOR[role]).lower()}?", choices)
+
+
 @dataclass(frozen=True)
 class Header:
     """A row that may be the header. `score` counts the documented columns that it names."""
@@ -144,8 +150,7 @@ class Header:
                 )
                 cure = "Rename or delete all but one." if twins else self.how_to_choose(role)
                 message = f"{self.grid.title}: the {label(role).lower()} could be {choices}. {cure}"
-                titles = [self.titles[k] for k in found]
-                raise InputError(message) if twins else NeedsSetting(message, SETTING_FOR[role], titles)
+                raise InputError(message) if twins else _which_column(message, role, [self.titles[k] for k in found])
             if found:
                 columns[role] = found[0]
         return columns
@@ -155,7 +160,7 @@ class Header:
         setting = SETTING_FOR[role]
         return f'Name the column in "{label(setting)}": {flag(setting)} {quoted(example)}.'
 
-    def missing(self, role: str, extra: str = "") -> InputError:
+    def missing(self, role: str, extra: str = "", otherwise: Choices | None = None) -> InputError:
         present = listed((quoted(title) for title in self.titles if title), most=20)
         found = f'{self.grid.title} has no "{role}" column. Its header, {self.grid.row_name(self.row)}, has {present}.'
         if not self.roles & {"price", "volume", "quality"} and any(title[:1].isdigit() for title in self.titles):
@@ -163,7 +168,7 @@ class Header:
         if role not in SETTING_FOR:
             return InputError(f"{found} Add one.")
         message = f"{found} Add one, or rename one. Or: {self.how_to_choose(role)}{extra}"
-        return NeedsSetting(message, SETTING_FOR[role], [title for title in self.titles if title])
+        return _which_column(message, role, list(filter(None, self.titles)), otherwise)
 
 
 def find_header(grid: Grid, settings: Settings) -> Header | None:

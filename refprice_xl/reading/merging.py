@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..providers import ALL_COLUMNS, Ints
-from ..wording import quoted
+from ..basics.in_words import quoted
+from ..inputs.providers import ALL_COLUMNS, Ints
 from .values import Complain
 
 _MUST_AGREE = ("rule", "current_tier", "system", "region")

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import Faults, InputError
-from ..providers import COLUMNS, Providers
-from ..settings import Settings
-from ..wording import counted, listed, quoted
+from ..basics.errors import Faults, InputError
+from ..basics.in_words import counted, listed, quoted
+from ..inputs.providers import COLUMNS, Providers
+from ..inputs.settings import Settings
 from .body import Body
 from .filters import without_zeros
 from .grid import MAX_ROWS, text_of

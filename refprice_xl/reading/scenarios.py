@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from ..errors import Faults, InputError, suggest
-from ..numerals import as_number
-from ..settings import FILE_SETTINGS, SETTINGS, Settings, find_setting
-from ..wording import quoted, squash
+from ..basics.errors import Faults, InputError, suggest
+from ..basics.in_words import quoted
+from ..basics.names import squash
+from ..basics.numerals import as_number
+from ..inputs.settings import FILE_SETTINGS, SETTINGS, Settings, find_setting
 from .grid import Grid, text_of
 from .values import error_advice, is_error
 

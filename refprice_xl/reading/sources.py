@@ -7,17 +7,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from ..errors import InputError, suggest
-from ..providers import COLUMNS, PILOT_COLUMNS, Providers
-from ..settings import READING, SETTINGS, Settings
-from ..wording import quoted
+from ..basics.errors import InputError, suggest
+from ..basics.in_words import quoted
+from ..inputs.providers import COLUMNS, PILOT_COLUMNS, Providers
+from ..inputs.settings import READING, SETTINGS, Settings
+from .formats.text_files import text_grids
+from .formats.workbooks import WorkbookFile, is_workbook
 from .grid import Grid, carried
 from .headers import Header
 from .ratings import join_ratings
 from .scenarios import PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, check_format, read_scenarios
 from .table import choose_header, read_table
-from .text_files import text_grids
-from .workbooks import WorkbookFile, is_workbook
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import Faults, InputError, NeedsSetting
-from ..providers import ALL_COLUMNS, COLUMNS, PILOT_COLUMNS, Providers
-from ..settings import Settings
-from ..wording import counted, label, listed, quoted, squash
+from ..basics.errors import PICK_A_FILE, Faults, InputError, Question
+from ..basics.in_words import counted, listed, quoted
+from ..basics.names import label, squash
+from ..inputs.providers import ALL_COLUMNS, COLUMNS, PILOT_COLUMNS, Providers
+from ..inputs.settings import Settings
 from .body import Body, read_body
 from .grid import Grid, text_of
 from .headers import Header, find_header, is_sum, words
@@ -37,17 +38,20 @@ def choose_header(grids: Sequence[Grid], settings: Settings, needs: str = "price
     if len(whole) > 1 and not grids[0].delimiter:
         sheets = listed((quoted(header.grid.name) for header in whole), "or", most=12)
         message = f'The table could be on sheet {sheets}. Name one in "Sheet" (--sheet).'
-        raise NeedsSetting(message, "sheet", [header.grid.name for header in whole])
+        raise Question(message, "Which sheet holds the table?", {h.grid.name: {"sheet": h.grid.name} for h in whole})
     return max(whole or headers, key=lambda header: (header.score, sum(map(bool, header.titles))))
 
 
 def complainer(header: Header, columns: dict[str, int], body: Body, faults: Faults) -> Complain:
-    def complain(role: str, k: int, rest: str) -> None:
+    def complain(role: str, k: int, rest: str | Question) -> None:
         cell = body.cells[role][k]
         name = text_of(body.cells["name"][k]) if "name" in columns and role != "name" else ""
         who = f" of {quoted(name or body.ids[body.owner[k]])}" if name or "provider_id" in columns else ""
         place = header.grid.place(body.rows[k], columns[role], header.title(columns[role]))
-        faults.add(f"{place}: the {label(role).lower()}{who} is {quoted(cell) if text_of(cell) else 'blank'}{rest}")
+        found = f"{place}: the {label(role).lower()}{who} is {quoted(cell) if text_of(cell) else 'blank'}"
+        faults.add(
+            found + rest if isinstance(rest, str) else Question(f"{found}{rest}", found + rest.asked, rest.choices)
+        )
 
     return complain
 
@@ -56,23 +60,28 @@ def _require(header: Header, columns: dict[str, int], settings: Settings, roles:
     if "price" not in columns:
         raise header.missing("price")
     if "volume" not in columns and not settings.aggregate:
-        raise header.missing("volume", ' If each row is one claim, set "Aggregate" (--aggregate).')
+        claims = {"There is none: each row is one claim": {"aggregate": True}}
+        raise header.missing("volume", ' If each row is one claim, set "Aggregate" (--aggregate).', claims)
     for role in PILOT_COLUMNS:
         if role in roles and role not in columns:
             raise header.missing(role)
     if "quality" in roles and "quality" not in columns:
-        raise header.missing("quality", " Ratings in another file are joined with --ratings FILE.")
+        elsewhere = {"The ratings are in another file": {"ratings": PICK_A_FILE}}
+        raise header.missing("quality", " Ratings in another file are joined with --ratings FILE.", elsewhere)
     if settings.aggregate and not {"provider_id", "name"} & set(columns):
         raise header.missing("provider_id", ' "Aggregate" needs it to tell which rows belong together.')
     if settings.ratings and "provider_id" not in columns:
         raise header.missing("provider_id", " The ratings are joined by it.")
     price = header.title(columns["price"])
     if "volume" in columns and is_sum(price) and not (settings.price_column or settings.price_is_total):
-        raise NeedsSetting(
+        raise Question(
             f"{header.grid.title}: {quoted(price)} could be the price of one procedure or the sum over all. If it "
             f'is a sum, set "Price is total" (--price-is-total). If not: {header.how_to_choose("price", price)}',
-            "price_is_total",
-            [price],
+            f"What is {quoted(price)}?",
+            {
+                "The sum over all procedures": {"price_column": price, "price_is_total": True},
+                "The price of one": {"price_column": price},
+            },
         )
 
 
@@ -83,11 +92,17 @@ def _refuse_repeats(header: Header, columns: dict[str, int], body: Body, faults:
         if first.setdefault(owner, number) != number:
             place = header.grid.place(number, columns[role], header.title(columns[role]))
             example = header.title(columns["procedure"]) if "procedure" in columns else "COLUMN"
-            faults.add(
-                f"{place}: the {label(role).lower()} {quoted(body.ids[owner])} repeats "
-                f'{header.grid.row_name(first[owner])}. Keep one row a provider with "Where" '
-                f'(--where "{example}=VALUE"), or merge the rows with "Aggregate" (--aggregate).'
+            earlier = header.grid.row_name(first[owner])
+            found = f"{place}: the {label(role).lower()} {quoted(body.ids[owner])} repeats {earlier}."
+            message = (
+                f'{found} Keep one row a provider with "Where" (--where "{example}=VALUE"), or merge the rows with '
+                '"Aggregate" (--aggregate).'
             )
+            asked = (
+                f"{found}\n\nType which rows to keep, as COLUMN=VALUE with semicolons between several. "
+                'Or type "merge" to add up the rows of each provider.'
+            )
+            faults.add(Question(message, asked, {"merge": {"aggregate": True}}, typed="where"))
 
 
 def _extra_columns(header: Header, body: Body, roles: Sequence[str]) -> dict[str, NDArray[Any]]:
@@ -117,8 +132,7 @@ def read_table(
     texts = {role: read_text(role, cells, complain) for role, cells in body.cells.items() if role not in numbers}
     if not settings.aggregate and len(body.ids) < len(body.rows):
         _refuse_repeats(header, columns, body, faults)
-        faults.raise_any(needing="where")
-    faults.raise_any(needing="decimal" if faults.count and "(--decimal)" in faults.shown[0] else "")
+    faults.raise_any()
 
     warnings, kept = body.warnings, np.flatnonzero(~suppressed)
     if suppressed.any():

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ..numerals import as_number, readings
+from ..basics.numerals import as_number, readings
 
 _THINGS = "all|providers|hospitals|facilities|regions|rows|states|cases|claims|paid|allowed|cost|volume|discharges"
 _WORD = "(sub-?)?totals?|sum|average|avg|mean|median|benchmark"

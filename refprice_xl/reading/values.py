@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import Faults
-from ..numerals import COMMA, POINT, as_number, readings
-from ..providers import ALL_COLUMNS, CAPPED, EXEMPT, Flags, Floats
-from ..settings import Settings
-from ..wording import plain, quoted
+from ..basics.errors import Faults, Question
+from ..basics.in_words import plain, quoted
+from ..basics.numerals import COMMA, POINT, as_number, readings
+from ..inputs.providers import ALL_COLUMNS, CAPPED, EXEMPT, Flags, Floats
+from ..inputs.settings import Settings
 from .grid import UNCALCULATED, CellError, text_of
 
 _PLAIN = re.compile(r"\d{1,15}(\.(\d\d?|\d{4,}))?", re.ASCII)
@@ -29,7 +29,7 @@ _TIERS = {
 
 _AMOUNTS = ("price", "volume", "new_price", "new_volume")
 
-Complain = Callable[[str, int, str], None]
+Complain = Callable[[str, int, str | Question], None]
 
 
 def is_error(cell: object) -> bool:
@@ -109,12 +109,10 @@ def read_numbers(
         two_ways = np.flatnonzero((own.point != own.comma) & ~np.isnan(own.point) & ~np.isnan(own.comma))
         if mark is None and len(two_ways):
             k = int(two_ways[0])
-            complain(
-                role,
-                k,
-                f', which could be {own.point[k]:g} or {own.comma[k]:g}. Set "Decimal" (--decimal) '
-                "to point for the first reading, or comma for the second.",
-            )
+            doubt = f", which could be {own.point[k]:g} or {own.comma[k]:g}."
+            cure = 'Set "Decimal" (--decimal) to point for the first reading, or comma for the second.'
+            marks = {"The first": {"decimal": POINT}, "The second": {"decimal": COMMA}}
+            complain(role, k, Question(f"{doubt} {cure}", f"{doubt} Which is it?", marks))
             values[two_ways] = np.nan
             continue
         low, high = (

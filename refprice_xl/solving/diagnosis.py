@@ -5,14 +5,15 @@ import math
 
 import numpy as np
 
-from ..errors import Infeasible, OutOfTime
-from ..models.conflicts import describe
-from ..models.cost import CappedTotal
+from ..basics.errors import Infeasible, OutOfTime
+from ..basics.in_words import percent
+from ..models.costs.cost import CappedTotal
 from ..models.problem import Problem
-from ..models.rules import Quality, Rule, Satisfaction
-from ..wording import percent
-from .clock import Clock
+from ..models.rules.conflicts import describe
+from ..models.rules.paper_rules import Quality, Satisfaction
+from ..models.rules.rule import Rule
 from .fast import GRACE_SECONDS, any_network, minimise
+from .glpk.clock import Clock
 from .optimum import solver_turn
 
 # Suggested settings are multiples of 0.01%, rounded to the side that works.

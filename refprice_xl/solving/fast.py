@@ -4,22 +4,24 @@ import contextlib
 
 import numpy as np
 
-from ..economics import Market
-from ..errors import OutOfTime
-from ..models.cost import CappedTotal, Cost
-from ..models.heterogeneous import Heterogeneous
-from ..models.homogeneous import Homogeneous
+from ..basics.errors import OutOfTime
+from ..economics.market import Market
+from ..inputs.providers import Flags
+from ..models.costs.cost import CappedTotal, Cost
+from ..models.costs.heterogeneous import Heterogeneous
+from ..models.costs.homogeneous import Homogeneous
+from ..models.costs.robust import RobustHeterogeneous
 from ..models.problem import Problem
-from ..models.robust import RobustHeterogeneous
-from ..models.rules import Satisfaction
-from ..providers import Flags
-from .clock import Clock
+from ..models.rules.paper_rules import Satisfaction
+from .glpk.clock import Clock
 from .incumbent import EXACT_UP_TO, FINEST_GAP, Incumbent, Proof
 from .search import Search
 
 # However short the time limit, the first network may take this long, so that there is one to return.
 GRACE_SECONDS = 5.0
+# After this many better networks in a row the top of the bracket is creeping down, so its middle is tried.
 PATIENCE = 8
+# Enough to prove most small markets exactly, and little to lose on the others.
 EXACT_STEPS = 20_000
 
 
@@ -64,7 +66,7 @@ def minimise(
     best = Incumbent(problem, cost, gap)
     search = Search(tiers, best, clock.at_least(GRACE_SECONDS))
     cheap = tiers.pooled(market.price < market.baseline_cost / market.total_volume) > 0
-    if not search.first_network(cheap.astype(float)):
+    if not search.find_first_network(cheap.astype(float)):
         return None
     best.offer(np.zeros(len(market), dtype=bool))
     if hint is not None:

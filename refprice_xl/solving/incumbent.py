@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.cost import Cost
+from ..inputs.providers import Flags
+from ..models.costs.cost import Cost
 from ..models.problem import Problem
-from ..providers import Flags
 
 FINEST_GAP = 1e-9
 # Up to this many providers, the finest gap seldom takes much longer than the usual one.

@@ -4,11 +4,11 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..inputs.providers import Flags
 from ..models.problem import Problem
-from ..providers import Flags
-from .clock import Clock
 from .fast import solve_fast
-from .glpk import LOCK
+from .glpk.bridge import LOCK
+from .glpk.clock import Clock
 from .incumbent import Proof
 from .paper import solve_paper
 

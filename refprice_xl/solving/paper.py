@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..economics import Market
-from ..errors import OutOfTime, SolverError
-from ..models import printed
-from ..models.heterogeneous import Heterogeneous
+from ..basics.errors import OutOfTime, SolverError
+from ..economics.market import Market
+from ..models.costs import printed
+from ..models.costs.heterogeneous import Heterogeneous
 from ..models.problem import Problem
 from ..models.tiers import Tiers
-from .clock import Clock
 from .fast import GRACE_SECONDS, any_network, cost_of
-from .glpk import Glpk
+from .glpk.bridge import Glpk
+from .glpk.clock import Clock
+from .glpk.program import Program
 from .incumbent import Incumbent, Proof
-from .program import Program
 
 
 def _rules(tiers: Tiers) -> Program:

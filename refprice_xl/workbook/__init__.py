@@ -1,1 +1,1 @@
-"""The scenario workbook: where things go, how they look, and results as grids of cells."""
+"""Answers as sheets: where things go, how they look, and the templates."""

@@ -9,19 +9,24 @@ import xlsxwriter
 
 from ..analysis.access import has_places
 from ..analysis.report import Report
-from ..answers import Answer
+from ..analysis.solve import Answer
 from ..reading.grid import Row, carried
 from ..reading.scenarios import FORMAT, Scenarios
 from ..reading.values import is_error
-from .checks import checks_blocks, draw_checks
-from .compare import Results, compare_blocks, draw_compare
-from .inputs import draw_providers, draw_settings, draw_start, settings_cells
-from .layout import NETWORK_TABLE, PROVIDERS_COPY, SETTINGS_COPY, SNAPSHOT, SUMMARY, Blocks, Cells, rectangle
-from .network import draw_network, network_cells
+from ..reports.cells import Cells, rectangle
+from ..reports.tables import network_cells
+from .layout import NETWORK_TABLE, PROVIDERS_COPY, SETTINGS_COPY, SNAPSHOT, SUMMARY, Blocks
 from .page import Page
-from .pictures import access_blocks, charts_blocks, draw_access, draw_charts
-from .reports import draw_report
-from .summary import draw_summary, summary_blocks
+from .sheets.access import access_blocks, draw_access
+from .sheets.analysis import draw_report
+from .sheets.charts import charts_blocks, draw_charts
+from .sheets.checks import checks_blocks, draw_checks
+from .sheets.compare import Results, compare_blocks, draw_compare
+from .sheets.network import draw_network
+from .sheets.providers import draw_providers
+from .sheets.settings import draw_settings, settings_cells
+from .sheets.start import draw_start
+from .sheets.summary import draw_summary, summary_blocks
 
 
 def workbook_bytes(draw: Callable[[Any], object], versioned: bool = True) -> bytes:

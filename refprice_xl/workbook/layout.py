@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 
-Cells = list[list[object]]
+from ..reports.cells import Cells
 
 START, SUMMARY, NETWORK, CHARTS, COMPARE, CHECKS = "Start", "Summary", "Network", "Charts", "Compare", "Checks"
 ACCESS, SNAPSHOT = "Access", "Solved inputs"
 
-# The width in characters at which sentences are broken into rows. Merged cells would not survive a rewrite.
-LINE = 118
 # Chart data lies from this column on, outside the printed page.
 DATA_COLUMN = 16
 
@@ -41,9 +39,3 @@ SETTINGS_COPY = Block("RP_SETTINGS_COPY", SNAPSHOT, 0)
 PROVIDERS_COPY = Block("RP_PROVIDERS_COPY", SNAPSHOT, 1000)
 
 Blocks = dict[Block, Cells]
-
-
-def rectangle(cells: Cells) -> Cells:
-    """Rows padded with blanks to one length, and at least one cell."""
-    width = max([1, *map(len, cells)])
-    return [[*row, *[None] * (width - len(row))] for row in cells or [[]]]

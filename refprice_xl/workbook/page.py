@@ -1,13 +1,13 @@
 """A sheet under construction, and the house style."""
 
 import math
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
-from .layout import LINE, Block, Cells, rectangle
+from ..reports.cells import Cells, rectangle
+from .layout import Block
 
 Style = Mapping[str, object]
 
@@ -47,10 +47,6 @@ UNITS = {
 
 def unit(name: str) -> Style:
     return {"num_format": UNITS[name], **(LEFT if name == "text" else RIGHT)}
-
-
-def lines(*sentences: str, width: int = LINE) -> Cells:
-    return [[line] for sentence in sentences for line in textwrap.wrap(sentence, width, break_on_hyphens=False)]
 
 
 class Page:

@@ -18,11 +18,11 @@ import pandas as pd
 
 import refprice_xl as rp
 from refprice_xl.hosts.calc import setup
-from refprice_xl.sample import sample_grid
+from refprice_xl.inputs.sample import sample_grid
 
-from ..calc import Calc, uno_python
-from ..helpers import SHARED, sample
-from ..oracle import MODELS
+from ..stand_ins.calc import Calc, uno_python
+from ..support.helpers import SHARED, sample
+from ..support.oracle import MODELS
 
 SEEDS, GAP, PEER_SECONDS = range(1, 6), 1e-5, 60
 RULES = {"min_options_per_region": 2, "max_miles": 50, "min_access_share": 0.95}

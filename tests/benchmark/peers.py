@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 import swiglpk as glp
 
-from ..oracle import Oracle
+from ..support.oracle import Oracle
 
 INF = math.inf
 # Costs are given to the solvers in these parts of the baseline, which suits their absolute tolerances.

@@ -16,8 +16,8 @@ from pathlib import Path
 
 import refprice_xl as rp
 
-from ..excel_stand_in import load_xlwings
-from ..helpers import ROOT, grid, pilot, refprice, sample, with_places, write_csv
+from ..stand_ins.excel import load_xlwings
+from ..support.helpers import ROOT, grid, pilot, refprice, sample, with_places, write_csv
 
 TABLE = with_places(sample(9, 4)).assign(procedure="knee")
 LOOSE = {"max_dissatisfied": 0.05, "quality_uplift": 0.05}

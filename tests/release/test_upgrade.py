@@ -9,10 +9,10 @@ import pytest
 
 from refprice_xl.hosts.excel import addin
 
-from ..calc import Calc, require_calc
-from ..excel_stand_in import Excel
-from ..helpers import ROOT, grid, sample
-from ..oracle import Oracle
+from ..stand_ins.calc import Calc, require_calc
+from ..stand_ins.excel import Excel
+from ..support.helpers import ROOT, grid, sample
+from ..support.oracle import Oracle
 
 RELEASE, CURE = "b30a158", "refprice addin install"
 TABLE = sample(9, 4)

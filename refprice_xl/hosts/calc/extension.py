@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from .. import portable
-from ..sources import source
+from ..addin_files import source
 
 IDENTIFIER = "org.refprice.calc"
 MODULE = "RefpriceXL"

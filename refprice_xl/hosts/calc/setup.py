@@ -16,9 +16,9 @@ from urllib.parse import urlparse
 from urllib.request import url2pathname
 from xml.sax.saxutils import escape
 
-from ...errors import OutputError, RefpriceError
-from ...outputs import write_whole
-from ..sources import source
+from ...basics.errors import OutputError, RefpriceError
+from ...basics.whole_files import write_whole
+from ..addin_files import source
 from ..wrappers import basic_text
 from . import extension
 

@@ -10,9 +10,9 @@ import zipfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from ...errors import RefpriceError
-from ...outputs import write_whole
-from ..sources import source
+from ...basics.errors import RefpriceError
+from ...basics.whole_files import write_whole
+from ..addin_files import source
 from ..wrappers import basic_text
 
 FILE_NAME, SCRIPT_NAME = "refprice.xlam", "refprice.applescript"

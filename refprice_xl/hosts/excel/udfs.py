@@ -8,7 +8,7 @@ from typing import Any
 import xlwings as xw
 from xlwings.conversion import Accessor, Pipeline
 
-from ...catalog import ARGUMENTS, FORMULAS, MENU_TITLE, Formula
+from ..catalog import ARGUMENTS, FORMULAS, MENU_TITLE, Formula
 from ..portable.client import Worker
 from ..portable.spreadsheet import calculate
 from .application import disarm_cleanup

@@ -1,0 +1,170 @@
+"""The single solve: a network with everything known about it. Every way in reports from this."""
+
+import time
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..basics.errors import InputError, OutOfTime
+from ..basics.in_words import counted
+from ..economics.market import Market
+from ..economics.outcome import Outcome
+from ..inputs.providers import EXEMPT, Flags, Providers
+from ..inputs.settings import Settings
+from ..models.problem import Problem
+from ..models.rules.rule import Check, Rule, title
+from ..solving.diagnosis import diagnose
+from ..solving.incumbent import Proof
+from ..solving.optimum import optimum, variant
+
+EVALUATED = "evaluated"
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """`proof` is None for a network of the user's own."""
+
+    problem: Problem
+    outcome: Outcome
+    proof: Proof | None = None
+    seconds: float = 0.0
+
+    @property
+    def market(self) -> Market:
+        return self.problem.market
+
+    @property
+    def status(self) -> str:
+        return self.proof.status if self.proof else EVALUATED
+
+    @property
+    def checks(self) -> list[Check]:
+        return self.problem.checks(self.outcome.exempt)
+
+    @property
+    def broken_rules(self) -> list[str]:
+        return [check.rule for check in self.checks if not check.met]
+
+    @property
+    def broken_titles(self) -> list[str]:
+        return [title(rule) for rule in self.broken_rules]
+
+    @property
+    def warnings(self) -> list[str]:
+        found, table = list(self.problem.warnings), self.market.table
+        if self.current is not None and (blank := int((table["current_tier"] == "").sum())):
+            found.append(f"No current tier for {counted(blank, 'provider')}: counted as capped today.")
+        if self.proof and not self.proof.proved:
+            found.insert(
+                0,
+                f"Not proved optimal: the time limit passed. Another network may cost up to {self.proof.gap:.4%} "
+                'less. Raise "Time limit" to finish the proof.',
+            )
+        return found
+
+    @property
+    def current(self) -> Flags | None:
+        return current_network(self.market.table)
+
+    def beside(self, exempt: Flags) -> "Answer":
+        """Another network under the same settings."""
+        return Answer(self.problem, Outcome(self.market, exempt))
+
+    def simple_rule(self) -> "Answer":
+        """Exempt whoever is at or below the reference price and at least average in quality."""
+        quality = self.market.quality
+        return self.beside(self.market.within_cap & (quality >= quality.mean() - 1e-12))
+
+    @cached_property
+    def rule_costs(self) -> dict[str, float | None]:
+        """The optimum with each rule less the optimum without it. None where either is not proved."""
+        if not self.proof:
+            return {}
+        rules = self.problem.chosen_rules
+        return {rule.name: self._cost_of(rule, self.proof) if self.proof.proved else None for rule in rules}
+
+    def _cost_of(self, rule: Rule, proof: Proof) -> float | None:
+        try:
+            freed = variant(self.problem.without(rule.name), hint=proof.exempt)
+        except OutOfTime:
+            return None
+        if freed is None or not freed.proved:
+            return None
+        return 0.0 if rule.check(freed.exempt).met else proof.objective - freed.objective
+
+    def changes(self) -> list[str] | None:
+        """For each provider, whether it enters or leaves today's exempt tier."""
+        if self.current is None:
+            return None
+        now, then = self.current, self.outcome.exempt
+        return [str(change) for change in np.select([then & ~now, now & ~then], ["enters", "leaves"], "")]
+
+    def figures(self) -> dict[str, Any]:
+        """The JSON object, less its providers."""
+        outcome, settings = self.outcome, self.market.settings
+        today = None if self.current is None else self.beside(self.current).outcome
+        return {
+            "status": self.status,
+            "model": settings.model,
+            "settings": settings.as_json(),
+            "objective": outcome.objective,
+            "bound": self.proof.bound if self.proof else None,
+            "gap": self.proof.gap if self.proof else None,
+            "payer_cost": outcome.payer_cost,
+            "member_cost": outcome.member_cost,
+            "baseline_cost": self.market.baseline_cost,
+            "savings": outcome.savings,
+            "savings_from_price_cuts": outcome.price_cuts,
+            "savings_from_patients_moving": outcome.patients_moving,
+            "savings_pmpm": outcome.savings_pmpm,
+            "current_cost": today.payer_cost if today else None,
+            "exempt_count": outcome.exempt_count,
+            "solve_seconds": self.seconds,
+            "rules": [asdict(check) for check in self.checks],
+            "broken_rules": self.broken_rules,
+            "warnings": self.warnings,
+            "notes": list(self.market.table.notes),
+        }
+
+    def provider_columns(self) -> dict[str, Any]:
+        """The inputs, the results, then the user's other columns."""
+        table = self.market.table
+        columns: dict[str, Any] = {**table.columns, **self.outcome.projections()}
+        if changes := self.changes():
+            columns["change"] = np.array(changes, dtype=object)
+        for name, values in table.extra.items():
+            while name in columns:
+                name += " (input)"
+            columns[name] = values
+        return columns
+
+
+def current_network(table: Providers) -> Flags | None:
+    if "current_tier" in table and (table["current_tier"] != "").any():
+        return np.asarray(table["current_tier"] == EXEMPT)
+    return None
+
+
+def solve_table(table: Providers, settings: Settings) -> Answer:
+    """The cheapest network. Raises Infeasible, with the cause, if there is none."""
+    started = time.perf_counter()
+    problem = Problem.of(Market.of(table, settings))
+    proof = optimum(problem)
+    if proof is None:
+        raise diagnose(problem)
+    return Answer(problem, Outcome(problem.market, proof.exempt), proof, time.perf_counter() - started)
+
+
+def evaluate_table(table: Providers, settings: Settings, exempt: Flags | None = None) -> Answer:
+    """Price a network, given by a flag for each row of the table, or else by its current tiers."""
+    started = time.perf_counter()
+    exempt = current_network(table) if exempt is None else exempt
+    if exempt is None:
+        raise InputError(
+            'There is no network to price. Fill in a "Current tier" column with exempt or capped for each provider.'
+        )
+    problem = Problem.of(Market.of(table, settings))
+    outcome = Outcome(problem.market, exempt[np.isin(table.rows, problem.market.table.rows)])
+    return Answer(problem, outcome, None, time.perf_counter() - started)

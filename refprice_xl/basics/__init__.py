@@ -1,0 +1,1 @@
+"""What everything needs: errors, names, numbers in words, and writing a file whole."""

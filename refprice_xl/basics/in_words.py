@@ -1,0 +1,43 @@
+"""Numbers, lists and quotations, as a sentence has them."""
+
+from collections.abc import Iterable
+
+
+def plain(value: float) -> str:
+    return f"{value:,.10g}"
+
+
+def percent(share: float, digits: int = 4) -> str:
+    return f"{float(f'{100 * share:.{digits}g}'):,.10g}%"
+
+
+def money(amount: float) -> str:
+    size = abs(amount)
+    digits = f"{size:,.0f}" if size >= 1000 else f"{size:,.2f}"
+    return ("-$" if amount <= -0.005 else "$") + digits
+
+
+def round_money(amount: float) -> str:
+    """An amount as one says it: $9.8 million."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(amount) >= size:
+            return f"{'-' * (amount < 0)}${abs(amount) / size:,.2f} {word}"
+    return money(amount)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(items: Iterable[str], joiner: str = "and", most: int = 5) -> str:
+    words = list(items)
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return f"{', '.join(words[:-1])} {joiner} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def quoted(value: object) -> str:
+    """A user's value inside a message: short, on one line, and free of control characters."""
+    text = f"{value:.12g}" if isinstance(value, float) else " ".join(str(value).split())
+    text = "".join(c if c.isprintable() else "?" for c in text[:81])
+    return f'"{text[:77]}..."' if len(text) > 80 else f'"{text}"'

@@ -1,0 +1,130 @@
+"""The commands that compute, as the worker runs them."""
+
+import base64
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..analysis.best_price import best_price
+from ..analysis.calibrate import calibrate
+from ..analysis.explain import explain
+from ..analysis.portfolio import portfolio
+from ..analysis.report import Progress, Report
+from ..analysis.scenarios import solve_scenarios
+from ..analysis.solve import Answer, evaluate_table
+from ..analysis.stability import stability
+from ..analysis.sweep import checked_values, parse_vary, sweep
+from ..basics.errors import Infeasible, InputError
+from ..hosts.worker.channel import Channel
+from ..inputs.settings import Settings
+from ..reading.scenarios import Scenarios
+from ..reading.sources import Source, open_source
+from ..reports.cells import blank_for_nan
+from ..reports.csv_file import csv_bytes
+from ..reports.tables import network_cells, report_cells
+from ..reports.terminal import answer_text, report_text
+from ..workbook.build import ScenarioBook, report_bytes
+from ..workbook.sheets.compare import Results
+from ..workbook.templates.new import inputs_of, new_workbook
+
+INFEASIBLE = 3
+
+
+@dataclass
+class _Reply:
+    text: str = ""
+    messages: list[str] = field(default_factory=list)
+    file: bytes = b""
+    code: int = 0
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, indent=1, allow_nan=False, default=lambda number: number.item())
+
+
+def _said(notes: Sequence[str], warnings: Sequence[str]) -> list[str]:
+    return [*notes, *(f"Warning: {warning}" for warning in warnings)]
+
+
+def _network(source: Source, scenarios: Scenarios, given: Mapping[str, Any], progress: Progress) -> _Reply:
+    out, settings = (given["out"] or "").lower(), scenarios.current
+    results: Results
+    if given["command"] == "evaluate":
+        results = {scenarios.chosen: evaluate_table(source.read(settings), settings)}
+    else:
+        results = solve_scenarios(source, scenarios, out.endswith(".xlsx") and not given["scenario"], progress)
+    answer = results[scenarios.chosen]
+    assert isinstance(answer, Answer)
+    reply = _Reply(messages=_said(answer.market.table.notes, answer.warnings))
+    if len(scenarios.settings) > 1:
+        others = " Compare has the others." if len(results) > 1 else ""
+        reply.messages.append(f'This is scenario "{scenarios.chosen}".{others}')
+    if given["json"]:
+        columns = {name: blank_for_nan(values) for name, values in answer.provider_columns().items()}
+        providers = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        reply.text = _json(answer.figures() | {"rule_costs": answer.rule_costs, "providers": providers})
+    else:
+        reply.text = answer_text(answer)
+    if out.endswith(".csv"):
+        reply.file = csv_bytes(network_cells(answer))
+    elif out:
+        cells, kept = inputs_of(source, scenarios)
+        reply.file = ScenarioBook(cells, kept, results, f"Providers from {source.name}.").as_bytes()
+    return reply
+
+
+def _analysis(
+    source: Source, settings: Settings, given: Mapping[str, Any], progress: Progress
+) -> tuple[Report, Sequence[str]]:
+    command = given["command"]
+    if command == "calibrate":
+        pilot = source.read_pilot(settings)
+        return calibrate(pilot, settings), pilot.notes
+    vary = checked_values(parse_vary(given["vary"])) if command == "sweep" or given.get("vary") else {}
+    if command == "best-price" and set(vary) - {"reference_price"}:
+        raise InputError("best-price varies only the reference price: --vary reference_price=P25,P50,30000")
+    table = source.read(settings, by_procedure=command == "portfolio")
+    if command == "sweep":
+        report = sweep(table, settings, vary, progress)
+    elif command == "best-price":
+        report = best_price(table, settings, vary.get("reference_price"), progress)
+    elif command == "explain":
+        report = explain(table, settings, given["provider"], progress)
+    elif command == "stability":
+        report = stability(table, settings, **{k: given[k] for k in ("draws", "seed") if given[k]}, progress=progress)
+    else:
+        report = portfolio(table, settings, progress)
+    return report, table.notes
+
+
+def _command(channel: Channel, given: Mapping[str, Any]) -> _Reply:
+    source = None if given["input"] is None else open_source(given["input"])
+    if given["command"] == "new":
+        reply = _Reply(file=new_workbook(given["template"], given["settings"], source))
+        for table in source.tables.values() if source else ():
+            reply.messages = _said(table.notes, table.warnings)
+        return reply
+    assert source
+    scenarios = source.scenarios.choose(given["scenario"]).updated(given["settings"])
+    channel.expect(scenarios.settings.values())
+    if given["command"] in ("solve", "evaluate"):
+        return _network(source, scenarios, given, channel.progress)
+    report, notes = _analysis(source, scenarios.current, given, channel.progress)
+    reply = _Reply(_json(report.as_json()) if given["json"] else report_text(report), _said(notes, report.warnings))
+    if given["out"]:
+        is_csv = given["out"].lower().endswith(".csv")
+        reply.file = csv_bytes(report_cells(report)) if is_csv else report_bytes(report, report.title)
+    reply.code = 0 if report.found_network else INFEASIBLE
+    return reply
+
+
+def run(channel: Channel, **given: Any) -> dict[str, Any]:
+    try:
+        reply = _command(channel, given)
+    except Infeasible as error:
+        blanks = dict.fromkeys(("objective", "bound", "gap", "payer_cost", "member_cost", "savings", "exempt_count"))
+        blanks |= dict.fromkeys(("baseline_cost", "solve_seconds"))
+        text = _json(error.as_json() | blanks | {"providers": []}) if given.get("json") else ""
+        reply = _Reply(text, [*_said((), error.warnings), error.message], code=INFEASIBLE)
+    return vars(reply) | {"file": base64.b64encode(reply.file).decode()}

@@ -1,0 +1,128 @@
+"""The command line's grammar. It loads nothing heavy, so that `--help` is instant."""
+
+import argparse
+import contextlib
+from collections.abc import Sequence
+from typing import Any
+
+from ..basics.errors import InputError, suggest
+from ..basics.in_words import quoted
+from ..basics.names import flag
+from ..inputs.setting_kinds import Filters, Switch
+from ..inputs.settings import SETTINGS, find_setting
+from ..workbook.templates import TEMPLATES
+
+COMMANDS = {
+    "solve": "Find the cheapest network that meets the rules.",
+    "evaluate": "Price the network in the current_tier column.",
+    "sweep": "Solve at many values of one or two settings.",
+    "best-price": "Find the reference price with the lowest cost.",
+    "explain": "Give the cost of flipping each provider's tier, and the reason.",
+    "stability": "Find how often each provider is exempt when the assumptions change.",
+    "portfolio": "Solve each procedure of a table, and rank them by savings.",
+    "calibrate": "Estimate how providers and patients respond, from a pilot.",
+}
+HOSTS = ("excel", "calc")
+
+
+def _add_settings(parser: argparse.ArgumentParser) -> None:
+    groups: dict[str, Any] = {}
+    for setting in SETTINGS.values():
+        if setting.group not in groups:
+            groups[setting.group] = parser.add_argument_group(setting.group)
+        default = f" Default: {setting.kind.show(setting.default)}." if setting.default else ""
+        groups[setting.group].add_argument(
+            flag(setting.name),
+            action="append" if isinstance(setting.kind, Filters) else "store",
+            metavar={Filters: "COLUMN=VALUE", Switch: "[true|false]"}.get(type(setting.kind), "VALUE"),
+            help=(setting.help + default).replace("%", "%%"),
+        )
+
+
+def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    parser = argparse.ArgumentParser(
+        "refprice",
+        description="Choose which providers to exempt from a reference price.",
+        epilog="Exit codes: 0 a network was found, 2 bad input, 3 infeasible, 1 anything else.",
+    )
+    parser.add_argument("--version", action="store_true", help="show the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, words: str, usage: str | None = None) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, prog=f"refprice {name}", help=words, description=words, usage=usage, allow_abbrev=False
+        )
+
+    new = command(
+        "new", "Make a scenario workbook.", "%(prog)s BOOK.xlsx [--from INPUT] [--template NAME] [--SETTING VALUE]..."
+    )
+    new.add_argument("out", metavar="BOOK.xlsx")
+    new.add_argument("--from", dest="input", metavar="INPUT", help="Your provider table.")
+    new.add_argument(
+        "--template", default="blank", metavar="NAME", help=" ".join(f"{n}: {h}" for n, h in TEMPLATES.items())
+    )
+    new.add_argument("--force", action="store_true", help="Replace BOOK.xlsx if it exists.")
+    _add_settings(new)
+    for name, words in COMMANDS.items():
+        sub = command(name, words, "%(prog)s INPUT [--SETTING VALUE]... [--out FILE] [--json]")
+        sub.add_argument(
+            "input", metavar="INPUT", help="A table (CSV, TSV, xlsx, xlsm, xls, ods) or a scenario workbook."
+        )
+        sub.add_argument("--scenario", metavar="NAME", help="The workbook's scenario to use.")
+        sub.add_argument("--out", metavar="FILE", help="Write the result to this .xlsx or .csv file.")
+        sub.add_argument("--json", action="store_true", help="Print one JSON object.")
+        if name in ("sweep", "best-price"):
+            sub.add_argument(
+                "--vary", action="append", default=[], metavar="NAME=V1,V2", help="A setting and the values to try."
+            )
+        if name == "explain":
+            sub.add_argument(
+                "--provider", action="append", default=[], metavar="ID", help="Only this provider. Repeat it for more."
+            )
+        if name == "stability":
+            sub.add_argument("--draws", metavar="N", help="Cases for each model.")
+            sub.add_argument("--seed", metavar="N", help="The seed of the draws.")
+        _add_settings(sub)
+    addin = command("addin", "Build, install or uninstall the add-in.")
+    addin.add_argument("action", choices=("build", "install", "uninstall"))
+    addin.add_argument("--out", metavar="FILE", help="For build: the .xlam or .oxt file.")
+    for sub in (addin, command("doctor", "Check each link from the spreadsheet to GLPK.")):
+        sub.add_argument("--host", choices=HOSTS, help="Default: excel on Windows and macOS, calc on Linux.")
+        sub.add_argument("--profile", metavar="DIR", help="A LibreOffice user installation, for calc.")
+    return parser, dict(commands.choices)
+
+
+def _spelled_out(words: Sequence[str], own_flags: Sequence[str]) -> list[str]:
+    """Settings under their one name, whatever the spelling, and switches with their value."""
+    spelled, rest = [], list(words)
+    while rest:
+        word = rest.pop(0)
+        name, equals, value = word.partition("=")
+        if name.startswith("--") and len(name) > 2 and name not in own_flags:
+            try:
+                name = flag(find_setting(name).name)
+            except InputError:
+                name = ""
+            if name not in own_flags:
+                raise InputError(f"{quoted(word)} is not an option. {suggest(word.partition('=')[0], own_flags)}")
+        setting = SETTINGS.get(name[2:].replace("-", "_")) if name.startswith("--") else None
+        if setting and not equals and isinstance(setting.kind, Switch):
+            equals, value = "=", "true"
+            with contextlib.suppress(IndexError, ValueError):
+                setting.kind.parse(rest[0])
+                value = rest.pop(0)
+        elif setting and not equals and rest and not rest[0].startswith("--"):
+            # Joined, so that a value such as -1e-5 is not taken for a flag.
+            equals, value = "=", rest.pop(0)
+        spelled.append(name + equals + value)
+    return spelled
+
+
+def parse(words: Sequence[str]) -> dict[str, Any]:
+    """The arguments by name, with the settings that were given under "settings"."""
+    parser, commands = _parser()
+    if words and words[0] in commands:
+        words = _spelled_out(words, list(commands[words[0]]._option_string_actions))
+    given = vars(parser.parse_args(words or ["--help"]))
+    values = {name: value for name in SETTINGS if (value := given.pop(name, None)) is not None}
+    return {**given, "settings": values}

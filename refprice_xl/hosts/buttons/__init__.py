@@ -1,0 +1,1 @@
+"""The buttons, as the worker runs them."""

@@ -1,0 +1,183 @@
+"""The buttons: plain functions over the open workbook. They know no host."""
+
+from pathlib import Path
+
+from ...analysis import best_price as pricing
+from ...analysis import calibrate as calibration
+from ...analysis import explain as explaining
+from ...analysis import portfolio as portfolios
+from ...analysis import stability as stabilities
+from ...analysis import sweep as sweeping
+from ...analysis.scenarios import read_tables, solve_scenarios
+from ...analysis.solve import evaluate_table
+from ...basics.errors import Infeasible, InputError
+from ...basics.in_words import counted, money, percent
+from ...basics.names import label
+from ...basics.whole_files import check_target, write_whole
+from ...economics.market import Market
+from ...inputs.providers import MADE_UP
+from ...inputs.settings import SPENT_ON_READING
+from ...models.problem import Problem
+from ...reading.grid import text_of
+from ...reading.scenarios import PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios
+from ...reading.sources import Source, open_source
+from ...reports.tables import providers_cells
+from ...workbook.layout import COMPARE, SUMMARY
+from ...workbook.templates import TEMPLATES, new
+from ..catalog import BUTTONS, FORMULAS
+from ..worker.channel import Channel
+from .open_book import OpenBook
+from .questions import choose, import_table, read_with_questions
+
+PILOT_SHEET = "Pilot"
+USUAL_SWEEP = "max dissatisfied = 1%, 1.5%, 2%, 2.5%, 3%, 4%; quality uplift = 15%, 25%, 35%"
+
+
+def new_workbook(book: OpenBook) -> None:
+    place = choose(book.host, "Which template?", [f"{label(name)}: {about}" for name, about in TEMPLATES.items()])
+    picked = place is not None and book.host.pick_file("Save the new workbook as", "Reference pricing.xlsx")
+    if place is None or not picked:
+        return
+    path = Path(picked if picked.lower().endswith(".xlsx") else f"{picked}.xlsx")
+    check_target(path, [".xlsx"])
+    if not path.exists() or book.host.confirm(f"{path.name} exists already. Replace it?"):
+        write_whole(path, new.new_workbook(list(TEMPLATES)[place], {}))
+        book.host.open_file(str(path))
+
+
+def import_providers(book: OpenBook) -> None:
+    settings, present = book.scenarios().current, list(book.grid(PROVIDERS_SHEET).rows())
+    path = book.host.pick_file("The file with your providers", "")
+    table = path and import_table(book.host, open_source(path), settings)
+    if not table:
+        return
+    rows = [texts for row in present[1:] if any(texts := [text_of(cell) for cell in row])]
+    own = sum(not any(text.startswith(MADE_UP) for text in texts) for texts in rows)
+    if own and not book.host.confirm(
+        f"Replace the {counted(own, 'row')} now in {PROVIDERS_SHEET} with {len(table):,} from the file?"
+    ):
+        return
+    book.host.commit([{"name": "", "sheet": PROVIDERS_SHEET, "replace": True, "cells": providers_cells(table)}], {})
+    book.host.show(PROVIDERS_SHEET)
+    book.host.tell("\n\n".join([f"Imported {counted(len(table), 'row')}.", *table.warnings, *table.notes]))
+
+
+def check_inputs(book: OpenBook) -> None:
+    scenarios = book.scenarios()
+    said: dict[str, None] = {}
+    for name, table in read_tables(book.providers(), scenarios, list(scenarios.settings)).items():
+        problem = Problem.of(Market.of(table, scenarios.settings[name]))
+        market = problem.market
+        found = f"{name}: {counted(len(market), 'provider')}, and a reference price of {money(market.reference)}."
+        said |= dict.fromkeys([found, *(f"Warning: {warning}" for warning in problem.warnings), *table.notes])
+    book.host.tell("\n\n".join(["The inputs can be solved.", *said]))
+
+
+def _accept_nearest(book: OpenBook, scenarios: Scenarios, error: Infeasible) -> bool:
+    """Offer each setting that would work. True if the user took one, which is then in the sheet."""
+    offers = {"max_dissatisfied": error.min_dissatisfied, "quality_uplift": error.max_uplift}
+    cells = {name: scenarios.cells.get((scenarios.chosen, name)) for name, value in offers.items() if value is not None}
+    if not any(cells.values()):
+        raise error
+    for name, cell in cells.items():
+        question = (
+            f'Set "{label(name)}" to {percent(offers[name] or 0, 8)} in scenario "{scenarios.chosen}", and solve?'
+        )
+        if cell and book.host.confirm(f"{error.message}\n\n{question}"):
+            book.host.set_cell(SETTINGS_SHEET, *cell, offers[name])
+            return True
+    return False
+
+
+def solve(book: OpenBook, every: bool = False) -> None:
+    while True:
+        scenarios = book.scenarios()
+        try:
+            results = solve_scenarios(book.providers(), scenarios, every, book.channel.progress)
+            break
+        except Infeasible as error:
+            if not _accept_nearest(book, scenarios, error):
+                return
+    book.write_results(scenarios.chosen, results)
+    book.host.show(COMPARE if every else SUMMARY)
+
+
+def solve_all(book: OpenBook) -> None:
+    solve(book, every=True)
+
+
+def price_my_network(book: OpenBook) -> None:
+    scenarios = book.scenarios()
+    answer = evaluate_table(book.providers().read(scenarios.current), scenarios.current)
+    book.write_results(scenarios.chosen, {scenarios.chosen: answer})
+    book.host.show(SUMMARY)
+
+
+def sweep(book: OpenBook) -> None:
+    settings = book.scenarios().current
+    table = book.providers().read(settings)
+    if typed := book.host.ask("Which settings, and which values? Put a semicolon between two settings.", USUAL_SWEEP):
+        vary = sweeping.parse_vary(filter(str.strip, typed.split(";")))
+        book.add_report(sweeping.sweep(table, settings, vary, book.channel.progress))
+
+
+def best_price(book: OpenBook) -> None:
+    settings = book.scenarios().current
+    book.add_report(pricing.best_price(book.providers().read(settings), settings, None, book.channel.progress))
+
+
+def explain(book: OpenBook) -> None:
+    settings = book.scenarios().current
+    table = book.providers().read(settings)
+    question = "Which providers? Type IDs or names with semicolons between them, to get their negotiating prices too."
+    if typed := book.host.ask(question, "all").strip():
+        named = [] if typed.lower() == "all" else list(filter(str.strip, typed.split(";")))
+        book.add_report(explaining.explain(table, settings, named, book.channel.progress))
+
+
+def stability(book: OpenBook) -> None:
+    settings = book.scenarios().current
+    book.add_report(stabilities.stability(book.providers().read(settings), settings, progress=book.channel.progress))
+
+
+def calibrate(book: OpenBook) -> None:
+    settings = book.scenarios().current
+    if book.has(PILOT_SHEET):
+        source = Source.of_grid(book.grid(PILOT_SHEET))
+    elif path := book.host.pick_file("The pilot: price, volume, exempt, new price, new volume", ""):
+        source = open_source(path)
+    else:
+        return
+    pilot = read_with_questions(book.host, settings.updated(dict.fromkeys(SPENT_ON_READING)), source.read_pilot)
+    known = "" if isinstance(settings.reference_price, str) else text_of(settings.reference_price)
+    if pilot and (typed := book.host.ask("What reference price did the pilot use?", known)):
+        book.add_report(calibration.calibrate(pilot, settings.updated({"reference_price": typed})))
+
+
+def portfolio(book: OpenBook) -> None:
+    settings = book.scenarios().current
+    table = book.providers().read(settings, by_procedure=True)
+    book.add_report(portfolios.portfolio(table, settings, book.channel.progress))
+
+
+def repair_links(book: OpenBook) -> None:
+    count = book.host.repair_links()
+    found = f"Repaired {counted(count, 'link')}" if count else "No link points at another computer's add-in"
+    book.host.tell(f"{found}. The formulas have been recalculated.")
+
+
+def help(book: OpenBook) -> None:
+    book.host.tell(
+        "1. Press New workbook. Paste your table into Providers, or press Import providers.\n"
+        "2. Set the reference price and your rules in Settings.\n"
+        "3. Press Solve, and read Summary.\n\n"
+        'These formulas work in any workbook. Settings follow as pairs: "model", "M1".\n'
+        + "\n".join(f"{f.name}({', '.join(f.arguments)}{', ...' * f.takes_settings})" for f in FORMULAS.values())
+        + "\n\nIf something does not work, run in a terminal: refprice doctor"
+    )
+
+
+def run(channel: Channel, name: str) -> None:
+    if name not in BUTTONS or name not in globals():
+        raise InputError(f"This version has no {name} command. Run: refprice addin install")
+    globals()[name](OpenBook(channel))

@@ -1,0 +1,66 @@
+"""The reader's questions, put to the user as they come up."""
+
+from collections.abc import Callable
+
+from ...basics.errors import PICK_A_FILE, Question
+from ...inputs.providers import Providers
+from ...inputs.settings import Settings
+from ...reading.sources import Source
+from ..portable.spreadsheet import Spreadsheet
+
+
+def choose(host: Spreadsheet, question: str, choices: list[str]) -> int | None:
+    """The place of the user's choice in a numbered list, or None if they cancel."""
+    numbered = "\n".join(f"{number}. {choice[:90]}" for number, choice in enumerate(choices, 1))
+    while answer := host.ask(f"{question} Type its number.\n\n{numbered}", "1").strip():
+        if answer.isdecimal() and 1 <= int(answer) <= len(choices):
+            return int(answer) - 1
+    return None
+
+
+def _settle(host: Spreadsheet, question: Question) -> dict[str, object] | None:
+    if question.typed:
+        answer = host.ask(question.asked, "").strip()
+        return dict(question.choices.get(answer.lower(), {question.typed: answer})) if answer else None
+    place = choose(host, question.asked, list(question.choices))
+    if place is None:
+        return None
+    values = dict(list(question.choices.values())[place])
+    for name in [name for name, value in values.items() if value is PICK_A_FILE]:
+        values[name] = host.pick_file(f"The file with the {name}", "")
+        if not values[name]:
+            return None
+    return values
+
+
+def read_with_questions(
+    host: Spreadsheet, settings: Settings, read: Callable[[Settings], Providers]
+) -> Providers | None:
+    """None if the user cancels."""
+    while True:
+        try:
+            return read(settings)
+        except Question as question:
+            values = _settle(host, question)
+            if values is None:
+                return None
+            if "where" in values:
+                values["where"] = [*settings.where, values["where"]]
+            settings = settings.updated(values)
+
+
+def import_table(host: Spreadsheet, source: Source, scale: Settings) -> Providers | None:
+    """`scale` gives the rating scale. The workbook's other reading settings are about its own sheet."""
+    where = host.ask(
+        "Which rows do you want? Leave this as it is for all of them, or type COLUMN=VALUE with semicolons between "
+        "several, such as: State=CA; Procedure=470",
+        "all",
+    ).strip()
+    if not where:
+        return None
+    values = {
+        "quality_min": scale.quality_min,
+        "quality_max": scale.quality_max,
+        "where": "" if where.lower() == "all" else where,
+    }
+    return read_with_questions(host, Settings().updated(values), lambda s: source.read(s, by_procedure=not s.aggregate))

@@ -1,0 +1,169 @@
+"""Every formula and button, declared once. Wrappers, menus and the reference page come from here."""
+
+from dataclasses import dataclass
+
+ARGUMENTS = {
+    "providers": "The provider table with its header row: price, volume and quality.",
+    "pilot": "The pilot table with its header row: price, volume, exempt, new price and new volume.",
+    "metric": 'The figure to return, such as "savings", "objective", "payer cost" or "status".',
+    "exempt": "A column beside the providers: TRUE where a provider is exempt, FALSE where it is capped.",
+    "setting": 'The setting to vary, such as "max dissatisfied".',
+    "values": "The values to try, as a range or an array.",
+    "n": "How many providers.",
+    "seed": "Any whole number. The same seed gives the same providers.",
+    "settings": 'Optional. A range of names and values, then any name, value pairs: "model", "M1".',
+}
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Any settings follow `arguments`. `options` are further names that its pairs may give."""
+
+    name: str
+    arguments: tuple[str, ...]
+    help: str
+    options: tuple[str, ...] = ()
+    takes_settings: bool = True
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return (*self.arguments, "settings") if self.takes_settings else self.arguments
+
+    @property
+    def optional(self) -> tuple[str, ...]:
+        return () if self.takes_settings else self.arguments
+
+
+FORMULAS = {
+    formula.name: formula
+    for formula in (
+        Formula(
+            "RP_SOLVE",
+            ("providers",),
+            "The cheapest network. A row beside each provider: Exempt, New price, Payer pays, Member pays, "
+            "New volume, Payer cost.",
+        ),
+        Formula(
+            "RP_SUMMARY",
+            ("providers",),
+            "The cheapest network's status, costs, savings, slack in each rule, and warnings.",
+        ),
+        Formula("RP_METRIC", ("metric", "providers"), "One figure of the cheapest network."),
+        Formula(
+            "RP_EVALUATE",
+            ("providers", "exempt"),
+            "The summary of a network of your own, with the rules that it breaks.",
+        ),
+        Formula("RP_MIN_DISSATISFIED", ("providers",), "The smallest Max dissatisfied that a network can meet."),
+        Formula("RP_SAMPLE", ("n", "seed"), "Made-up providers, drawn as in the paper.", takes_settings=False),
+        Formula(
+            "RP_SWEEP",
+            ("providers", "setting", "values"),
+            "The optimum at each value of a setting. Give a later pair several values to vary a second one.",
+        ),
+        Formula(
+            "RP_BEST_PRICE",
+            ("providers",),
+            'The optimum at each percentile of the prices, or at each value in the pair "reference price", range.',
+        ),
+        Formula(
+            "RP_EXPLAIN",
+            ("providers",),
+            'The cost of flipping each provider\'s tier, and why. The pair "provider", ID limits it and adds the '
+            "price to negotiate.",
+            ("provider",),
+        ),
+        Formula(
+            "RP_STABILITY",
+            ("providers",),
+            "The share of plausible cases in which each provider is exempt.",
+            ("draws", "seed"),
+        ),
+        Formula(
+            "RP_CALIBRATE", ("pilot",), 'How providers and patients respond, from a pilot. Needs "reference price".'
+        ),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Button:
+    """`image` is one of Office's own icons."""
+
+    name: str
+    label: str
+    group: str
+    image: str
+    help: str
+
+
+BUTTONS = {
+    button.name: button
+    for button in (
+        Button("new_workbook", "New workbook", "Inputs", "FileNew", "Start a scenario workbook from a template."),
+        Button(
+            "import_providers",
+            "Import providers",
+            "Inputs",
+            "ImportTextFile",
+            "Fill Providers from a CSV file or a workbook.",
+        ),
+        Button(
+            "check_inputs",
+            "Check inputs",
+            "Inputs",
+            "DataValidation",
+            "Say how Providers and Settings are read, and what is wrong.",
+        ),
+        Button(
+            "solve", "Solve", "Solve", "MacroPlay", "Find the cheapest network for the scenario chosen in Settings."
+        ),
+        Button("solve_all", "Solve all scenarios", "Solve", "CalculateNow", "Solve every scenario, and fill Compare."),
+        Button(
+            "price_my_network",
+            "Price my network",
+            "Solve",
+            "AccountingFormat",
+            "Cost the tiers in the Current tier column.",
+        ),
+        Button(
+            "sweep", "Sweep", "Analyse", "ChartTypeLineInsertGallery", "Solve at many values of one or two settings."
+        ),
+        Button(
+            "best_price",
+            "Best price",
+            "Analyse",
+            "SortAscendingExcel",
+            "Find the reference price with the lowest cost.",
+        ),
+        Button("explain", "Explain", "Analyse", "FindDialog", "Say why each provider is in its tier."),
+        Button(
+            "stability",
+            "Stability",
+            "Analyse",
+            "ChartTypeXYScatterInsertGallery",
+            "Find who changes tier when the assumptions change.",
+        ),
+        Button(
+            "calibrate",
+            "Calibrate",
+            "Analyse",
+            "FunctionWizard",
+            "Estimate the response settings from a Pilot sheet or file.",
+        ),
+        Button(
+            "portfolio", "Portfolio", "Analyse", "TableInsertExcel", "Solve each procedure in Providers, and rank them."
+        ),
+        Button("cancel", "Cancel", "Support", "CancelRequest", "Stop the work in progress. Earlier results stay."),
+        Button(
+            "repair_links",
+            "Repair links",
+            "Support",
+            "FileLinksToFiles",
+            "Point formulas from another computer at this add-in.",
+        ),
+        Button("help", "Help", "Support", "Help", "The three steps, and the formulas."),
+    )
+}
+
+MENU_TITLE = "Reference pricing"

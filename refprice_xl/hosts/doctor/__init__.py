@@ -1,0 +1,1 @@
+"""`refprice doctor`."""

@@ -1,0 +1,1 @@
+"""The formulas, as the worker runs them."""

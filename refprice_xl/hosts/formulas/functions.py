@@ -1,0 +1,162 @@
+"""The formulas: plain functions from grids of cells to a grid. They know no host."""
+
+import hashlib
+from collections import OrderedDict
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ...analysis.best_price import best_price
+from ...analysis.calibrate import calibrate
+from ...analysis.explain import explain
+from ...analysis.report import Report
+from ...analysis.solve import Answer, evaluate_table, solve_table
+from ...analysis.stability import stability
+from ...analysis.sweep import checked_values, sweep
+from ...basics.errors import Infeasible, InputError, suggest
+from ...basics.in_words import quoted
+from ...basics.names import squash
+from ...economics.market import Market
+from ...inputs.providers import Providers, rate_unrated
+from ...inputs.sample import sample_grid
+from ...models.problem import Problem
+from ...reading.grid import text_of
+from ...reading.sources import Source
+from ...reports.cells import Cells, rectangle
+from ...reports.grids import solve_cells, summary_cells
+from ...reports.tables import report_cells
+from ...solving.diagnosis import diagnose, min_dissatisfied
+from ..catalog import FORMULAS
+from ..worker.channel import Channel
+from .arguments import Argument, Options, flags_beside, read_options
+
+Kept = TypeVar("Kept")
+
+CACHE_SIZE = 32
+_cache: OrderedDict[bytes, Any] = OrderedDict()
+_WHEN_INFEASIBLE = ("status", "message", "min_dissatisfied", "max_uplift")
+
+
+def _remembered(key: object, compute: Callable[[], Kept]) -> Kept:
+    """Formulas on the same inputs share one computation, also when it finds no network."""
+    digest = hashlib.sha256(repr(key).encode(errors="replace")).digest()
+    if digest not in _cache:
+        try:
+            _cache[digest] = compute()
+        except Infeasible as error:
+            _cache[digest] = error
+    _cache.move_to_end(digest)
+    kept = _cache[digest]
+    while len(_cache) > CACHE_SIZE:
+        _cache.popitem(last=False)
+    if isinstance(kept, Infeasible):
+        raise kept.with_traceback(None)
+    return kept  # type: ignore[no-any-return]
+
+
+def _table(providers: Argument, options: Options) -> Providers:
+    return Source.of_grid(providers.grid).read(options.settings)
+
+
+def _answer(providers: Argument, options: Options) -> Answer:
+    return _remembered((providers, options.settings), lambda: solve_table(_table(providers, options), options.settings))
+
+
+def _report(key: object, compute: Callable[[], Report]) -> Cells:
+    report = _remembered(key, compute)
+    cells = report_cells(report)
+    # The sentence goes beside the header, so that every row below it is a row of the command.
+    if any(row.get("status") == "time_limit" for row in report.rows) or report.title == "Best price":
+        cells[0].append(" ".join([report.message, *report.warnings]))
+    return cells
+
+
+def rp_solve(providers: Argument, options: Options) -> Cells:
+    answer = _answer(providers, options)
+    return solve_cells(answer, Source.of_grid(providers.grid).header(options.settings).row, len(providers.cells))
+
+
+def rp_summary(providers: Argument, options: Options) -> Cells:
+    return summary_cells(_answer(providers, options))
+
+
+def rp_metric(metric: Argument, providers: Argument, options: Options) -> Cells:
+    name = text_of(metric.value())
+    try:
+        answer = _answer(providers, options)
+        figures = answer.market.settings.as_json() | answer.figures() | dict.fromkeys(_WHEN_INFEASIBLE[1:])
+    except Infeasible as error:
+        figures = {key: error.as_json()[key] for key in _WHEN_INFEASIBLE}
+        if squash(name) not in map(squash, figures):
+            raise
+    values = {key: value for key, value in figures.items() if key not in ("settings", "rules")}
+    for key, value in values.items():
+        if squash(key) == squash(name):
+            return [["; ".join(value) if isinstance(value, list) else value]]
+    raise InputError(f"{quoted(name)} is not a figure. {suggest(name.replace(' ', '_'), values)}")
+
+
+def rp_evaluate(providers: Argument, exempt: Argument, options: Options) -> Cells:
+    table = rate_unrated(_table(providers, options), options.settings)
+    header = Source.of_grid(providers.grid).header(options.settings).row
+    return summary_cells(evaluate_table(table, options.settings, flags_beside(providers, header, table.rows, exempt)))
+
+
+def rp_min_dissatisfied(providers: Argument, options: Options) -> Cells:
+    def compute() -> float:
+        problem = Problem.of(Market.of(_table(providers, options), options.settings))
+        least = min_dissatisfied(problem)
+        if least is None:
+            raise diagnose(problem.without("max_dissatisfied"))
+        return least
+
+    return [[_remembered(("least", providers, options.settings), compute)]]
+
+
+def rp_sample(n: Argument, seed: Argument, options: Options) -> Cells:
+    given = {"n": n.value(), "seed": seed.value()}
+    return sample_grid(**{name: value for name, value in given.items() if value is not None})
+
+
+def rp_sweep(providers: Argument, setting: Argument, values: Argument, options: Options) -> Cells:
+    vary = checked_values({text_of(setting.value()): values.values(), **options.many})
+    return _report(
+        ("sweep", providers, vary, options), lambda: sweep(_table(providers, options), options.settings, vary)
+    )
+
+
+def rp_best_price(providers: Argument, options: Options) -> Cells:
+    vary = checked_values(options.many) if options.many else {}
+    if set(vary) - {"reference_price"}:
+        raise InputError("Only the reference price can take several values here. Use RP_SWEEP for other settings.")
+    prices = vary.get("reference_price")
+    return _report(
+        ("price", providers, options), lambda: best_price(_table(providers, options), options.settings, prices)
+    )
+
+
+def rp_explain(providers: Argument, options: Options) -> Cells:
+    named = options.own.get("provider", ())
+    return _report(
+        ("explain", providers, options), lambda: explain(_table(providers, options), options.settings, named)
+    )
+
+
+def rp_stability(providers: Argument, options: Options) -> Cells:
+    own: dict[str, Any] = {name: values[-1] for name, values in options.own.items() if values}
+    return _report(
+        ("stability", providers, options), lambda: stability(_table(providers, options), options.settings, **own)
+    )
+
+
+def rp_calibrate(pilot: Argument, options: Options) -> Cells:
+    return report_cells(calibrate(Source.of_grid(pilot.grid).read_pilot(options.settings), options.settings))
+
+
+def run(channel: Channel | None, name: str, arguments: list[Any]) -> Cells:
+    formula = FORMULAS[name]
+    count = len(formula.arguments)
+    given = [Argument.of(sent) for sent in (*arguments, *[None] * (count - len(arguments)))]
+    options = read_options(given[count:], formula.options, may_vary=name in ("RP_SWEEP", "RP_BEST_PRICE"))
+    if channel:
+        channel.expect([options.settings])
+    return rectangle(globals()[name.lower()](*given[:count], options))

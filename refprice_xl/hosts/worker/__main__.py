@@ -1,0 +1,43 @@
+"""The worker's loop: one job at a time, and any failure as a message."""
+
+import os
+from importlib import import_module
+from typing import Any
+
+from ...basics.errors import Infeasible, InputError, RefpriceError
+from .channel import Channel
+
+# Installed add-ins ask by these names. Any other job is the name of a module with a `run`.
+_JOBS = {"formula": "refprice_xl.hosts.formulas.functions", "button": "refprice_xl.hosts.buttons.actions"}
+
+
+def _reply(channel: Channel, job: str, arguments: dict[str, Any]) -> dict[str, Any]:
+    try:
+        return {"result": import_module(_JOBS.get(job, job)).run(channel, **arguments)}
+    except RefpriceError as error:
+        kind = "input" if isinstance(error, InputError) else "infeasible" if isinstance(error, Infeasible) else "other"
+        return {"failed": str(error), "kind": kind}
+    except MemoryError:
+        return {
+            "failed": "The computer ran out of memory. Close other programs, or use a smaller table.",
+            "kind": "other",
+        }
+    # A fault of ours must still reach the user as a message, and leave the worker ready.
+    except Exception as error:
+        message = f"refprice-xl failed ({type(error).__name__}: {error}). Nothing was changed. Run: refprice doctor"
+        return {"failed": message, "kind": "other"}
+
+
+def main() -> None:
+    channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
+    # Whatever a library or a helper process prints or reads must stay out of the pipes.
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    while True:
+        request = channel.receive()
+        channel.working = True
+        channel.finish(_reply(channel, request["job"], request["arguments"]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""What a valid problem is: the settings and the provider table."""

@@ -1,0 +1,54 @@
+"""Warnings about input that is valid but probably a mistake."""
+
+import numpy as np
+
+from ..basics.in_words import percent
+from .providers import MADE_UP, Floats, Providers
+from .settings import Settings
+
+
+def doubts(table: Providers, settings: Settings, price: Floats, reference: float) -> list[str]:
+    found = []
+    if reference > price.max():
+        found.append(
+            f"The reference price, {reference:,.2f}, is above every price, so the cap changes nothing. "
+            "Is it in the same unit as the prices?"
+        )
+    if reference < price.min():
+        found.append(
+            f"The reference price, {reference:,.2f}, is below every price, so members pay extra at every "
+            "capped provider. Is it in the same unit as the prices?"
+        )
+    median = float(np.median(table["price"]))
+    if median < 200 and settings.price_unit == 1000:
+        found.append(
+            f"The median price is {median:,.2f}, so the prices may be in thousands. "
+            'If they are, set "Price unit" (price_unit) to 1.'
+        )
+    for odd, words in (
+        (table["price"] >= 100 * median, "100 times the"),
+        (table["price"] <= median / 100, "a hundredth of the"),
+    ):
+        if odd.any():
+            found.append(f"The price of {table.names(odd)} is {words} median or beyond. Check it for a slip.")
+    volume = table["volume"]
+    if len(table) >= 5 and volume.min() > 0:
+        spread = float(np.log(table["price"]).std())
+        if np.log(table["price"] / volume).std() < 0.6 * spread:
+            found.append(
+                'The prices rise in step with the volumes, so they may be totals. If they are, set "Price is total" '
+                "(--price-is-total)."
+            )
+        if len(table) >= 8 and abs(2 * volume.max() - volume.sum()) < 0.51:
+            who = table.names(volume == volume.max())
+            found.append(f"The volume of {who} is that of all the others together. If it is a total, delete the row.")
+    made_up = np.array([name.startswith(MADE_UP) for name in table.columns.get("name", ())], dtype=bool)
+    if made_up.any() and not made_up.all():
+        found.append(f"Sample rows are mixed in with your own: {table.names(made_up)}. Delete them.")
+    low, gain, high = settings.volume_gain_low, settings.volume_gain, settings.volume_gain_high
+    if settings.model == "M1R" and not low <= gain <= high:
+        found.append(
+            f"{settings.say('volume_gain')}, which gives the expected cost, lies outside its interval, "
+            f"{percent(low)} to {percent(high)}."
+        )
+    return found

@@ -1,0 +1,135 @@
+"""The kinds of value that a setting takes: how each is read, and how its range is described."""
+
+import os
+import re
+from dataclasses import dataclass
+
+from ..basics.in_words import listed, percent, plain
+from ..basics.names import squash
+from ..basics.numerals import as_number
+
+LARGEST = 1e12
+
+
+class Kind:
+    """`parse` raises ValueError for a value that does not fit `wanted`."""
+
+    @property
+    def wanted(self) -> str:
+        return "text"
+
+    def parse(self, value: object) -> object:
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        return f"{value:.15g}" if isinstance(value, float) else str(value).strip()
+
+    def show(self, value: object) -> str:
+        return str(value)
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    low: float = 0
+    high: float = LARGEST
+    whole: bool = False
+
+    @property
+    def wanted(self) -> str:
+        noun = "a whole number" if self.whole else "a number"
+        return f"{noun} from {self.show(self.low)} to {self.show(self.high)}"
+
+    def parse(self, value: object) -> float:
+        number = as_number(value)
+        if number is None or not self.low <= number <= self.high or (self.whole and number % 1):
+            raise ValueError(value)
+        return int(number) if self.whole else number
+
+    def show(self, value: object) -> str:
+        return "a trillion" if value == LARGEST else plain(float(str(value)))
+
+
+@dataclass(frozen=True)
+class Share(Number):
+    high: float = 1
+
+    @property
+    def wanted(self) -> str:
+        return f"a share from {self.show(self.low)} to {self.show(self.high)} (2% is 0.02)"
+
+    def show(self, value: object) -> str:
+        return percent(float(str(value)), 8)
+
+
+@dataclass(frozen=True)
+class Price(Number):
+    low: float = 1e-6
+
+    @property
+    def wanted(self) -> str:
+        return "an amount above 0, or a percentile from P0 to P100"
+
+    def parse(self, value: object) -> float | str:  # type: ignore[override]
+        if isinstance(value, str) and (rank := re.fullmatch(r"[pP]\s*([\d.]+)", value.strip())):
+            return f"P{Number(0, 100).parse(rank[1]):.12g}"
+        if isinstance(value, str) and "%" in value:
+            raise ValueError(value)
+        return super().parse(value)
+
+    def show(self, value: object) -> str:
+        return value if isinstance(value, str) else super().show(value)
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    options: tuple[str, ...]
+
+    @property
+    def wanted(self) -> str:
+        return listed(self.options, "or")
+
+    def parse(self, value: object) -> str:
+        for option in self.options:
+            if squash(option) == squash(value):
+                return option
+        raise ValueError(value)
+
+
+class Switch(Kind):
+    @property
+    def wanted(self) -> str:
+        return "TRUE or FALSE"
+
+    def parse(self, value: object) -> bool:
+        word = str(value).strip().lower()
+        if word in ("true", "yes", "y", "on", "1", "1.0"):
+            return True
+        if word in ("false", "no", "n", "off", "0", "0.0"):
+            return False
+        raise ValueError(value)
+
+    def show(self, value: object) -> str:
+        return str(value).upper()
+
+
+class Filters(Kind):
+    """`COLUMN=VALUE` pairs: a list, a dict, or one text with semicolons between them."""
+
+    @property
+    def wanted(self) -> str:
+        return "COLUMN=VALUE, such as State=CA, with semicolons between several"
+
+    def parse(self, value: object) -> tuple[str, ...]:
+        if isinstance(value, dict):
+            value = [
+                f"{column}={one}"
+                for column, wanted in value.items()
+                for one in (wanted if isinstance(wanted, list | tuple) else [wanted])
+            ]
+        texts = value if isinstance(value, list | tuple) else [value]
+        pairs = tuple(part.strip() for text in texts for part in re.split(r";(?=[^;=]+=)", str(text)))
+        if not all(pair.find("=") > 0 for pair in pairs):
+            raise ValueError(value)
+        return pairs
+
+    def show(self, value: object) -> str:
+        return "; ".join(self.parse(value))

@@ -1,0 +1,240 @@
+"""Every setting, declared once. The flags, the Settings sheet and the reference page come from here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from ..basics.errors import Faults, InputError, suggest
+from ..basics.in_words import quoted
+from ..basics.names import label, squash
+from ..basics.numerals import COMMA, POINT
+from .setting_kinds import LARGEST, Choice, Filters, Kind, Number, Price, Share, Switch
+
+MODELS = {
+    "M1": "every exempt provider gains the same share of patients",
+    "M2": "patients choose by what they would pay",
+    "M1R": "every exempt provider gains the same share of patients, and that share is uncertain",
+    "M2R": "patients choose by what they would pay, and how strongly is uncertain",
+}
+
+POLICY = "Your policy"
+PLAN = "Your plan"
+DESIGN = "Design rules (blank is off)"
+RESPONSE = "How providers and patients respond"
+UNCERTAINTY = "Uncertainty (M1R and M2R)"
+SOLVER = "Solver"
+READING = "Reading the table"
+
+# e^12 is 160,000. Past that, choice weights differ by more than GLPK's tolerances can bear.
+MAX_APPEAL = 12
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    default: Any
+    group: str
+    kind: Kind
+    unit: str
+    help: str
+    symbols: tuple[str, ...]
+
+    @property
+    def label(self) -> str:
+        return label(self.name)
+
+    def parse(self, value: object) -> Any:
+        """The value as the models take it. A blank is the default."""
+        if value is None or (isinstance(value, str) and not value.strip()):
+            return self.default
+        try:
+            return self.kind.parse(value)
+        except ValueError:
+            raise InputError(f'"{self.label}" ({self.name}) is {quoted(value)}. Enter {self.kind.wanted}.') from None
+
+
+def _declare(default: Any, group: str, kind: Kind, unit: str, help: str, symbols: str = "") -> Any:
+    return field(default=default, metadata={"about": (group, kind, unit, help, tuple(symbols.split()))})
+
+
+_RATING = Number(-1e6, 1e6)
+_POSITIVE = Number(1e-6, LARGEST)
+_COUNT = Number(0, 1_000_000, whole=True)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """One scenario. Change it with `updated`, which checks the values."""
+
+    # fmt: off
+    model: str = _declare(
+        "M2", POLICY, Choice(tuple(MODELS)), "",
+        "How patients move. M1: all exempt providers gain alike. M2: patients choose by what they "
+        "would pay. M1R and M2R plan for the worst case of each.")
+    reference_price: float | str = _declare(
+        "P67", POLICY, Price(), "$ or percentile",
+        "The most that the plan pays a capped provider: an amount, or a percentile of the providers' "
+        "prices, such as P67.")
+    quality_uplift: float = _declare(
+        0.25, POLICY, Share(), "share",
+        "How far the exempt providers' mean rating must lie above the mean of all providers.", "alpha α")
+    max_dissatisfied: float = _declare(
+        0.02, POLICY, Share(), "share of patients",
+        "The most patients who may mind that their provider is capped.", "mu μ")
+
+    plan_volume: float | None = _declare(
+        None, PLAN, _POSITIVE, "procedures a year",
+        "The plan's own procedures, to which volumes and costs are scaled. Blank uses the table's.")
+    members: float | None = _declare(
+        None, PLAN, _POSITIVE, "people", "The plan's members, for savings per member per month.")
+    copay: float = _declare(
+        0.0, PLAN, Number(), "$", "Taken off every price first. Results then show the plan's share.")
+    coinsurance: float = _declare(
+        0.0, PLAN, Share(0, 0.99), "share", "The member's share of every price, after the copay.")
+
+    min_quality: float | None = _declare(
+        None, DESIGN, _RATING, "rating", "A provider rated below this cannot be exempt.")
+    min_volume: float | None = _declare(
+        None, DESIGN, Number(), "procedures",
+        "A provider with less volume than this in the table cannot be exempt.")
+    min_exempt: int | None = _declare(None, DESIGN, _COUNT, "providers", "The fewest exempt providers.")
+    max_exempt: int | None = _declare(None, DESIGN, _COUNT, "providers", "The most exempt providers.")
+    systems_together: bool = _declare(
+        False, DESIGN, Switch(), "", "Providers that share a system share a tier.")
+    min_options_per_region: int | None = _declare(
+        None, DESIGN, _COUNT, "providers",
+        "Each region has this many providers at which members pay nothing extra, or all of its "
+        "providers where it has fewer.")
+    max_miles: float | None = _declare(
+        None, DESIGN, Number(0, 13_000), "miles",
+        "How far, in a straight line, from today's provider to one at which members pay nothing extra.")
+    min_access_share: float = _declare(
+        1.0, DESIGN, Share(), "share of volume", "How much of today's volume must be within Max miles.")
+    max_member_cost: float | None = _declare(
+        None, DESIGN, Number(), "$ a procedure",
+        "The most that members pay above the reference price, on average, if nobody switches.")
+
+    excess_retained: float = _declare(
+        0.4, RESPONSE, Share(), "share",
+        "The part of its price above the reference price that a provider keeps.")
+    volume_gain: float = _declare(
+        0.2, RESPONSE, Share(), "share",
+        "M1, and the expected case of M1R: the volume that each exempt provider gains.", "beta1 beta β₁ β1")
+    price_sensitivity: float = _declare(
+        0.01, RESPONSE, Number(0, 1000), "per price unit",
+        "M2 and M2R: how strongly patients avoid paying extra. At 0.01, a provider loses about 1% of its "
+        "draw for each price unit.", "a")
+    price_unit: float = _declare(
+        1000.0, RESPONSE, _POSITIVE, "$",
+        "The amount that Price sensitivity is per. Use 1 if prices are in thousands.")
+    exemption_appeal: float = _declare(
+        0.01, RESPONSE, Number(0, MAX_APPEAL), "",
+        "M2 and M2R: how strongly patients favour an exempt provider. 0.01 adds about 1% to its draw.", "d")
+
+    volume_gain_low: float = _declare(0.1, UNCERTAINTY, Share(), "share", "M1R: the lowest Volume gain.")
+    volume_gain_high: float = _declare(0.3, UNCERTAINTY, Share(), "share", "M1R: the highest Volume gain.")
+    range_factor: float = _declare(
+        10.0, UNCERTAINTY, Number(1, 1000), "times",
+        "M2R: Price sensitivity and Exemption appeal may be this many times larger or smaller.", "s")
+    appeal_budget: float | None = _declare(
+        None, UNCERTAINTY, Number(0, 1_000_000), "providers",
+        "M2R: at how many providers Exemption appeal may be off. Blank is a fifth of them.", "gamma_d Γd")
+    price_budget: float | None = _declare(
+        None, UNCERTAINTY, Number(0, 1_000_000), "providers",
+        "M2R: at how many providers Price sensitivity may be off. Blank is a fifth of them.", "gamma_a Γa")
+
+    gap: float = _declare(
+        1e-5, SOLVER, Share(0, 0.5), "share of cost",
+        "The result is proved to be within this of the cheapest network. Less than 1e-9 counts as 1e-9.")
+    time_limit: float = _declare(
+        60.0, SOLVER, Number(1e-9, 1_000_000), "seconds",
+        "After this, the best network so far is returned, marked as not proved.")
+    method: str = _declare(
+        "fast", SOLVER, Choice(("fast", "paper")), "",
+        "paper solves the formulations as the paper prints them, which can take minutes.")
+
+    quality_min: float = _declare(1.0, READING, _RATING, "rating", "The bottom of the rating scale.")
+    quality_max: float = _declare(5.0, READING, _RATING, "rating", "The top of the rating scale.")
+    unrated: str = _declare(
+        "average", READING, Choice(("average", "drop")), "",
+        "A provider with no rating gets the mean of the rated ones (average), or is left out (drop).")
+    where: tuple[str, ...] = _declare(
+        (), READING, Filters(), "COLUMN=VALUE",
+        "Keeps the matching rows. Several mean 'or' within a column and 'and' across columns.")
+    aggregate: bool = _declare(
+        False, READING, Switch(), "",
+        "Merges the rows of one provider: volumes add up, and prices are weighted by volume.")
+    price_is_total: bool = _declare(
+        False, READING, Switch(), "", "The price column has each row's total, so divide it by the volume.")
+    id_column: str | None = _declare(None, READING, Kind(), "header", "The column of provider IDs.")
+    price_column: str | None = _declare(None, READING, Kind(), "header", "The column of prices.")
+    volume_column: str | None = _declare(None, READING, Kind(), "header", "The column of volumes.")
+    quality_column: str | None = _declare(None, READING, Kind(), "header", "The column of ratings.")
+    procedure_column: str | None = _declare(None, READING, Kind(), "header", "The column of procedures.")
+    decimal: str | None = _declare(
+        None, READING, Choice((POINT, COMMA)), "",
+        "The decimal mark of numbers stored as text, where the table does not settle it.")
+    encoding: str | None = _declare(
+        None, READING, Kind(), "", "The code page of a text file that is not Unicode or Western: cp1250.")
+    sheet: str | None = _declare(None, READING, Kind(), "name", "The sheet that holds the table.")
+    ratings: str | None = _declare(
+        None, READING, Kind(), "file", "A second file that gives the ratings, joined by provider ID.")
+    # fmt: on
+
+    def updated(self, values: Mapping[str, object]) -> "Settings":
+        """These settings with some changed. Names and values may be written as a user would."""
+        faults, changes = Faults(), {}
+        for name, value in values.items():
+            try:
+                setting = find_setting(name)
+                changes[setting.name] = setting.parse(value)
+            except InputError as error:
+                faults.add(str(error))
+        faults.raise_any()
+        return replace(self, **changes)
+
+    def check(self) -> None:
+        """Refuse values that are valid alone but not together."""
+        if self.quality_min >= self.quality_max:
+            raise InputError(f"{self.say('quality_min')} must be below {self.say('quality_max')}.")
+        if self.model == "M1R" and self.volume_gain_low > self.volume_gain_high:
+            raise InputError(f"{self.say('volume_gain_low')} is above {self.say('volume_gain_high')}. Swap them.")
+        if self.model == "M2R" and self.exemption_appeal * self.range_factor > MAX_APPEAL:
+            raise InputError(
+                f"{self.say('exemption_appeal')} times {self.say('range_factor')} is above {MAX_APPEAL}, "
+                "so one provider could draw nearly every patient. Lower one of them."
+            )
+
+    def as_json(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in SETTINGS} | {"where": list(self.where)}
+
+    def plan_share(self, price: Any) -> Any:
+        """An array of prices, less the member's copay and coinsurance."""
+        return (1 - self.coinsurance) * (price - self.copay).clip(0)
+
+    def say(self, name: str) -> str:
+        """A setting with its value, for a sentence: `Min quality 4`."""
+        return f"{label(name)} {SETTINGS[name].kind.show(getattr(self, name))}"
+
+
+SETTINGS = {f.name: Setting(f.name, f.default, *f.metadata["about"]) for f in fields(Settings)}
+_SPELLINGS = {squash(word): s for s in SETTINGS.values() for word in (s.name, *s.symbols)}
+
+# These name a file or a part of one, so a sheet or a formula cannot set them.
+FILE_SETTINGS = ("encoding", "sheet", "ratings")
+# These have done their work once a table has been read and written out clean.
+SPENT_ON_READING = (
+    *FILE_SETTINGS,
+    "where",
+    "aggregate",
+    "price_is_total",
+    "decimal",
+    *(n for n in SETTINGS if n.endswith("_column")),
+)
+
+
+def find_setting(name: object) -> Setting:
+    if setting := _SPELLINGS.get(squash(name)):
+        return setting
+    typed = str(name).strip().replace(" ", "_").replace("-", "_")
+    raise InputError(f"{quoted(name)} is not a setting. {suggest(typed, SETTINGS)}")

@@ -1,0 +1,51 @@
+"""M2: patients choose by a logit, so the cost is a ratio, V·Σ w·price / Σ w.
+
+A network costs at most V·λ exactly when h = Σ w·(price − λ) ≤ 0, and h is linear in y.
+"""
+
+import numpy as np
+
+from ...economics.market import Market
+from ...economics.outcome import objective
+from ...inputs.providers import Flags, Floats
+from ..tiers import Block
+from .cost import Cost, Region, minimising
+
+
+class Heterogeneous(Cost):
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.inside, self.outside = market.sides
+        self.floor = market.total_volume * float(market.capped_price.min())
+        self.ceiling = market.total_volume * float(market.new_price.max())
+        # Σw is never below this. It is also the scale of h, unless it is so small as to blow h up.
+        self.least_weight = float((self.outside.lowest if self.outside.budget else self.outside.weight).sum())
+        self.scale = max(self.least_weight, 0.1 * market.total_volume)
+
+    def price(self, exempt: Flags) -> float:
+        return objective(self.market, exempt)
+
+    def unit_cost(self, exempt: Floats) -> float:
+        """λ of a fractional network, in the nominal case."""
+        inside, outside = self.inside.weight * exempt, self.outside.weight * (1 - exempt)
+        return float((inside @ self.inside.price + outside @ self.outside.price) / (inside + outside).sum())
+
+    def terms(self, unit_cost: float) -> tuple[Floats, Floats]:
+        """Each provider's part of h when exempt, and when capped."""
+        return (
+            self.inside.weight * (self.inside.price - unit_cost),
+            self.outside.weight * (self.outside.price - unit_cost),
+        )
+
+    def tangent(self, exempt: Floats) -> Floats:
+        inside, outside = self.terms(self.unit_cost(np.clip(exempt, 0, 1)))
+        return (inside - outside) / self.market.baseline_cost
+
+    def estimate(self, region: Region, target: float, final: bool) -> Block:
+        unit_cost = target / self.market.total_volume
+        inside, outside = (term / (unit_cost * self.scale) for term in self.terms(unit_cost))
+        return minimising(region.tiers.exempt(inside - outside, outside.sum()))
+
+    def bound(self, least: float, target: float) -> float:
+        """λ + h/min Σw"""
+        return target * (1 + min(least, 0) * self.scale / self.least_weight)

@@ -1,0 +1,96 @@
+"""M1 and M1R: every exempt provider gains the same share β of its volume.
+
+With δ = p̄ − m, the capped volume U = Σ v·(1 − y), its discount D = Σ v·δ·(1 − y) and t = D/U:
+
+    cost(β) = p̄·V − (1 + β)·Σ v·δ + (1 + β)·Σ v·f·y + β·V·t
+
+All is linear but D = t·U, which McCormick's planes bound on a box of (U, t).
+"""
+
+import numpy as np
+from pyomo.core import Block as PyomoBlock
+from pyomo.core import Constraint, ConstraintList, Var
+
+from ...economics.market import Market
+from ...economics.outcome import objective
+from ...inputs.providers import Flags, Floats
+from ..tiers import Block, Expression, Tiers
+from .cost import Cost, Region, minimising
+
+# A cut of U's range leaves at least this share of it on each side, so that both halves shrink.
+LEAST_PART = 0.1
+
+
+class Homogeneous(Cost):
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        # In these units the mean volume is 1 and the highest capped price is 100.
+        top = float(market.capped_price.max())
+        self.n = len(market)
+        self.volume = market.volume / market.total_volume * self.n
+        self.discount = 100 * (1 - market.capped_price / top)
+        self.excess = self.volume * 100 * market.excess / top
+        self.unit = market.total_volume / self.n * top / 100
+        self.all_discount = float(self.volume @ self.discount)
+        self.floor = market.total_volume * float(market.capped_price.min())
+        self.ceiling = market.total_volume * float(market.new_price.max())
+        gain = max(market.gains)
+        self.box = ((self.n * gain / (1 + gain) * (1 - 1e-8), self.n), (0.0, float(self.discount.max())))
+
+    def declare(self, tiers: Tiers) -> None:
+        self.block = block = tiers.model.cost = PyomoBlock(concrete=True)
+        block.U = Var(bounds=self.box[0])
+        block.t = Var(bounds=self.box[1])
+        block.D = Var(bounds=(0, self.all_discount))
+        block.F = Var(bounds=(0, float(self.excess.sum())))
+        block.capped_volume = Constraint(expr=tiers.capped(self.volume) == block.U)
+        block.capped_discount = Constraint(expr=tiers.capped(self.volume * self.discount) == block.D)
+        block.exempt_excess = Constraint(expr=tiers.exempt(self.excess) == block.F)
+        self.scalars = (block.U, block.t)
+
+    def _cost(self, gain: float, excess: Expression, t: Expression) -> Expression:
+        return 100 * self.n + (1 + gain) * (excess - self.all_discount) + gain * self.n * t
+
+    def _point(self, exempt: Floats) -> tuple[float, float]:
+        capped = self.volume * (1 - exempt)
+        volume = max(float(capped.sum()), 1e-12)
+        return volume, float(capped @ self.discount) / volume
+
+    def price(self, exempt: Flags) -> float:
+        return objective(self.market, exempt)
+
+    def tangent(self, exempt: Floats) -> Floats:
+        volume, t = self._point(exempt)
+        gain = max(self.market.gains, key=lambda gain: self._cost(gain, self.excess @ exempt, t))
+        moving = gain * self.n * self.volume * (t - self.discount) / max(volume, self.box[0][0], 1e-12)
+        return ((1 + gain) * self.excess + moving) / (100 * self.n)
+
+    def estimate(self, region: Region, target: float, final: bool) -> Block:
+        (u_low, u_high), (t_low, t_high) = region.box
+        shared, block = self.block, PyomoBlock(concrete=True)
+        block.rows = ConstraintList()
+        for u, t in ((u_low, t_high), (u_high, t_low)):
+            block.rows.add(u * shared.t + t * shared.U - u * t >= shared.D)
+        costs = [self._cost(gain, shared.F, shared.t) for gain in self.market.gains]
+        allowed = target / self.unit
+        if len(costs) == 1:
+            return minimising(costs[0] / allowed - 1, block)
+        block.worst = Var(bounds=(-allowed - 100 * self.n, 100 * self.n))
+        for cost in costs:
+            block.rows.add(block.worst >= cost - allowed)
+        return minimising(block.worst / allowed, block)
+
+    def looseness(self, region: Region, exempt: Floats) -> float:
+        (u_low, u_high), (t_low, t_high) = region.box
+        volume, t = self._point(exempt)
+        miss = min((volume - u_low) * (t_high - t) / max(u_low, 1e-12), (u_high - volume) * (t - t_low) / u_high)
+        return max(self.market.gains) * max(miss, 0) / 100
+
+    def split_to_tighten(self, region: Region, exempt: Floats) -> list[Region]:
+        """The planes are exact at the ends of U's range, so cut it at this point."""
+        (low, high), t_range = region.box
+        if self.looseness(region, exempt) < 1e-12:
+            return []
+        margin = LEAST_PART * (high - low)
+        middle = float(np.clip(self._point(exempt)[0], low + margin, high - margin))
+        return [region.but(box=(half, t_range)) for half in ((low, middle), (middle, high))]

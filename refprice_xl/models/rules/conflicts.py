@@ -1,0 +1,68 @@
+"""A set of rules that cannot all be met, in the user's words."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...basics.in_words import counted, listed, percent, quoted
+from ...economics.market import Market
+from ...inputs.providers import Flags
+from .design_rules import Distance, RegionOptions, SystemsTogether
+from .paper_rules import PatientsToMove, Quality, Satisfaction
+from .rule import Rule
+
+
+def describe(market: Market, rules: Sequence[Rule]) -> str:
+    settings = market.settings
+    if {rule.name for rule in rules} == {Quality.name, Satisfaction.name}:
+        return (
+            f"No network keeps dissatisfied patients under {percent(settings.max_dissatisfied)} while its "
+            f"exempt providers rate {percent(settings.quality_uplift)} above average."
+        )
+    together = " together" if len(rules) > 1 else ""
+    sentences = [f"No network meets {listed((rule.words for rule in rules), most=20)}{together}."]
+    sentences += list(_culprits(market, rules))[:1]
+    for rule in rules:
+        if isinstance(rule, PatientsToMove):
+            sentences.append(
+                f"In {settings.model} the capped providers must hold {rule.limit:.1%} of the volume, to "
+                "supply the patients that exempt ones gain; M2 and M2R have no such limit."
+            )
+    return " ".join(sentences)
+
+
+def _union(market: Market, masks: Sequence[Flags | None]) -> Flags:
+    return np.asarray(np.any([np.zeros(len(market), dtype=bool), *(m for m in masks if m is not None)], axis=0))
+
+
+def _culprits(market: Market, rules: Sequence[Rule]) -> Iterator[str]:
+    """Places where the conflict can be pointed at."""
+    table = market.table
+    barred, required = _union(market, [r.barred for r in rules]), _union(market, [r.required for r in rules])
+    bars = listed(rule.words for rule in rules if rule.barred is not None)
+    if (barred & required).any():
+        floors = listed(rule.words for rule in rules if rule.barred is not None and rule.required is None)
+        yield f"Forced to be exempt, but below {floors}: {table.names(barred & required)}."
+    for rule in rules:
+        if isinstance(rule, SystemsTogether):
+            for system, members in rule.systems.items():
+                if barred[members].any() and required[members].any():
+                    inside, outside = (table.name(members[mask[members]][0]) for mask in (required, barred))
+                    yield f"In {system}, {quoted(inside)} must be exempt and {quoted(outside)} cannot be."
+        if isinstance(rule, RegionOptions):
+            for region, (dear, missing) in rule.shortfalls.items():
+                cheap, able = len(rule.regions[region]) - len(dear), int((~barred[dear]).sum())
+                if able < missing:
+                    have = {0: "none", 1: "only one"}.get(cheap + able, f"only {cheap + able}")
+                    verb = "meet" if cheap + able > 1 else "meets"
+                    yield (
+                        f"{region} needs {counted(cheap + missing, 'option')}, but {have} of its providers "
+                        f"{verb} {bars}" + (" or is priced within the cap." if cheap else ".")
+                    )
+        if isinstance(rule, Distance) and not rule.check(~barred).met:
+            stranded = table.names(rule.stranded(~barred))
+            yield f"No provider within reach of {stranded} is priced within the cap or meets {bars}."
+        if rule.name == "min_exempt" and (~barred).sum() < rule.limit:
+            yield f"Only {counted(int((~barred).sum()), 'provider')} can be exempt."
+        if rule.name == "max_exempt" and required.sum() > rule.limit:
+            yield f"The Rule column forces {counted(int(required.sum()), 'provider')} to be exempt."

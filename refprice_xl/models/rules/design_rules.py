@@ -1,0 +1,214 @@
+"""The rules that a benefits team adds. Each binds in every model and in both methods.
+
+An option is a provider at which a member pays nothing extra: exempt, or priced within the cap.
+"""
+
+import numpy as np
+from pyomo.core import Constraint, ConstraintList, Var
+
+from ...basics.in_words import counted, listed
+from ...basics.names import label
+from ...economics.market import Market
+from ...inputs.providers import CAPPED, EXEMPT, Flags, Floats, Ints
+from ..tiers import Block, Tiers
+from .geography import neighbours
+from .rule import MONEY, SHARE, Rule, Total
+
+
+class ForcedTiers(Rule):
+    """y is given where the `rule` column says exempt or capped."""
+
+    name, measure = "rule", "Providers outside their forced tier"
+
+    def __init__(self, market: Market) -> None:
+        super().__init__(market)
+        self.required, self.barred = market.table["rule"] == EXEMPT, market.table["rule"] == CAPPED
+
+    @property
+    def words(self) -> str:
+        return "the tiers forced in the Rule column"
+
+    def value(self, exempt: Flags) -> float:
+        return float(np.where(exempt, self.market.table["rule"] == CAPPED, self.market.table["rule"] == EXEMPT).sum())
+
+
+class Floor(Rule):
+    """y = 0 where the provider's rating or volume is below the floor."""
+
+    barred: Flags
+
+    def __init__(self, market: Market, column: str) -> None:
+        super().__init__(market)
+        self.name, self.measure = f"min_{column}", f"Exempt providers below the {column} floor"
+        self.barred = market.table[column] < getattr(market.settings, self.name)
+
+    def value(self, exempt: Flags) -> float:
+        return float((exempt & self.barred).sum())
+
+
+class TierSize(Rule):
+    """Σ y is at least `min_exempt`, or at most `max_exempt`."""
+
+    measure = "Exempt providers"
+
+    def __init__(self, market: Market, name: str) -> None:
+        super().__init__(market)
+        self.name, self.limit, self.at_least = name, getattr(market.settings, name), name == "min_exempt"
+
+    def constrain(self, block: Block, tiers: Tiers) -> None:
+        size = tiers.exempt(np.ones(len(self.market)))
+        block.row = Constraint(expr=size >= self.limit if self.at_least else size <= self.limit)
+
+    def value(self, exempt: Flags) -> float:
+        return float(exempt.sum())
+
+
+class SystemsTogether(Rule):
+    """Providers that share a system share one y."""
+
+    name, measure = "systems_together", "Systems split between the tiers"
+
+    def __init__(self, market: Market) -> None:
+        super().__init__(market)
+        self.systems = market.table.groups("system")
+        self.ties = tuple(self.systems.values())
+
+    @property
+    def words(self) -> str:
+        return label(self.name)
+
+    def value(self, exempt: Flags) -> float:
+        return float(sum(exempt[members].any() != exempt[members].all() for members in self.ties))
+
+
+class RegionOptions(Rule):
+    """Each region has `min_options_per_region` options, or all its providers where it has fewer."""
+
+    name, measure = "min_options_per_region", "Regions short of options"
+    sees_place = True
+
+    def __init__(self, market: Market) -> None:
+        super().__init__(market)
+        wanted = market.settings.min_options_per_region or 0
+        self.regions = market.table.groups("region")
+        self.shortfalls: dict[str, tuple[Ints, int]] = {}
+        for region, members in self.regions.items():
+            dear = members[~market.within_cap[members]]
+            if (missing := min(wanted, len(members)) - (len(members) - len(dear))) > 0:
+                self.shortfalls[region] = (dear, missing)
+
+    def constrain(self, block: Block, tiers: Tiers) -> None:
+        block.rows = ConstraintList()
+        for dear, missing in self.shortfalls.values():
+            block.rows.add(tiers.count(dear) >= missing)
+
+    def value(self, exempt: Flags) -> float:
+        return float(sum(exempt[dear].sum() < missing for dear, missing in self.shortfalls.values()))
+
+
+class Distance(Rule):
+    """`min_access_share` of today's volume is at a provider with an option within `max_miles`."""
+
+    name, measure, unit, at_least = "max_miles", "Volume with an option within reach", SHARE, True
+    sees_place = True
+
+    def __init__(self, market: Market) -> None:
+        super().__init__(market)
+        self.limit = market.settings.min_access_share
+        volume = np.where(located(market), market.volume, 0)
+        self.share: Floats = volume / volume.sum()
+        exposed = np.flatnonzero((volume > 0) & ~market.within_cap)
+        place = market.table["latitude"], market.table["longitude"]
+        # Only those with no option nearby in any case need a row. Those with the same neighbours share it.
+        gaps: dict[bytes, tuple[Ints, list[int]]] = {}
+        for origin, near in neighbours(*place, exposed, market.settings.max_miles or 0):
+            if not market.within_cap[near].any():
+                gaps.setdefault(near.tobytes(), (near, []))[1].append(origin)
+        self.gaps = [(near, origins, float(self.share[origins].sum())) for near, origins in gaps.values()]
+
+    @property
+    def words(self) -> str:
+        return f"{super().words} with {self.market.settings.say('min_access_share')}"
+
+    def constrain(self, block: Block, tiers: Tiers) -> None:
+        if not self.gaps:
+            return
+        block.stranded = Var(range(len(self.gaps)), bounds=(0, 1))
+        block.rows = ConstraintList()
+        for stranded, (near, _, share) in zip(block.stranded.values(), self.gaps, strict=True):
+            block.rows.add(tiers.count(near) + stranded >= 1)
+            if share > 1 - self.limit + 1e-9:
+                stranded.setub(0)
+        lost = sum(share * block.stranded[k] for k, (_, _, share) in enumerate(self.gaps))
+        block.row = Constraint(expr=lost <= 1 - self.limit)
+
+    def stranded(self, exempt: Flags) -> Flags:
+        """The providers with no option within reach."""
+        found = np.zeros(len(exempt), dtype=bool)
+        for near, origins, _ in self.gaps:
+            found[origins] = not exempt[near].any()
+        return found
+
+    def value(self, exempt: Flags) -> float:
+        return float(1 - self.share[self.stranded(exempt)].sum())
+
+
+class MemberCost(Total):
+    """Σ v·f·(1 − y)/V ≤ `max_member_cost`: what members pay extra if nobody switches."""
+
+    name, measure, unit = "max_member_cost", "Members' mean extra cost if nobody switches", MONEY
+
+    def __init__(self, market: Market) -> None:
+        super().__init__(market)
+        self.weights = market.volume * market.excess / market.total_volume
+        self.limit = market.settings.max_member_cost or 0
+
+
+def located(market: Market) -> Flags:
+    table = market.table
+    if "latitude" not in table or "longitude" not in table:
+        return np.zeros(len(table), dtype=bool)
+    return np.asarray(~np.isnan(table["latitude"] + table["longitude"]))
+
+
+def design_rules(market: Market) -> tuple[list[Rule], list[str]]:
+    """The rules that are on, and a warning for each that lacks a column or some of its cells."""
+    settings, table = market.settings, market.table
+    rules: list[Rule] = []
+    warnings = []
+
+    def usable(name: str, columns: list[str], known: Flags, fate: str) -> bool:
+        if not known.any():
+            lacking = listed(f'"{column}"' for column in columns)
+            warnings.append(
+                f'"{label(name)}" ({name}) was NOT applied: the table has no {lacking} values. '
+                "Add them, or clear the setting."
+            )
+        elif not known.all():
+            who = f"{counted(int((~known).sum()), 'provider')} ({table.names(~known)})"
+            warnings.append(f"No {listed(columns, 'or')} for {who}: {fate}.")
+        return bool(known.any())
+
+    def filled(column: str) -> Flags:
+        return np.asarray(table[column] != "") if column in table else np.zeros(len(table), dtype=bool)
+
+    if filled("rule").any():
+        rules.append(ForcedTiers(market))
+    rules += [Floor(market, c) for c in ("quality", "volume") if getattr(settings, f"min_{c}") is not None]
+    rules += [TierSize(market, n) for n in ("min_exempt", "max_exempt") if getattr(settings, n) is not None]
+    if settings.systems_together and usable("systems_together", ["system"], filled("system"), "each stands alone"):
+        rules.append(SystemsTogether(market))
+    if settings.min_options_per_region and usable(
+        "min_options_per_region", ["region"], filled("region"), "counted in no region"
+    ):
+        rules.append(RegionOptions(market))
+    if settings.max_miles is not None:
+        known = located(market)
+        known = known & bool(market.volume[known].any())
+        if usable("max_miles", ["latitude", "longitude"], known, "counted neither as volume nor as an option"):
+            rules.append(Distance(market))
+    elif settings.min_access_share != 1:
+        warnings.append(f'{settings.say("min_access_share")} was NOT applied: it needs "Max miles".')
+    if settings.max_member_cost is not None:
+        rules.append(MemberCost(market))
+    return rules, warnings

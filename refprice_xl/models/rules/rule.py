@@ -1,0 +1,87 @@
+"""What a rule is."""
+
+from dataclasses import dataclass
+
+from pyomo.core import Constraint
+
+from ...basics.names import label
+from ...economics.market import Market
+from ...inputs.providers import Flags, Floats, Ints
+from ..tiers import Block, Tiers
+
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Check:
+    """How one network stands against one rule. A negative slack breaks it."""
+
+    rule: str
+    measure: str
+    unit: str
+    value: float
+    limit: float
+    slack: float
+    met: bool
+
+
+SHARE, RATING, COUNT, MONEY = "share", "rating", "count", "money"
+
+
+class Rule:
+    """A condition on the network: a measure of it, kept above or below a limit.
+
+    `name` is the setting that controls it. A rule binds through any of `barred`, `required`,
+    `ties` and `constrain`; `value` measures a given network without a solver.
+    """
+
+    name: str
+    measure: str
+    unit: str = COUNT
+    limit: float = 0
+    at_least = False
+    sees_place = False
+    barred: Flags | None = None
+    required: Flags | None = None
+    ties: tuple[Ints, ...] = ()
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+
+    @property
+    def words(self) -> str:
+        """The rule as the user set it: `Min quality 4`."""
+        return self.market.settings.say(self.name)
+
+    def constrain(self, block: Block, tiers: Tiers) -> None:
+        """Add the rule's rows, if it has any."""
+
+    def constrain_as_printed(self, block: Block, tiers: Tiers) -> None:
+        self.constrain(block, tiers)
+
+    def value(self, exempt: Flags) -> float:
+        raise NotImplementedError
+
+    def check(self, exempt: Flags) -> Check:
+        value = self.value(exempt)
+        slack = value - self.limit if self.at_least else self.limit - value
+        met = slack >= -ROUNDING * max(1, abs(self.limit))
+        return Check(self.name, self.measure, self.unit, value, self.limit, max(slack, 0) if met else slack, met)
+
+
+class Total(Rule):
+    """Σ weights·(1 − y) against the limit."""
+
+    weights: Floats
+
+    def constrain(self, block: Block, tiers: Tiers) -> None:
+        total = tiers.capped(self.weights)
+        block.row = Constraint(expr=total >= self.limit if self.at_least else total <= self.limit)
+
+    def value(self, exempt: Flags) -> float:
+        return float(self.weights[~exempt].sum())
+
+
+def title(rule: str) -> str:
+    """A rule's name in a sheet."""
+    return "Forced tiers" if rule == "rule" else label(rule)

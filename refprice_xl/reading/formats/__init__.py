@@ -1,0 +1,1 @@
+"""Each kind of file as grids of cells. `reading/sources.py` chooses between them."""

@@ -1,0 +1,1 @@
+"""Answers in words and plain tables: sentences, terminal text, CSV and formula grids."""

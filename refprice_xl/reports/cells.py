@@ -1,0 +1,22 @@
+"""Rows of plain values, which a sheet, a formula, a CSV file and the terminal can all show."""
+
+import textwrap
+from typing import Any
+
+Cells = list[list[object]]
+# The width in characters at which sentences are broken into rows. Merged cells would not survive a rewrite.
+LINE = 118
+
+
+def rectangle(cells: Cells) -> Cells:
+    """Rows padded with blanks to one length, and at least one cell."""
+    width = max([1, *map(len, cells)])
+    return [[*row, *[None] * (width - len(row))] for row in cells or [[]]]
+
+
+def lines(*sentences: str, width: int = LINE) -> Cells:
+    return [[line] for sentence in sentences for line in textwrap.wrap(sentence, width, break_on_hyphens=False)]
+
+
+def blank_for_nan(values: Any) -> list[object]:
+    return [None if value != value else value for value in values.tolist()]

@@ -1,0 +1,49 @@
+"""An answer as the grids that formulas return."""
+
+from ..analysis.solve import Answer
+from ..basics.in_words import listed
+from ..basics.names import label
+from ..models.rules.rule import title
+from .cells import Cells
+from .sentences import plan_share_note
+from .tables import result_titles
+
+_SUMMARY = (
+    "status",
+    "model",
+    "reference_price",
+    "exempt_count",
+    "objective",
+    "bound",
+    "gap",
+    "baseline_cost",
+    "payer_cost",
+    "member_cost",
+    "savings",
+    "savings_from_price_cuts",
+    "savings_from_patients_moving",
+    "savings_pmpm",
+    "current_cost",
+)
+
+
+def solve_cells(answer: Answer, header_row: int, height: int) -> Cells:
+    """A row for each row of the provider range, so that it lines up beside it."""
+    titles = list(result_titles(answer.market.settings).values())
+    if answer.status == "time_limit":
+        titles[0] += " (not proved: time limit)"
+    cells: Cells = [[None] * len(titles) for _ in range(height)]
+    cells[header_row] = list(titles)
+    columns = [values.tolist() for values in answer.outcome.projections().values()]
+    for row, values in zip(answer.market.table.rows.tolist(), zip(*columns, strict=True), strict=True):
+        cells[row] = list(values)
+    return cells
+
+
+def summary_cells(answer: Answer) -> Cells:
+    figures = answer.figures() | {"reference_price": answer.market.reference}
+    cells: Cells = [[label(key), figures[key]] for key in _SUMMARY if figures[key] is not None]
+    cells += [[f"{title(check.rule)} slack", check.slack] for check in answer.checks]
+    if answer.proof is None:
+        cells.append(["Broken rules", listed(answer.broken_titles, most=20) or "None"])
+    return cells + [["Warning", text] for text in (*answer.warnings, *plan_share_note(answer.market.settings))]

@@ -1,0 +1,96 @@
+"""The tables that the sheets, the terminal and CSV files share."""
+
+from ..analysis.plots import savings_sources
+from ..analysis.report import Report
+from ..analysis.solve import Answer
+from ..basics.in_words import listed
+from ..basics.names import label
+from ..inputs.providers import COLUMNS, Providers
+from ..inputs.setting_kinds import Share
+from ..inputs.settings import SETTINGS, Settings
+from .cells import Cells, blank_for_nan
+from .sentences import shares_cost
+
+LEADING = ("provider_id", "name", "price", "volume", "quality")
+RESULT_TITLES = {
+    "exempt": "Exempt",
+    "new_price": "New price",
+    "payer_price": "Payer pays",
+    "member_price": "Member pays",
+    "new_volume": "New volume",
+    "payer_cost": "Payer cost",
+}
+# The Checks sheet counts on these columns' places.
+FIXED = (*LEADING, *RESULT_TITLES)
+
+
+def result_titles(settings: Settings) -> dict[str, str]:
+    return RESULT_TITLES | ({"new_price": "New price (plan's share)"} if shares_cost(settings) else {})
+
+
+def network_cells(answer: Answer | None) -> Cells:
+    if answer is None:
+        return [[RESULT_TITLES.get(name, label(name)) for name in FIXED]]
+    columns, table = answer.provider_columns(), answer.market.table
+    titles = {name: label(name) for name in (*COLUMNS, "change")} | result_titles(answer.market.settings)
+    rest = [name for name in columns if name not in FIXED and (name not in table or table.has(name))]
+    names = [*FIXED, *sorted(rest, key=lambda name: name != "change")]
+    values = [blank_for_nan(columns[name]) if name in columns else [None] * len(table) for name in names]
+    return [[titles.get(name, name) for name in names], *map(list, zip(*values, strict=True))]
+
+
+def providers_cells(table: Providers) -> Cells:
+    """A table under the documented headers, which reads back as the same table."""
+    columns = {label(name): table.columns.get(name) for name in (*LEADING, *table.columns)} | dict(table.extra)
+    values = [[None] * len(table) if column is None else blank_for_nan(column) for column in columns.values()]
+    return [list(columns), *map(list, zip(*values, strict=True))]
+
+
+UNIT_OF = {
+    **dict.fromkeys(("objective", "payer_cost", "member_cost", "savings", "baseline_cost", "flip_cost"), "money"),
+    **dict.fromkeys(("reference_price", "negotiating_price"), "price"),
+    **dict.fromkeys(("dissatisfied", *(n for n, s in SETTINGS.items() if isinstance(s.kind, Share))), "fine share"),
+    **dict.fromkeys(("exempt", "frontier", "systems_together"), "flag"),
+    "exempt_share": "share",
+}
+
+
+def report_cells(report: Report) -> Cells:
+    """The rows under a header, as a formula returns them."""
+    keys = report.keys
+    return [[label(key) for key in keys], *([row[key] for key in keys] for row in report.rows)]
+
+
+COST_TITLES = ["What it costs", "A year", "A procedure", "A member a month"]
+ALTERNATIVE_TITLES = ["Beside other networks", "Exempt", "Plan's cost", "Savings", "Members pay extra", "Rules broken"]
+
+
+def cost_cells(answer: Answer) -> Cells:
+    market, outcome = answer.market, answer.outcome
+    amounts = {
+        "Plan's cost with no reference price": market.baseline_cost,
+        "Plan's cost with this network": outcome.payer_cost,
+        "Savings": outcome.savings,
+        **savings_sources(outcome),
+    }
+    if market.robust:
+        amounts["Plan's cost in the worst case"] = outcome.objective
+    members = market.settings.members
+    rows: Cells = [
+        [name, amount, amount / market.total_volume, amount / members / 12 if members else None]
+        for name, amount in amounts.items()
+    ]
+    return [[*COST_TITLES[:3], COST_TITLES[3] if members else None], *rows]
+
+
+def alternative_cells(answer: Answer) -> Cells:
+    networks = {
+        "This network": answer,
+        "Simple rule: within the cap, and average or better": answer.simple_rule(),
+        **({} if answer.current is None else {"Today's tiers, under these settings": answer.beside(answer.current)}),
+    }
+    rows: Cells = []
+    for name, other in networks.items():
+        outcome, broken = other.outcome, listed(other.broken_titles, most=20) or "None"
+        rows.append([name, outcome.exempt_count, outcome.payer_cost, outcome.savings, outcome.member_cost, broken])
+    return [list(ALTERNATIVE_TITLES), *rows]

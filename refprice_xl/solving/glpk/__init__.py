@@ -1,0 +1,1 @@
+"""The bridge to GLPK. It knows linear programs, and nothing of providers."""

@@ -1,0 +1,270 @@
+"""The bridge to GLPK. It aborts the process on a bad call, so every number is checked first."""
+
+import ctypes
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import swiglpk as glp
+from numpy.typing import NDArray
+
+from ...basics.errors import OutOfTime, SolverError
+from ...inputs.providers import Floats
+from .clock import TOO_LATE, Clock
+from .program import Program
+
+# GLPK's tolerances are absolute, and our objectives are shares of the cost.
+_MAGNIFY = 1e5
+_FEASIBLE = 1e-9
+_NEGLIGIBLE = 1e-13
+_INACCURATE = "GLPK lost its accuracy. Check for prices, volumes or settings of extreme size."
+
+
+# GLPK is not thread-safe.
+LOCK = threading.RLock()
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxed:
+    """A linear program's solution. No point with x moved by Δ is below bound + |reduced·Δ|."""
+
+    point: Floats
+    bound: float
+    reduced: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Whole:
+    """An integer solution, and an objective that none is below."""
+
+    point: Floats
+    bound: float
+    finished: bool = True
+
+
+def _c_array(values: NDArray[Any]) -> Any:
+    """A copy in GLPK's memory, counted from 1. Filling it item by item would take most of a solve."""
+    whole = values.dtype.kind == "i"
+    data = np.ascontiguousarray(values, dtype=np.intc if whole else np.double)
+    array = (glp.intArray if whole else glp.doubleArray)(len(data) + 1)
+    ctypes.memmove(int(array.this) + data.itemsize, data.ctypes.data, data.nbytes)
+    return array
+
+
+class Glpk:
+    """A program inside GLPK, less its fixed variables and the rows that cannot bind.
+
+    Each method returns None only where the program is proved infeasible.
+    """
+
+    handle: Any = None
+    # What the loaded costs are multiplied by, and whether the last branching ran out of time.
+    magnify, stopped = 1.0, False
+
+    def __init__(self, program: Program, clock: Clock) -> None:
+        self.program, self.clock = program, clock
+        p = program
+        if not all(np.isfinite(part).all() for part in (p.value, p.low, p.high)) or not (p.row_low <= p.row_high).all():
+            raise SolverError(_INACCURATE)
+        is_free = p.low < p.high
+        self.free = np.flatnonzero(is_free)
+        self.low, self.high = p.low[self.free], p.high[self.free]
+        count = len(p.row_low)
+        at_low, at_high = p.value * p.low[p.column], p.value * p.high[p.column]
+        least = np.bincount(p.row, np.minimum(at_low, at_high), count)
+        most = np.bincount(p.row, np.maximum(at_low, at_high), count)
+        margin = _FEASIBLE * (1 + np.maximum(np.abs(least), np.abs(most)))
+        self.infeasible = bool(
+            (p.low > p.high).any() or (least > p.row_high + margin).any() or (most < p.row_low - margin).any()
+        )
+        live = is_free[p.column]
+        size = np.zeros(count)
+        np.maximum.at(size, p.row[live], np.abs(p.value[live]))
+        kept = ((least < p.row_low) | (most > p.row_high)) & (most - least > margin * 1e-3)
+        fixed = np.bincount(p.row, np.where(live, 0, at_low), count)
+        # A row that is met only within rounding is moved to where it can just be met.
+        self.row_low = (np.minimum(p.row_low, most) - fixed)[kept] / size[kept]
+        self.row_high = (np.maximum(p.row_high, least) - fixed)[kept] / size[kept]
+        live &= kept[p.row] & (np.abs(p.value) > _NEGLIGIBLE * size[p.row])
+        self.row = (np.cumsum(kept) - 1)[p.row[live]]
+        self.column = (np.cumsum(is_free) - 1)[p.column[live]]
+        self.value = p.value[live] / size[p.row[live]]
+        if len(self.row) and not self.infeasible:
+            self._load()
+
+    def __del__(self, delete: Any = glp.glp_delete_prob) -> None:
+        if self.handle is not None:
+            delete(self.handle)
+
+    def _load(self) -> None:
+        glp.glp_term_out(glp.GLP_OFF)
+        self.handle = handle = glp.glp_create_prob()
+        glp.glp_add_rows(handle, len(self.row_low))
+        glp.glp_add_cols(handle, len(self.free))
+        for i, (low, high) in enumerate(zip(self.row_low.tolist(), self.row_high.tolist(), strict=True), 1):
+            if low == -np.inf:
+                glp.glp_set_row_bnds(handle, i, glp.GLP_UP, 0, high)
+            elif high == np.inf:
+                glp.glp_set_row_bnds(handle, i, glp.GLP_LO, low, 0)
+            else:
+                glp.glp_set_row_bnds(handle, i, glp.GLP_DB if high - low > 1e-9 else glp.GLP_FX, low, high)
+        set_bounds, boxed = glp.glp_set_col_bnds, glp.GLP_DB
+        for j, (low, high) in enumerate(zip(self.low.tolist(), self.high.tolist(), strict=True), 1):
+            set_bounds(handle, j, boxed, low, high)
+        entries = _c_array(self.row + 1), _c_array(self.column + 1), _c_array(self.value)
+        glp.glp_load_matrix(handle, len(self.value), *entries)
+        self.loaded_cost = np.zeros(len(self.free))
+        # A total that one equation defines starts in the basis, which passes its cost on to the providers.
+        # Left out, it makes the dual simplex stall for a pivot a provider.
+        in_equation = (self.row_low == self.row_high)[self.row]
+        once = np.bincount(self.column[in_equation], minlength=len(self.free)) == 1
+        defined = in_equation & (once & (self.high > 1))[self.column]
+        self.totals = dict(zip((self.row[defined] + 1).tolist(), (self.column[defined] + 1).tolist(), strict=True))
+
+    def _read(self, getter: Any, count: int) -> Floats:
+        handle = self.handle
+        return np.array([getter(handle, k) for k in range(1, count + 1)])
+
+    def _simplex(self, cost: Floats) -> bool:
+        if not np.isfinite(cost).all():
+            raise SolverError(_INACCURATE)
+        handle, set_cost = self.handle, glp.glp_set_obj_coef
+        changed = np.flatnonzero(cost != self.loaded_cost)
+        for j, coefficient in zip((changed + 1).tolist(), cost[changed].tolist(), strict=True):
+            set_cost(handle, j, coefficient)
+        self.loaded_cost = cost
+        options = glp.glp_smcp()
+        glp.glp_init_smcp(options)
+        options.msg_lev, options.it_lim = glp.GLP_MSG_OFF, 1000 + 50 * (len(self.row_low) + len(self.free))
+        # All variables are boxed, so the slack basis is dual feasible and long steps finish in a few pivots.
+        for options.meth, options.r_test in (
+            (glp.GLP_DUALP, glp.GLP_RT_FLIP),
+            (glp.GLP_PRIMAL, glp.GLP_RT_HAR),
+        ):
+            glp.glp_std_basis(handle)
+            for i, j in self.totals.items():
+                glp.glp_set_row_stat(handle, i, glp.GLP_NS)
+                glp.glp_set_col_stat(handle, j, glp.GLP_BS)
+            options.tm_lim = self.clock.milliseconds_left()
+            if glp.glp_simplex(handle, options) == 0 and glp.glp_get_status(handle) in (
+                glp.GLP_OPT,
+                glp.GLP_NOFEAS,
+            ):
+                return bool(glp.glp_get_status(handle) == glp.GLP_OPT)
+            glp.glp_scale_prob(handle, glp.GLP_SF_AUTO)
+        self.clock.milliseconds_left()
+        raise SolverError(_INACCURATE)
+
+    def _whole_point(self, values: Floats) -> Floats:
+        point = self.program.low.copy()
+        point[self.free] = values
+        return point
+
+    def relax(self, cost: Floats | None = None, nudge: Floats | None = None, with_point: bool = True) -> Relaxed | None:
+        """Minimise the program's objective, or `cost`, with fractions allowed.
+
+        Where most variables cost nothing, the dual simplex stalls for 200 pivots. A small `nudge` to
+        the first ones' costs breaks the ties. The bound is still that of the true cost.
+        """
+        if self.infeasible:
+            return None
+        p = self.program
+        cost, offset = (p.cost, p.offset) if cost is None else (cost, 0.0)
+        reduced, bound = cost.copy(), offset
+        if self.handle is not None:
+            self.magnify = magnify = min(_MAGNIFY, 1000 / max(float(np.abs(cost[self.free]).max()), 1e-300))
+            steer = cost.copy()
+            if nudge is not None:
+                steer[: len(nudge)] += nudge
+            if not self._simplex(steer[self.free] * magnify):
+                return None
+            # The bound is rebuilt from the multipliers, so that it holds whatever GLPK's tolerances were.
+            dual = self._read(glp.glp_get_row_dual, len(self.row_low)) / magnify
+            limit = np.where(dual > 0, self.row_low, self.row_high)
+            dual[np.isinf(limit)] = 0
+            bound += float(dual[dual != 0] @ limit[dual != 0])
+            reduced[self.free] -= np.bincount(self.column, self.value * dual[self.row], len(self.free))
+        point = np.where(reduced < 0, p.high, p.low)
+        bound += float(reduced @ point)
+        if self.handle is not None and with_point:
+            point = self._whole_point(self._read(glp.glp_get_col_prim, len(self.free)))
+        return Relaxed(point, bound, reduced)
+
+    def extent(self, column: int, nudge: Floats) -> tuple[float, float] | None:
+        """A range that holds every value that one variable can take."""
+        low, high = self.program.low[column], self.program.high[column]
+        direction = np.zeros(len(self.program.low))
+        direction[column] = 1
+        least, most = (self.relax(sign * direction, nudge * (high - low), False) for sign in (1, -1))
+        if least is None or most is None:
+            return None
+        return max(low, least.bound - 1e-7), min(high, 1e-7 - most.bound)
+
+    def solve(self, slack: float, most: float = np.inf) -> Whole | None:
+        """Minimise over whole numbers, to within `slack`, among points whose objective is at most `most`.
+
+        GLPK's own branching often leaves the head count fractional, and then cannot close the gap.
+        So each count is solved apart, outward from the relaxation's, until the relaxation rules it out.
+        """
+        relaxed = self.relax()
+        if relaxed is None or relaxed.bound > most:
+            return None
+        if self.handle is None:
+            return Whole(relaxed.point, relaxed.bound)
+        p, handle = self.program, self.handle
+        for j in (np.flatnonzero(p.integer[self.free]) + 1).tolist():
+            glp.glp_set_col_kind(handle, j, glp.GLP_IV)
+        cost = p.cost[self.free]
+        size = float(np.abs(cost).max()) or 1.0
+        fixed = p.offset + float(p.cost @ self._whole_point(np.zeros(len(self.free))))
+        cutoff = glp.glp_add_rows(handle, 1)
+        glp.glp_set_mat_row(handle, cutoff, len(cost), _c_array(np.arange(len(cost)) + 1), _c_array(cost / size))
+        counts = np.flatnonzero(p.integer[self.free] & (self.high > 1))[:1].tolist()
+        walks = [range(1)]
+        for j in counts:
+            centre = relaxed.point[self.free[j]]
+            below = min(int(centre + 1e-6), int(self.high[j]))
+            walks = [range(below, int(self.low[j]) - 1, -1), range(below + 1, int(self.high[j]) + 1)]
+            walks = walks if centre - below < 0.5 else walks[::-1]
+        best, value = None, np.inf
+        try:
+            for walk in walks:
+                for count in walk:
+                    if relaxed.bound > most:
+                        break
+                    for j in counts:
+                        glp.glp_set_col_bnds(handle, j + 1, glp.GLP_FX, count, count)
+                    if most < np.inf:
+                        glp.glp_set_row_bnds(handle, cutoff, glp.GLP_UP, 0, (most - fixed) / size)
+                    if not self._simplex(self.loaded_cost):
+                        break
+                    point = self._branch(slack * self.magnify)
+                    if point is not None and (found := float(p.cost @ point) + p.offset) < value:
+                        best, value, most = point, found, min(most, found - slack)
+                    if self.stopped:
+                        raise OutOfTime(TOO_LATE)
+        except OutOfTime:
+            if best is None:
+                raise
+            return Whole(best, relaxed.bound, finished=False)
+        return None if best is None else Whole(best, value - 1.001 * slack)
+
+    def _branch(self, slack: float) -> Floats | None:
+        """GLPK's branch and bound, from a solved relaxation."""
+        handle = self.handle
+        # GLPK prunes within tol_obj·(1 + |objective|). A large constant makes that an absolute slack.
+        glp.glp_set_obj_coef(handle, 0, span := 1e4 * (1 + float(np.abs(self.loaded_cost) @ np.abs(self.high))))
+        options = glp.glp_iocp()
+        glp.glp_init_iocp(options)
+        options.msg_lev, options.tol_int = glp.GLP_MSG_OFF, 1e-7
+        options.tol_obj = min(max(slack / span, 1e-16), 0.5)
+        options.tm_lim = self.clock.milliseconds_left()
+        with self.clock.counting_steps(options):
+            code, status = glp.glp_intopt(handle, options), glp.glp_mip_status(handle)
+        self.stopped = code == glp.GLP_ETMLIM
+        if code not in (0, glp.GLP_ETMLIM):
+            raise SolverError(_INACCURATE)
+        if status not in (glp.GLP_OPT, glp.GLP_FEAS):
+            return None
+        return self._whole_point(self._read(glp.glp_mip_col_val, len(self.free)))

@@ -1,0 +1,103 @@
+"""A Pyomo model as arrays, which are quick to change between one call of GLPK and the next."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pyomo.core import Constraint, Objective, Var
+from pyomo.repn.standard_repn import generate_standard_repn
+
+from ...inputs.providers import Flags, Floats, Ints
+from ...models.tiers import Block, Expression
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise cost·x + offset, with row_low ≤ A·x ≤ row_high and low ≤ x ≤ high.
+
+    A has `value` at (`row`, `column`). Every variable has finite bounds, so that any
+    multipliers give a finite bound.
+    """
+
+    index: dict[int, int]
+    low: Floats
+    high: Floats
+    integer: Flags
+    cost: Floats
+    offset: float
+    row: Ints
+    column: Ints
+    value: Floats
+    row_low: Floats
+    row_high: Floats
+
+    @staticmethod
+    def of(model: Block) -> "Program":
+        reals, places = np.zeros(0), np.zeros(0, dtype=np.intp)
+        empty = Program({}, reals, reals, reals > 0, reals, 0.0, places, places, reals, reals, reals)
+        return empty.extended(model)
+
+    def but(self, **changes: Any) -> "Program":
+        return replace(self, **changes)
+
+    def column_of(self, variable: Expression) -> int:
+        return self.index[id(variable)]
+
+    def extended(self, block: Block) -> "Program":
+        """This program with a block's variables and rows, and its objective if it has one."""
+        variables = [v for group in block.component_objects(Var) for v in group.values()]
+        index = self.index | {id(v): len(self.low) + k for k, v in enumerate(variables)}
+        bounds = np.array([v.bounds for v in variables], dtype=float).reshape(-1, 2)
+
+        def linear(expression: Expression) -> tuple[list[int], Any, float]:
+            form = generate_standard_repn(expression, quadratic=False)
+            assert form.nonlinear_expr is None
+            return [index[id(v)] for v in form.linear_vars], form.linear_coefs, form.constant
+
+        sizes, columns, values, limits = [], [], [], []
+        for group in block.component_objects(Constraint):
+            for constraint in group.values():
+                low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
+                where, coefficients, constant = linear(body)
+                sizes.append(len(where))
+                columns += where
+                values += coefficients
+                limits.append((-np.inf if low is None else low - constant, np.inf if high is None else high - constant))
+        cost, offset = np.zeros(len(index)), 0.0
+        for objective in block.component_objects(Objective):
+            where, coefficients, offset = linear(objective.expr)
+            cost[where] = coefficients
+        grown = self.but(
+            index=index,
+            low=np.concatenate([self.low, bounds[:, 0]]),
+            high=np.concatenate([self.high, bounds[:, 1]]),
+            integer=np.concatenate([self.integer, np.array([v.is_integer() for v in variables], dtype=bool)]),
+            cost=cost,
+            offset=offset,
+        )
+        return grown._with_rows(sizes, np.array(columns, dtype=np.intp), np.array(values), limits)
+
+    def _with_rows(
+        self, sizes: list[int], columns: Ints, values: Floats, limits: list[tuple[float, float]]
+    ) -> "Program":
+        ends = np.array(limits, dtype=float).reshape(-1, 2)
+        return self.but(
+            row=np.concatenate([self.row, np.repeat(np.arange(len(sizes)) + len(self.row_low), sizes)]),
+            column=np.concatenate([self.column, columns]),
+            value=np.concatenate([self.value, values]),
+            row_low=np.concatenate([self.row_low, ends[:, 0]]),
+            row_high=np.concatenate([self.row_high, ends[:, 1]]),
+        )
+
+    def with_row(self, coefficients: Floats, high: float) -> "Program":
+        """One more row, on the first variables: coefficients·x ≤ high."""
+        columns = np.flatnonzero(coefficients)
+        return self._with_rows([len(columns)], columns, coefficients[columns], [(-np.inf, high)])
+
+    def with_cutoff(self, most: float) -> "Program":
+        """Only points whose objective is at most this. GLPK takes no first solution, but this serves."""
+        return self.with_row(self.cost, most - self.offset)
+
+    def excluding(self, point: Flags) -> "Program":
+        """Any setting of the first, binary, variables but this one."""
+        return self.with_row(np.where(point, 1.0, -1.0), float(point.sum() - 1))

@@ -1,0 +1,1 @@
+"""A module a sheet. `workbook/build.py` puts them together."""

@@ -1,0 +1,169 @@
+"""The working rows of the Checks sheet: a formula for each column, and the value that it should show.
+
+In a formula, `[x]` is this row's cell of column x, `all_x` is the whole column, and `set_x` is a setting.
+`<Title>` is this provider's cell in the Network column of that title.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from xlsxwriter.utility import xl_col_to_name
+
+from ...analysis.solve import Answer
+from ...basics.names import label
+from ...inputs.providers import CAPPED, EXEMPT
+from ...models.costs.robust import threshold
+from ...models.rules.design_rules import Distance, RegionOptions, SystemsTogether, located
+from ...reports.tables import FIXED, RESULT_TITLES
+from ..layout import NETWORK, NETWORK_TABLE, WORKING
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    unit: str
+    formula: str
+
+
+def _harm(weight: str) -> str:
+    ends = (weight.format(factor) for factor in ("*set_range_factor", "/set_range_factor"))
+    return "MAX(" + ",".join(f"([volume]*{end}-[weight])*([pays]-unit_cost)" for end in ends) + ")"
+
+
+_APPEAL = "EXP(set_exemption_appeal{})"
+_DETERRENCE = "EXP(-MIN(set_price_sensitivity{}/set_price_unit*[excess],max_deterrence))"
+_NEAR = "[sine]*all_sine+[across]*all_across+[along]*all_along>=COS(MIN(set_max_miles/earth_miles,PI()))-rounding/1E6"
+
+COLUMNS = {
+    "row": Column("Row of Network", "count", ""),
+    "price": Column("Plan's share of price", "price", "(1-set_coinsurance)*MAX(<Price>-set_copay,0)"),
+    "volume": Column("Volume", "volume", "<Volume>*volume_scale"),
+    "rating": Column("Rating", "rating", "<Quality>"),
+    "exempt": Column("Exempt", "count", "IF(<Exempt>,1,0)"),
+    "excess": Column("Excess kept", "price", "set_excess_retained*MAX([price]-set_reference_price,0)"),
+    "pays": Column("Payer pays", "price", "MIN([price],set_reference_price)+[excess]*[exempt]"),
+    "minding": Column(
+        "Share who mind",
+        "fine share",
+        "IF(ISNUMBER(<Dissatisfaction>),<Dissatisfaction>,quality_regret*([rating]-set_quality_min)/(set_quality_max"
+        "-set_quality_min)+MIN(price_regret*MAX([price]/set_reference_price-1,0),max_price_regret))",
+    ),
+    "weight": Column(
+        "Draw",
+        "volume",
+        'IF(LEFT(set_model,2)="M1",[volume]*IF([exempt]=1,1+moved_volume/MAX(exempt_volume,rounding),'
+        "1-moved_volume/MAX(total_volume-exempt_volume,rounding)),"
+        f"[volume]*IF([exempt]=1,{_APPEAL.format('')},{_DETERRENCE.format('')}))",
+    ),
+    "new_volume": Column("New volume", "volume", "total_volume*[weight]/total_draw"),
+    "exempt_harm": Column("M2R harm if exempt", "money", f'IF(AND(set_model="M2R",[exempt]=1),{_harm(_APPEAL)},0)'),
+    "capped_harm": Column("M2R harm if capped", "money", f'IF(AND(set_model="M2R",[exempt]=0),{_harm(_DETERRENCE)},0)'),
+    "option": Column("Is an option", "count", "IF(OR([exempt]=1,[price]<=set_reference_price*(1+rounding/1E3)),1,0)"),
+    "off_tier": Column("Off its forced tier", "count", f'IF(<Rule>=IF([exempt]=1,"{CAPPED}","{EXEMPT}"),1,0)'),
+    "system": Column("System", "text", '<System>&""'),
+    "split": Column(
+        "Share of a split system",
+        "rating",
+        'IF(AND(set_systems_together,[system]<>""),IF(SUMPRODUCT((all_system=[system])*(all_exempt<>[exempt]))>0,'
+        "1/SUMPRODUCT(--(all_system=[system])),0),0)",
+    ),
+    "region": Column("Region", "text", '<Region>&""'),
+    "short": Column(
+        "Share of a short region",
+        "rating",
+        'IF(AND(N(set_min_options_per_region)>0,[region]<>""),IF(SUMPRODUCT((all_region=[region])*all_option)<'
+        "MIN(set_min_options_per_region,SUMPRODUCT(--(all_region=[region]))),1/SUMPRODUCT(--(all_region=[region])),0),0)",
+    ),
+    "placed": Column("Has coordinates", "count", "IF(AND(ISNUMBER(<Latitude>),ISNUMBER(<Longitude>)),1,0)"),
+    "sine": Column("Globe z", "rating", "IF([placed]=1,SIN(RADIANS(<Latitude>)),0)"),
+    "across": Column("Globe x", "rating", "IF([placed]=1,COS(RADIANS(<Latitude>))*COS(RADIANS(<Longitude>)),0)"),
+    "along": Column("Globe y", "rating", "IF([placed]=1,COS(RADIANS(<Latitude>))*SIN(RADIANS(<Longitude>)),0)"),
+    "served": Column(
+        "Option in reach",
+        "count",
+        f"IF(AND(ISNUMBER(set_max_miles),[placed]=1,[option]=0,[volume]>0),MIN(SUMPRODUCT(all_option*all_placed*({_NEAR})),1),[placed])",
+    ),
+}
+
+LETTERS = {name: xl_col_to_name(k) for k, name in enumerate(COLUMNS)}
+_FIXED_LETTERS = {RESULT_TITLES.get(name, label(name)): xl_col_to_name(k) for k, name in enumerate(FIXED)}
+
+
+def network_column(title: str) -> str:
+    return f"{NETWORK}!${_FIXED_LETTERS[title]}:${_FIXED_LETTERS[title]}"
+
+
+def _lookup(title: str) -> str:
+    """This provider's cell in a column that Network may lack, which then gives an error."""
+    return f'INDEX({NETWORK_TABLE.name},[row],MATCH("{title}",{NETWORK}!$1:$1,0))'
+
+
+def _network_cell(title: str) -> str:
+    return f"INDEX({network_column(title)},[row])" if title in _FIXED_LETTERS else f'IFERROR({_lookup(title)},"")'
+
+
+def row_formulas() -> list[str]:
+    """The formulas of one working row, with `{0}` for its row number. A row past the last provider is blank."""
+    place = f"ROW()-ROW($A${WORKING.row})"
+    formulas = [f'=IF({place}<=provider_count,{place}+1,"")']
+    for column in list(COLUMNS.values())[1:]:
+        # IFERROR turns a blank into 0, so the test for a number has to see the cell itself.
+        text = re.sub(r"ISNUMBER\(<(\w+)>\)", lambda m: f"ISNUMBER({_lookup(m[1])})", column.formula)
+        text = re.sub(r'<(\w+)>&""', lambda m: f'IFERROR({_lookup(m[1])}&"","")', text)
+        text = re.sub(r"<(\w+)>", lambda m: _network_cell(m[1]), text)
+        formulas.append(re.sub(r"\[(\w+)\]", lambda m: f"${LETTERS[m[1]]}{{0}}", f'=IF([row]="","",{text})'))
+    return formulas
+
+
+def working_values(answer: Answer) -> dict[str, Any]:
+    """What each column's formula gives."""
+    market, outcome, table = answer.market, answer.outcome, answer.market.table
+    exempt, zeros = outcome.exempt, np.zeros(len(market))
+    inside, outside = market.sides
+    unit_cost, worst = outcome.objective / market.total_volume, market.settings.model == "M2R"
+    texts = {name: table.columns.get(name, np.full(len(market), "")) for name in ("rule", "system", "region")}
+    placed = located(market)
+    north, east = (np.radians(np.where(placed, table.columns.get(c, zeros), 0)) for c in ("latitude", "longitude"))
+    split, short, served = zeros.copy(), zeros.copy(), placed.copy()
+    for rule in answer.problem.rules:
+        if isinstance(rule, SystemsTogether):
+            for members in rule.ties:
+                split[members] = (exempt[members].any() != exempt[members].all()) / len(members)
+        if isinstance(rule, RegionOptions):
+            for region, (dear, missing) in rule.shortfalls.items():
+                short[rule.regions[region]] = (exempt[dear].sum() < missing) / len(rule.regions[region])
+        if isinstance(rule, Distance):
+            served &= ~rule.stranded(exempt)
+    return {
+        "row": np.arange(len(market)) + 2,
+        "price": market.price,
+        "volume": market.volume,
+        "rating": market.quality,
+        "exempt": exempt * 1,
+        "excess": market.excess,
+        "pays": outcome.payer_price,
+        "minding": market.dissatisfaction,
+        "weight": outcome.new_volume if market.homogeneous else np.where(exempt, inside.weight, outside.weight),
+        "new_volume": outcome.new_volume,
+        "exempt_harm": inside.harm(unit_cost) * exempt * worst,
+        "capped_harm": outside.harm(unit_cost) * ~exempt * worst,
+        "option": (exempt | market.within_cap) * 1,
+        "off_tier": (texts["rule"] == np.where(exempt, CAPPED, EXEMPT)) * 1,
+        "system": texts["system"],
+        "split": split,
+        "region": texts["region"],
+        "short": short,
+        "placed": placed * 1,
+        "sine": np.sin(north),
+        "across": np.cos(north) * np.cos(east) * placed,
+        "along": np.cos(north) * np.sin(east),
+        "served": served * 1,
+    }
+
+
+def worst_harm(harm: Any, budget: float) -> float:
+    """The sum of the `budget` largest harms."""
+    level = threshold(harm, budget)
+    return float(budget * level + np.maximum(harm - level, 0).sum()) if budget else 0.0

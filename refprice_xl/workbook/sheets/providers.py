@@ -1,0 +1,43 @@
+"""The Providers sheet: the user's table."""
+
+from typing import Any
+
+from xlsxwriter.utility import xl_col_to_name
+
+from ...basics.names import squash
+from ...inputs.providers import CAPPED, COLUMNS, EXEMPT, MAX_PROVIDERS
+from ...reading.scenarios import PROVIDERS_SHEET
+from ...reports.cells import Cells
+from ...reports.tables import LEADING
+from .. import page as look
+from ..page import Page, unit
+
+_UNITS = {"provider_id": "text", "price": "price"}
+
+
+def draw_providers(book: Any, cells: Cells, input_columns: int = 52) -> Page:
+    page = Page(book, PROVIDERS_SHEET, look.ORANGE)
+    roles = {squash(name): name for name in COLUMNS}
+    ink = {"font_color": look.INPUT["font_color"]}
+    if input_columns > len(cells[0]):
+        page.columns(len(cells[0]), 14, ink, last=input_columns - 1)
+    for column, title in enumerate(cells[0]):
+        role = roles.get(squash(title), "")
+        sample = [row[column] for row in cells[:200] if column < len(row)]
+        wordy = not any(isinstance(cell, int | float) for cell in sample) and role not in LEADING[2:]
+        width = min(max(len(str(title)) + 4, 12, *(len(c) + 3 for c in sample if isinstance(c, str))), 52)
+        style = unit(_UNITS[role]) if role in _UNITS else {**look.LEFT, "indent": 1} if wordy else look.PLAIN
+        page.columns(column, max(width, 36 * (role == "name")), ink, style)
+        page.style(0, column, look.HEADER, {**look.LEFT, "indent": int(column > 0)} if wordy else look.RIGHT)
+        if role and COLUMNS[role].tier:
+            page.sheet.data_validation(
+                1, column, MAX_PROVIDERS, column, {"validate": "list", "source": [EXEMPT, CAPPED]}
+            )
+    page.row(0, 22)
+    page.grid(0, 0, cells)
+    everything = f"A1:{xl_col_to_name(input_columns - 1)}{MAX_PROVIDERS + 1}"
+    page.when("A1:AZ1", '=A$1<>""', look.HEADER)
+    page.when(everything, '=AND(ROW()>1,A$1<>"",COUNTA($A1:$E1)>0)', {"bg_color": look.INPUT["bg_color"]}, look.LINED)
+    page.sheet.freeze_panes(1, 0)
+    page.sheet.repeat_rows(0)
+    return page

@@ -1,0 +1,98 @@
+"""The Settings sheet: a row a setting, and a column a scenario."""
+
+from typing import Any
+
+from xlsxwriter.utility import xl_range_abs
+
+from ...inputs.setting_kinds import Choice, Filters, Number, Price, Share, Switch
+from ...inputs.settings import FILE_SETTINGS, SETTINGS, Setting
+from ...reading.scenarios import CHOICE_LABEL, FIXED_TITLES, SETTINGS_SHEET, Scenarios
+from ...reports.cells import Cells
+from .. import page as look
+from ..page import Page, unit
+
+SCENARIO_ROOM = 6
+_HEADER_ROW = 4
+
+
+def shown_value(setting: Setting, value: object) -> object:
+    return setting.kind.show(value) if value and isinstance(setting.kind, Filters) else None if value == () else value
+
+
+def _sheet_settings() -> list[Setting | str]:
+    """The rows of the Settings sheet: each group's title, then its settings."""
+    rows: list[Setting | str] = []
+    for setting in SETTINGS.values():
+        if setting.name not in FILE_SETTINGS:
+            rows += [setting] if setting.group in rows else [setting.group, setting]
+    return rows
+
+
+def settings_cells(scenarios: Scenarios) -> Cells:
+    cells: Cells = [
+        [SETTINGS_SHEET],
+        ["Each column from E on is a scenario: type a name in its header to add one. A blank cell is the default."],
+        [CHOICE_LABEL, scenarios.chosen],
+        [],
+        [*FIXED_TITLES, *scenarios.settings],
+    ]
+    for entry in _sheet_settings():
+        if isinstance(entry, str):
+            cells.append([entry])
+        else:
+            values = [shown_value(entry, getattr(one, entry.name)) for one in scenarios.settings.values()]
+            cells.append([entry.label, entry.unit or None, entry.help, shown_value(entry, entry.default), *values])
+    return cells
+
+
+def validation(setting: Setting) -> dict[str, object] | None:
+    kind = setting.kind
+    words = {"error_title": setting.label, "error_message": f"Enter {kind.wanted}."}
+    if isinstance(kind, Choice | Switch):
+        return {"validate": "list", "source": list(getattr(kind, "options", ("TRUE", "FALSE"))), **words}
+    if isinstance(kind, Price):
+        return {"validate": "any", "input_title": setting.label, "input_message": words["error_message"]}
+    if isinstance(kind, Number):
+        limits = {"criteria": "between", "minimum": kind.low, "maximum": kind.high}
+        return {"validate": "integer" if kind.whole else "decimal", **limits, **words}
+    return None
+
+
+def setting_style(setting: Setting) -> look.Style:
+    if isinstance(setting.kind, Share):
+        return {"num_format": "0.0000%" if setting.name == "gap" else "0.00%", **look.RIGHT}
+    if isinstance(setting.kind, Switch):
+        return unit("flag")
+    return unit("price" if setting.unit.startswith("$") else "number")
+
+
+def draw_settings(book: Any, scenarios: Scenarios) -> None:
+    page, cells = Page(book, SETTINGS_SHEET, look.ORANGE), settings_cells(scenarios)
+    first = len(FIXED_TITLES)
+    end = first + max(SCENARIO_ROOM, len(scenarios.settings) + 1)
+    for column, width in enumerate((23, 17, 68, 11)):
+        page.columns(column, width)
+    page.columns(first, 13, last=end - 1)
+    page.row(0, 32)
+    page.style(0, 0, look.TITLE)
+    page.style(1, 0, look.NOTE)
+    page.style(2, 0, look.BOLD)
+    page.style(2, 1, look.INPUT, unit("text"))
+    names = xl_range_abs(_HEADER_ROW, first, _HEADER_ROW, end + 10)
+    page.sheet.data_validation(2, 1, 2, 1, {"validate": "list", "source": f"={names}"})
+    page.header(_HEADER_ROW, [None] * end, text_columns=(0, 1, 2))
+    for row, entry in enumerate(_sheet_settings(), _HEADER_ROW + 1):
+        if isinstance(entry, str):
+            page.row(row, 20)
+            page.style(row, range(end), look.BAND)
+            continue
+        page.row(row, 3 + 13.5 * (1 + len(entry.help) // 80))
+        page.style(row, 0, look.LINED)
+        page.style(row, range(1, 3), look.LINED, look.NOTE, look.WRAP, {"font_size": 10})
+        page.style(row, 3, look.LINED, look.NOTE, setting_style(entry))
+        page.style(row, range(first, end), look.INPUT, setting_style(entry))
+        if rule := validation(entry):
+            page.sheet.data_validation(row, first, row, end - 1, rule)
+    page.grid(0, 0, cells)
+    page.sheet.freeze_panes(_HEADER_ROW + 1, 1)
+    page.sheet.repeat_rows(_HEADER_ROW)

@@ -1,0 +1,82 @@
+"""The Start sheet: what the workbook does, and what it assumes."""
+
+from typing import Any
+
+from ...basics.names import label
+from ...inputs.providers import COLUMNS
+from .. import page as look
+from ..layout import START
+from ..page import Page
+
+_STEPS = (
+    (
+        "1. Providers",
+        "Paste your table over the one there, or press Import providers. Each provider needs a price, "
+        "a volume and a quality rating.",
+    ),
+    ("2. Settings", "Set the reference price and your rules. Each column is a scenario; a blank cell is the default."),
+    (
+        "3. Solve",
+        "Press Solve on the Reference pricing ribbon, and read Summary. Without the add-in, run: "
+        "refprice solve BOOK.xlsx --out RESULT.xlsx",
+    ),
+)
+_ASSUMPTIONS = (
+    (
+        "Prices",
+        "A provider above the reference price cuts part of its excess, in either tier. Others keep their price.",
+    ),
+    (
+        "Who pays",
+        "At an exempt provider the plan pays the whole price. At a capped one it pays up to the reference "
+        "price, and the member pays the rest.",
+    ),
+    ("Patients", "The total stays the same. Some move towards exempt providers and away from extra cost."),
+    ("Quality", "Exempt providers must rate better than the average provider, on average and not one by one."),
+    (
+        "Satisfaction",
+        "Some patients mind if their provider is capped, more so if it is good. That share is an estimate "
+        "unless your table gives it.",
+    ),
+    (
+        "Evidence",
+        "The default responses come from one study of hip and knee replacements (Denoyel, Alfandari and "
+        "Thiele). The result is a projection; calibrate it on your own pilot where you can.",
+    ),
+)
+
+
+def draw_start(book: Any, about_data: str) -> None:
+    page = Page(book, START, landscape=False)
+    page.columns(0, 18, look.BOLD)
+    page.columns(1, 92, look.WRAP)
+    page.heading("Reference pricing: who should be exempt?", about_data)
+    purpose = (
+        "The plan caps what it pays for one procedure, and exempts some providers from the cap. This workbook "
+        "finds the cheapest set to exempt that keeps quality up and patients content, and proves it."
+    )
+    key = (
+        ("Input", "Yours to change. Solving never writes here."),
+        ("Result", "Rewritten by each solve."),
+        ("Exempt", "A provider in the exempt tier, or a check that passes."),
+    )
+    columns = [(label(name), column.help) for name, column in COLUMNS.items()]
+    sections = (
+        ("What it does", [("Purpose", purpose)]),
+        ("Three steps", _STEPS),
+        ("Colour key", key),
+        ("What the model assumes", _ASSUMPTIONS),
+        ("Columns of Providers", columns),
+    )
+    row = 3
+    for title, entries in sections:
+        page.header(row, [title, None])
+        page.style(row, 0, look.HEADER)
+        page.put(row, 0, title)
+        for row, (name, text) in enumerate(entries, row + 1):  # noqa: B020
+            swatch = {"Input": look.INPUT, "Exempt": look.GOOD}.get(name, look.PLAIN) if entries is key else look.BOLD
+            page.row(row, 4 + 15 * (1 + len(text) // 100))
+            page.put(row, 0, name, look.LINED, swatch)
+            page.put(row, 1, text, look.LINED, look.WRAP, {"indent": 1})
+        row += 2
+    page.sheet.fit_to_pages(1, 1)
