@@ -51,17 +51,21 @@ class Tiers:
         contract = self.contract[provider]
         return self.variables[contract] if self.state[contract] == FREE else int(self.state[contract])
 
-    def exempt(self, weights: Floats | Flags, constant: float = 0.0) -> Expression:
-        """Σ weights·y"""
-        pooled = self.pooled(weights)
+    def _linear(self, pooled: Floats, constant: float) -> Expression:
         free = np.flatnonzero((self.state == FREE) & (pooled != 0))
         variables = map(self.variables.__getitem__, free.tolist())
         terms = map(MonomialTermExpression, zip(pooled[free].tolist(), variables, strict=True))
-        return LinearExpression([float(constant + pooled[self.state == 1].sum()), *terms])
+        return LinearExpression([float(constant), *terms])
+
+    def exempt(self, weights: Floats | Flags, constant: float = 0.0) -> Expression:
+        """Σ weights·y"""
+        pooled = self.pooled(weights)
+        return self._linear(pooled, constant + pooled[self.state == 1].sum())
 
     def capped(self, weights: Floats) -> Expression:
-        """Σ weights·(1 − y)"""
-        return self.exempt(-weights, weights.sum())
+        """Σ weights·(1 − y). An exempt provider's weight is left out, as taking it off would round small ones away."""
+        pooled = self.pooled(weights)
+        return self._linear(-pooled, pooled[self.state != 1].sum())
 
     def count(self, providers: Ints) -> Expression:
         """Σ y over a few providers."""

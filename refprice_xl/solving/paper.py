@@ -1,26 +1,43 @@
-"""`method=paper`: the printed formulations, whole, and Algorithm 1."""
+"""`method=paper`: the printed formulations, whole, and Algorithm 1.
 
+The printed rows are poorly scaled. Where GLPK's accuracy cannot carry their proof, the fast method finishes it.
+"""
+
+import contextlib
 from dataclasses import replace
 
-import numpy as np
-
-from ..basics.errors import OutOfTime, SolverError
+from ..basics.errors import OutOfTime
 from ..economics.market import Market
+from ..inputs.providers import Flags
 from ..models.costs import printed
 from ..models.costs.heterogeneous import Heterogeneous
 from ..models.problem import Problem
 from ..models.tiers import Tiers
-from .fast import GRACE_SECONDS, any_network, cost_of
+from .fast import GRACE_SECONDS, any_network, cost_of, minimise
 from .glpk.bridge import Glpk
 from .glpk.clock import Clock
 from .glpk.program import Program
+from .glpk.reduced import Inaccurate
 from .incumbent import Incumbent, Proof
+
+# GLPK solves M1 to this share of the gap. The rest is room for rounding.
+MIP_SHARE = 0.9
+# Algorithm 1 closes its bracket to the first share of the gap, so each step is solved to half of that.
+BRACKET_SHARE, STEP_SHARE = 1 / 4, 1 / 8
 
 
 def _rules(tiers: Tiers) -> Program:
     program, size = Program.of(tiers.model), len(tiers.state)
     program.low[:size], program.high[:size] = tiers.state == 1, tiers.state != 0
     return program
+
+
+def _solve(program: Program, tiers: Tiers, clock: Clock, slack: float, gap: float) -> tuple[Flags, float]:
+    """GLPK's choice of contracts, and its bound. It is not believed if it finds none, or may be wrong by the gap."""
+    glpk = Glpk(program, clock)
+    if glpk.doubt > gap or (found := glpk.solve(slack)).point is None:
+        raise Inaccurate
+    return found.point[: len(tiers.state)] > 0.5, found.bound
 
 
 def _one_mip(tiers: Tiers, best: Incumbent, clock: Clock) -> None:
@@ -31,13 +48,10 @@ def _one_mip(tiers: Tiers, best: Incumbent, clock: Clock) -> None:
         return
     best.bound = max(best.bound, relaxed.bound * market.baseline_cost)
     while not best.proved:
-        found = Glpk(program, clock).solve(0.9 * best.gap * best.bound / market.baseline_cost)
-        if found is None:
-            best.bound = best.objective
-            return
-        point = found.point[: len(tiers.state)] > 0.5
+        gap = best.gap * best.bound / market.baseline_cost
+        point, bound = _solve(program, tiers, clock, MIP_SHARE * gap, gap)
         best.offer(point[tiers.contract])
-        best.bound = max(best.bound, found.bound * market.baseline_cost)
+        best.bound = max(best.bound, bound * market.baseline_cost)
         program = program.excluding(point)
 
 
@@ -47,17 +61,13 @@ def _bisect(market: Market, tiers: Tiers, best: Incumbent, clock: Clock) -> None
     inside, outside = market.sides
     proposition = market.total_volume * float(inside.weight @ inside.price / outside.weight.sum())
     high = (cost.ceiling if market.robust else min(proposition, cost.ceiling)) * (1 + best.gap)
-    while not best.proved and high > best.bound * (1 + best.gap / 4):
+    while not best.proved and high > best.bound * (1 + BRACKET_SHARE * best.gap):
         trial = (best.bound + high) / 2
         program = rules.extended(printed.heterogeneous(market, tiers, trial, cost.scale))
-        found = Glpk(program, clock).solve(best.gap / 8)
-        if found is None:
-            best.bound = best.objective
-            return
-        point = found.point[: len(tiers.state)] > 0.5
+        point, bound = _solve(program, tiers, clock, STEP_SHARE * best.gap, best.gap)
         network = point[tiers.contract]
         best.offer(network)
-        reach = cost.bound(found.bound, trial)
+        reach = cost.bound(bound, trial)
         if best.problem.allows(network) and cost.price(network) <= trial:
             high = trial
         elif reach > (best.bound + trial) / 2:
@@ -73,21 +83,20 @@ def solve_paper(problem: Problem, gap: float, clock: Clock) -> Proof | None:
     market, tiers = problem.market, problem.build(printed=True)
     if tiers is None:
         return None
-    best, timed_out = Incumbent(problem, cost_of(market), gap), False
+    best = Incumbent(problem, cost_of(market), gap)
     try:
-        if market.homogeneous:
-            _one_mip(tiers, best, clock)
-        else:
-            if market.robust:
-                # The paper starts M2R's search from the optimum of M2.
-                _bisect(replace(market, settings=replace(market.settings, model="M2")), tiers, best, clock)
-            if best.bound < np.inf:
+        with contextlib.suppress(Inaccurate):
+            if market.homogeneous:
+                _one_mip(tiers, best, clock)
+            else:
+                if market.robust:
+                    # The paper starts M2R's search from the optimum of M2.
+                    _bisect(replace(market, settings=replace(market.settings, model="M2")), tiers, best, clock)
                 _bisect(market, tiers, best, clock)
     except OutOfTime:
-        timed_out = True
-    # The printed rows are poorly scaled, so "infeasible" is checked, and a time-out gets a network to show.
-    if best.exempt is None and (network := any_network(problem, clock.at_least(GRACE_SECONDS))) is not None:
-        if not timed_out:
-            raise SolverError('The printed formulation lost its accuracy on these numbers. Set "Method" to fast.')
-        best.offer(network)
-    return best.proof()
+        if best.exempt is None and (network := any_network(problem, clock.at_least(GRACE_SECONDS))) is not None:
+            best.offer(network)
+        return best.proof()
+    if best.exempt is not None and best.proved:
+        return best.proof()
+    return minimise(problem, cost_of(market), gap, clock, hint=best.exempt)

@@ -3,6 +3,8 @@
 A contract is one variable: a provider, or a system that shares a tier. Every estimate is scaled to be near
 (cost − target)/target, so a region whose relaxation is above 0 holds nothing better. The tuning numbers change how long
 a proof takes, and never whether it holds.
+
+A step returns the regions that take the place of the one it was given, so an empty list closes the region.
 """
 
 import heapq
@@ -19,6 +21,7 @@ from ..models.tiers import FREE, Tiers
 from .glpk.bridge import Glpk, Relaxed, Whole
 from .glpk.clock import Clock
 from .glpk.program import Program
+from .glpk.reduced import Inaccurate
 from .incumbent import Incumbent
 
 # An estimate must clear the target by this share of the cost, so that rounding rules nothing out.
@@ -29,10 +32,16 @@ WHOLE = 1e-7
 TANGENT_ROUNDS, TANGENT_GAIN = 6, 1e-5
 # A first network is only a guess, so it is not worth solving more finely than this.
 GUESS_GAP = 1e-6
+# The guess may use up this share of the gap. The rest is room for the tangent plane's error.
+GUESS_SHARE = 0.5
 # A guess frees this many close calls in each tier and band of rating, as the quality rule needs some of each.
 CLOSE_CALLS, RATING_BANDS = 3, 5
-# A second guess frees this many times as many. It pays only with this many times FEW_FREE in play.
+# The first network has tried those, so a guess during the search frees this many more.
+EXTRA_CALLS = 1
+# Where a guess fails, a second frees this many times as many.
 WIDER = 3
+# During the search, that second guess pays only with this many times FEW_FREE in play.
+WIDER_PAYS = 3
 # With this many free contracts or fewer, GLPK is quicker than any more dividing.
 FEW_FREE = 40
 # Narrowing goes on while a round leaves at most this share of the distance to the target.
@@ -45,6 +54,8 @@ HARMLESS = 0.25
 LARGE_SIZE, MAX_DEPTH = 5, 6
 # M2R keeps a plane for each of the last few points. Older ones seldom bind, and each is a row.
 MAX_ORDERS = 4
+# Relaxed values that agree to this many places are tied, so that the simplex's rounding does not order them.
+TIE_PLACES = 6
 # Shares of the reduced costs that break the simplex's ties, in a relaxation and in the range of a scalar.
 BOUND_NUDGE, RANGE_NUDGE = 1e-4, 1e-2
 # GLPK solves to this share of the gap. The rest is room for the estimate's looseness.
@@ -75,8 +86,10 @@ class Search:
         quality = tiers.pooled(market.quality) / tiers.pooled(np.ones(len(market)))
         self.band = np.round((RATING_BANDS - 1) * (quality - quality.min()) / (np.ptp(quality) or 1)).astype(int)
         self.root = Region(tiers, self.cost.box)
+        # Networks that GLPK offered and that were no better. A row keeps each out of every later program.
         self.excluded: list[Flags] = []
         self.trial = math.inf
+        # How much each contract's exemption costs in step 2. It breaks ties later, the same way every time.
         self.first_reduced_costs = np.zeros(self.count)
         self.region_bound = 0.0
 
@@ -92,13 +105,24 @@ class Search:
             self.region_bound, _, region = heapq.heappop(queue)
             before, parts = self.best.objective, [region]
             try:
-                narrowed = self.narrow(region)
-                parts = (self.divide(*narrowed) or self.finish_in_glpk(*narrowed)) if narrowed else []
+                parts = self._work_on(region)
             finally:
                 for part in parts:
                     heapq.heappush(queue, (self.region_bound, next(ticket), part))
                 self.best.bound = max(self.best.bound, min(queue[0][0] if queue else math.inf, self.target))
             patience -= self.best.objective < before
+
+    def _work_on(self, region: Region) -> list[Region]:
+        narrowed = self.narrow(region)
+        if narrowed is None:
+            return []
+        state = narrowed[0].tiers.state
+        if not (state == FREE).any():
+            # One network is left, and pricing it needs no solver. Every chain of divisions can end here.
+            self._offer(state.astype(float))
+            return []
+        parts = self.divide(*narrowed)
+        return self.finish_in_glpk(*narrowed) if parts is None else parts
 
     def find_first_network(self, point: Floats) -> bool:
         """Step 2: try for a good network on the cost's tangent plane. False proves that there is none at all."""
@@ -118,8 +142,8 @@ class Search:
         self.root = self._with_plane_at(self.root, point)
         for each in (CLOSE_CALLS, WIDER * CLOSE_CALLS):
             program = self._confined(self.rules, self._close_calls(state, relaxed, each), self.root).but(cost=cost)
-            found, _ = self._branch(program, max(self.best.gap, GUESS_GAP) / 2, math.inf, GUESS_STEPS)
-            if found is not None and self._offer(found.point):
+            found = self._branch(program, GUESS_SHARE * max(self.best.gap, GUESS_GAP), math.inf, GUESS_STEPS)
+            if self._offer(found.point):
                 break
         return True
 
@@ -152,11 +176,11 @@ class Search:
                 region = region.but(box=box)
         return None
 
-    def divide(self, region: Region, relaxed: Relaxed) -> list[Region]:
-        """Step 5: regions to narrow next, if that is likely quicker than GLPK. A better network renews this one."""
+    def divide(self, region: Region, relaxed: Relaxed) -> list[Region] | None:
+        """Step 5: regions to narrow next, or None if GLPK is likely quicker. A better network renews this one."""
         free, shares = region.tiers.state == FREE, self._by_provider(relaxed.point)
         many = free.sum() > FEW_FREE
-        if many and self._guess_improves(region, relaxed, CLOSE_CALLS + 1):
+        if many and self._guess_improves(region, relaxed, CLOSE_CALLS + EXTRA_CALLS):
             return [region]
         # A very large contract that the relaxation splits keeps all the others from being settled.
         split_size = self.size * (free & _fractional(relaxed.point[: self.count]))
@@ -167,26 +191,31 @@ class Search:
             return halves
         if many and (halves := self.cost.split_to_save_rows(region, shares, self.target)):
             return halves
-        improved = free.sum() > WIDER * FEW_FREE and self._guess_improves(region, relaxed, WIDER * CLOSE_CALLS)
-        return [region] if improved else []
+        very_many = free.sum() > WIDER_PAYS * FEW_FREE
+        return [region] if very_many and self._guess_improves(region, relaxed, WIDER * CLOSE_CALLS) else None
 
     def finish_in_glpk(self, region: Region, relaxed: Relaxed) -> list[Region]:
         """Step 6: GLPK branches on the free contracts. Returns what is left of the region."""
         target, free = self.target, region.tiers.state == FREE
-        found, finished = self._branch_below_target(region, relaxed, BRANCH_STEPS * STALL_GROWTH**region.stalls)
-        improved = found is not None and self._offer(found.point)
-        if not finished:
+        found = self._branch_below_target(region, relaxed, BRANCH_STEPS * STALL_GROWTH**region.stalls)
+        improved = self._offer(found.point)
+        # GLPK branches on whatever is fractional. Where the cost is flat, the largest contract matters more. It is
+        # also the one whose numbers drown the others', so GLPK is more accurate once it is settled.
+        largest = np.where(free, self.size, -1).argmax()
+        if not found.finished:
             stalled = region.but(stalls=region.stalls + 1)
-            # GLPK branches on whatever is fractional. Where the cost is flat, the largest contract matters more.
-            largest = np.where(free, self.size, -1).argmax()
-            return [stalled] if improved or not free.any() else self._in_each_tier(stalled, largest)
-        if found is None:
+            return [stalled] if improved else self._in_each_tier(stalled, largest)
+        if found.point is None:
             return []
         self.region_bound = max(self.region_bound, self.cost.bound(found.bound, target))
-        halves = self.cost.split_to_tighten(region, self._by_provider(found.point))
-        if not improved and not halves and self.region_bound < self.target:
-            self.excluded.append(found.point[: self.count] > 0.5)
-        return halves or [region]
+        if halves := self.cost.split_to_tighten(region, self._by_provider(found.point)):
+            return halves
+        if improved or self.region_bound >= self.target:
+            return [region]
+        # Within GLPK's tolerances the network beat the target, and by the plain definitions it does not. Nothing is
+        # lost by ruling it out, and each retry rules out another of finitely many networks, so the retries end.
+        self.excluded.append(found.point[: self.count] > 0.5)
+        return self._in_each_tier(region, largest) if found.doubt > self.best.gap else [region]
 
     def _close_calls(self, state: States, relaxed: Relaxed, each: int) -> States:
         """Settle all as the relaxation has them, but the closest calls in each tier and band."""
@@ -203,29 +232,29 @@ class Search:
     def _guess_improves(self, region: Region, relaxed: Relaxed, each: int) -> bool:
         near = self.cost.neighbourhood(region, self._by_provider(relaxed.point), self.target)
         close = self._settled(near, self._close_calls(region.tiers.state, relaxed, each))
-        found, _ = self._branch_below_target(close, relaxed, GUESS_STEPS)
-        return found is not None and self._offer(found.point)
+        return self._offer(self._branch_below_target(close, relaxed, GUESS_STEPS).point)
 
-    def _branch_below_target(self, region: Region, relaxed: Relaxed, steps: float) -> tuple[Whole | None, bool]:
-        # Any network within the gap of the relaxation closes the region, and such a one is far
-        # easier to find than one below the target.
+    def _branch_below_target(self, region: Region, relaxed: Relaxed, steps: float) -> Whole:
+        # The target is the best cost less the gap, and a network within the gap of the relaxation closes the region
+        # even if it lies above the target. Such a one is far easier to find, so GLPK may look that high. This does not
+        # hold for a trial cost, nor before there is a best network: those targets have no gap taken off.
         gap = GLPK_SHARE * self.best.gap
-        at_cutoff = self.best.exempt is not None and self.target == self.best.cutoff
-        most = max(MARGIN, relaxed.bound + gap) if at_cutoff else MARGIN
+        gap_taken_off = self.best.exempt is not None and self.target == self.best.cutoff
+        most = max(MARGIN, relaxed.bound + gap) if gap_taken_off else MARGIN
         return self._branch(self._estimate(region, final=True), gap, most, steps)
 
-    def _branch(self, program: Program, slack: float, most: float, steps: float) -> tuple[Whole | None, bool]:
-        """What GLPK finds within some steps, and whether it finished."""
-        self.clock.milliseconds_left()
+    def _branch(self, program: Program, slack: float, most: float, steps: float) -> Whole:
+        """What GLPK finds within some steps. It is unfinished if those run out, or if GLPK cannot be relied on."""
+        # The end of the whole search's time must stop the search, so it is looked for outside the `try`.
+        self.clock.spend_call()
         clock = self.clock.within(steps)
         allowed = clock.steps
         try:
-            found = Glpk(program, clock).solve(slack, most)
-        except OutOfTime:
-            return None, False
+            return Glpk(program, clock).solve(slack, most)
+        except (OutOfTime, Inaccurate):
+            return Whole(None, -math.inf, finished=False)
         finally:
             self.clock.steps -= allowed - clock.steps
-        return found, found is None or found.finished
 
     def _estimate(self, region: Region, final: bool = False) -> Program:
         block = self.cost.estimate(region, self.target, final)
@@ -242,10 +271,15 @@ class Search:
         return program
 
     def _with_plane_at(self, region: Region, point: Floats) -> Region:
+        """Add this point's order of the contracts, most exempt first, and of tied ones the cheapest to exempt.
+
+        M2R's estimate makes a plane of each order, by charging each provider the harm that it adds to those before it.
+        Any order gives a true plane. This one gives the plane that is highest at the point.
+        """
         if not self.cost.uses_orders:
             return region
-        rank = np.empty(self.count)
-        rank[np.lexsort((self.first_reduced_costs, -np.round(point[: self.count], 6)))] = np.arange(self.count)
+        share, rank = np.round(point[: self.count], TIE_PLACES), np.empty(self.count)
+        rank[np.lexsort((self.first_reduced_costs, -share))] = np.arange(self.count)
         return region.but(orders=(*region.orders[1 - MAX_ORDERS :], self._by_provider(rank)))
 
     def _settled(self, region: Region, state: States) -> Region:
@@ -261,5 +295,5 @@ class Search:
     def _by_provider(self, point: Floats) -> Floats:
         return point[self.tiers.contract]
 
-    def _offer(self, point: Floats) -> bool:
-        return self.best.offer(self._by_provider(point) > 0.5)
+    def _offer(self, point: Floats | None) -> bool:
+        return point is not None and self.best.offer(self._by_provider(point) > 0.5)

@@ -63,17 +63,17 @@ class Cost:
         """The lowest cost that a network can have if the estimate is `least` or more."""
         return target * (1 + least)
 
-    def split_to_tighten(self, region: Region, exempt: Floats) -> list[Region]:
+    def split_to_tighten(self, region: Region, exempt: Floats) -> list[Region] | None:
         """Smaller regions in which the estimate is closer at this point, if there are any."""
-        return []
+        return None
 
     def neighbourhood(self, region: Region, exempt: Floats, target: float) -> Region:
         """A part of the region near this point that is quick to search for a better network."""
         return region
 
-    def split_to_save_rows(self, region: Region, exempt: Floats, target: float) -> list[Region]:
+    def split_to_save_rows(self, region: Region, exempt: Floats, target: float) -> list[Region] | None:
         """Smaller regions, if the final estimate of this one would have too many rows to branch on."""
-        return []
+        return None
 
     def looseness(self, region: Region, exempt: Floats) -> float:
         """The share of the cost that a smaller region could add to the estimate at this point."""

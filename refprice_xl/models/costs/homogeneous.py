@@ -2,7 +2,7 @@
 
 With δ = p̄ − m, the capped volume U = Σ v·(1 − y), its discount D = Σ v·δ·(1 − y) and t = D/U:
 
-    cost(β) = p̄·V − (1 + β)·Σ v·δ + (1 + β)·Σ v·f·y + β·V·t
+    cost(β) = Σ v·m − β·Σ v·δ + (1 + β)·Σ v·f·y + β·V·t
 
 All is linear but D = t·U, which McCormick's planes bound on a box of (U, t).
 """
@@ -32,6 +32,7 @@ class Homogeneous(Cost):
         self.excess = self.volume * 100 * market.excess / top
         self.unit = market.total_volume / self.n * top / 100
         self.all_discount = float(self.volume @ self.discount)
+        self.all_capped = float(self.volume @ (100 * market.capped_price / top))
         self.floor = market.total_volume * float(market.capped_price.min())
         self.ceiling = market.total_volume * float(market.new_price.max())
         gain = max(market.gains)
@@ -49,7 +50,7 @@ class Homogeneous(Cost):
         self.scalars = (block.U, block.t)
 
     def _cost(self, gain: float, excess: Expression, t: Expression) -> Expression:
-        return 100 * self.n + (1 + gain) * (excess - self.all_discount) + gain * self.n * t
+        return self.all_capped - gain * self.all_discount + (1 + gain) * excess + gain * self.n * t
 
     def _point(self, exempt: Floats) -> tuple[float, float]:
         capped = self.volume * (1 - exempt)
@@ -86,11 +87,11 @@ class Homogeneous(Cost):
         miss = min((volume - u_low) * (t_high - t) / max(u_low, 1e-12), (u_high - volume) * (t - t_low) / u_high)
         return max(self.market.gains) * max(miss, 0) / 100
 
-    def split_to_tighten(self, region: Region, exempt: Floats) -> list[Region]:
+    def split_to_tighten(self, region: Region, exempt: Floats) -> list[Region] | None:
         """The planes are exact at the ends of U's range, so cut it at this point."""
         (low, high), t_range = region.box
         if self.looseness(region, exempt) < 1e-12:
-            return []
+            return None
         margin = LEAST_PART * (high - low)
         middle = float(np.clip(self._point(exempt)[0], low + margin, high - margin))
         return [region.but(box=(half, t_range)) for half in ((low, middle), (middle, high))]

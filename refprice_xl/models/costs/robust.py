@@ -23,6 +23,10 @@ from .heterogeneous import Heterogeneous
 
 # Each provider whose harm lies inside the range of θ costs the final model a row.
 MAX_DOUBTFUL = 12
+# Harm is counted in this share of a mean provider's cost, which keeps it near 1 under the usual responses.
+GRAIN = 1e-3
+# Strong responses make some harms a billion grains. GLPK cannot weigh that against 1, so the grain grows to fit.
+MAX_GRAINS = 1e3
 
 
 def threshold(harm: Floats, budget: float) -> float:
@@ -63,9 +67,7 @@ class RobustHeterogeneous(Heterogeneous):
 
     def estimate(self, region: Region, target: float, final: bool) -> Block:
         unit_cost = target / self.market.total_volume
-        # Harm is counted in this share of the cost, which keeps it near 1 for a provider.
-        grain = 0.001 / len(self.market)
-        unit = unit_cost * self.scale * grain
+        unit = unit_cost * self.scale
         block = PyomoBlock(concrete=True)
         block.rows = ConstraintList()
         (inside, outside), floor, worst = self.terms(unit_cost), 0.0, 0
@@ -75,10 +77,12 @@ class RobustHeterogeneous(Heterogeneous):
             harm = side.harm(unit_cost) * bool(side.budget)
             terms += np.maximum(harm - high, 0)
             floor += side.budget * low
-            if side.budget and (within := (np.clip(harm, low, high) - low) / unit).any():
-                worst = worst + _worst_harm(block, region, tier, within, side.budget, final)
-        linear = region.tiers.exempt((inside - outside) / unit * grain, (outside.sum() + floor) / unit * grain)
-        return minimising(linear + grain * worst, block)
+            within = (np.clip(harm, low, high) - low) / unit * (region.tiers.provider_state != 1 - tier)
+            if within.any():
+                grain = max(GRAIN / len(self.market), float(within.max()) / MAX_GRAINS)
+                worst = worst + grain * _worst_harm(block, region, tier, within / grain, side.budget, final)
+        linear = region.tiers.exempt((inside - outside) / unit, (outside.sum() + floor) / unit)
+        return minimising(linear + worst, block)
 
     def neighbourhood(self, region: Region, exempt: Floats, target: float) -> Region:
         """With each θ at its value here, the estimate is linear."""
@@ -89,7 +93,7 @@ class RobustHeterogeneous(Heterogeneous):
         ]
         return region.but(box=tuple((level, level) for level in levels))
 
-    def split_to_save_rows(self, region: Region, exempt: Floats, target: float) -> list[Region]:
+    def split_to_save_rows(self, region: Region, exempt: Floats, target: float) -> list[Region] | None:
         """Cut the range of the θ that leaves the most harm in doubt."""
         state, doubts = region.tiers.provider_state, []
         for tier, side, (low, high) in zip((1, 0), self.market.sides, region.box, strict=True):
@@ -98,7 +102,7 @@ class RobustHeterogeneous(Heterogeneous):
             doubts.append(harm[(state != 1 - tier) & (harm > max(least, low)) & (harm < most)])
         widest = max((0, 1), key=lambda k: float(np.ptp(doubts[k])) * len(doubts[k]) if len(doubts[k]) else 0)
         if len(doubts[widest]) <= MAX_DOUBTFUL or not np.ptp(doubts[widest]):
-            return []
+            return None
         (low, high), middle = region.box[widest], float(np.median(doubts[widest]))
         halves = ((low, middle), (middle, high))
         return [region.but(box=(region.box[0], half) if widest else (half, region.box[1])) for half in halves]
@@ -112,7 +116,7 @@ def _worst_harm(block: Block, region: Region, tier: int, harm: Floats, budget: f
     """F for one side."""
     state = region.tiers.provider_state
     sure, free = state == tier, state == FREE
-    worst = Var(bounds=(0, float(harm.sum())))
+    worst = Var(bounds=(0, (budget + 1) * float(harm.max())))
     block.add_component(f"worst{tier}", worst)
     open_ = np.flatnonzero(free)
     for rank in region.orders:

@@ -1,5 +1,10 @@
-"""The bridge to GLPK. It aborts the process on a bad call, so every number is checked first."""
+"""The bridge to GLPK. It aborts the process on a bad call, so every number is checked first.
 
+GLPK works to tolerances, so nothing that it says is taken as it stands. A relaxation's bound, and its infeasibility,
+are proved again from GLPK's multipliers. Its branching leaves no such evidence, so it is believed only within `doubt`.
+"""
+
+import contextlib
 import ctypes
 import threading
 from dataclasses import dataclass
@@ -9,17 +14,22 @@ import numpy as np
 import swiglpk as glp
 from numpy.typing import NDArray
 
-from ...basics.errors import OutOfTime, SolverError
+from ...basics.errors import OutOfTime
 from ...inputs.providers import Floats
 from .clock import TOO_LATE, Clock
 from .program import Program
+from .reduced import ROUNDING, Inaccurate, Reduced
 
 # GLPK's tolerances are absolute, and our objectives are shares of the cost.
-_MAGNIFY = 1e5
-_FEASIBLE = 1e-9
-_NEGLIGIBLE = 1e-13
-_INACCURATE = "GLPK lost its accuracy. Check for prices, volumes or settings of extreme size."
-
+_MAGNIFY, _LARGEST_COST = 1e5, 1000
+# GLPK's tolerance on a reduced cost, 1e-7, is this share of the largest cost that it is given.
+_BRANCHING_ERROR = 1e-10
+# GLPK's own slack is relative, and comes out within this share of the one that is asked for.
+_PRUNING_ERROR = 1e-3
+# GLPK may take an entry this small beside its row's largest for 0, and then miss the points that need it.
+_FAINT = 1e-6
+# A scalar's range is widened by this, so that it never closes to less than GLPK can tell from a point.
+_RANGE_ROOM = 1e-7
 
 # GLPK is not thread-safe.
 LOCK = threading.RLock()
@@ -32,15 +42,17 @@ class Relaxed:
     point: Floats
     bound: float
     reduced: Floats
+    solved: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Whole:
-    """An integer solution, and an objective that none is below."""
+    """The best integer solution found, if any, and an objective that none is below, allowing for `doubt`."""
 
-    point: Floats
+    point: Floats | None
     bound: float
     finished: bool = True
+    doubt: float = 0.0
 
 
 def _c_array(values: NDArray[Any]) -> Any:
@@ -52,44 +64,16 @@ def _c_array(values: NDArray[Any]) -> Any:
     return array
 
 
-class Glpk:
-    """A program inside GLPK, less its fixed variables and the rows that cannot bind.
-
-    Each method returns None only where the program is proved infeasible.
-    """
+class Glpk(Reduced):
+    """A program inside GLPK. A method returns None only where the program is proved infeasible."""
 
     handle: Any = None
     # What the loaded costs are multiplied by, and whether the last branching ran out of time.
     magnify, stopped = 1.0, False
 
     def __init__(self, program: Program, clock: Clock) -> None:
-        self.program, self.clock = program, clock
-        p = program
-        if not all(np.isfinite(part).all() for part in (p.value, p.low, p.high)) or not (p.row_low <= p.row_high).all():
-            raise SolverError(_INACCURATE)
-        is_free = p.low < p.high
-        self.free = np.flatnonzero(is_free)
-        self.low, self.high = p.low[self.free], p.high[self.free]
-        count = len(p.row_low)
-        at_low, at_high = p.value * p.low[p.column], p.value * p.high[p.column]
-        least = np.bincount(p.row, np.minimum(at_low, at_high), count)
-        most = np.bincount(p.row, np.maximum(at_low, at_high), count)
-        margin = _FEASIBLE * (1 + np.maximum(np.abs(least), np.abs(most)))
-        self.infeasible = bool(
-            (p.low > p.high).any() or (least > p.row_high + margin).any() or (most < p.row_low - margin).any()
-        )
-        live = is_free[p.column]
-        size = np.zeros(count)
-        np.maximum.at(size, p.row[live], np.abs(p.value[live]))
-        kept = ((least < p.row_low) | (most > p.row_high)) & (most - least > margin * 1e-3)
-        fixed = np.bincount(p.row, np.where(live, 0, at_low), count)
-        # A row that is met only within rounding is moved to where it can just be met.
-        self.row_low = (np.minimum(p.row_low, most) - fixed)[kept] / size[kept]
-        self.row_high = (np.maximum(p.row_high, least) - fixed)[kept] / size[kept]
-        live &= kept[p.row] & (np.abs(p.value) > _NEGLIGIBLE * size[p.row])
-        self.row = (np.cumsum(kept) - 1)[p.row[live]]
-        self.column = (np.cumsum(is_free) - 1)[p.column[live]]
-        self.value = p.value[live] / size[p.row[live]]
+        super().__init__(program)
+        self.clock = clock
         if len(self.row) and not self.infeasible:
             self._load()
 
@@ -127,8 +111,9 @@ class Glpk:
         return np.array([getter(handle, k) for k in range(1, count + 1)])
 
     def _simplex(self, cost: Floats) -> bool:
+        """True if GLPK finds an optimum, and False if it finds no point. Raises Inaccurate if it does neither."""
         if not np.isfinite(cost).all():
-            raise SolverError(_INACCURATE)
+            raise Inaccurate
         handle, set_cost = self.handle, glp.glp_set_obj_coef
         changed = np.flatnonzero(cost != self.loaded_cost)
         for j, coefficient in zip((changed + 1).tolist(), cost[changed].tolist(), strict=True):
@@ -153,43 +138,50 @@ class Glpk:
             ):
                 return bool(glp.glp_get_status(handle) == glp.GLP_OPT)
             glp.glp_scale_prob(handle, glp.GLP_SF_AUTO)
-        self.clock.milliseconds_left()
-        raise SolverError(_INACCURATE)
+        self.clock.spend_call()
+        raise Inaccurate
 
-    def _whole_point(self, values: Floats) -> Floats:
-        point = self.program.low.copy()
-        point[self.free] = values
-        return point
+    def _ray(self) -> Floats:
+        """The multipliers of the row that the dual simplex could not meet. Zeros if GLPK names none."""
+        handle, rows = self.handle, len(self.row_low)
+        ray, stuck = np.zeros(rows), glp.glp_get_unbnd_ray(handle)
+        if not stuck or not glp.glp_bf_exists(handle):
+            return ray
+        place = glp.glp_get_row_bind(handle, stuck) if stuck <= rows else glp.glp_get_col_bind(handle, stuck - rows)
+        if place:
+            ray[place - 1] = 1
+            glp.glp_btran(handle, array := _c_array(ray))
+            ctypes.memmove(ray.ctypes.data, int(array.this) + ray.itemsize, ray.nbytes)
+        return ray
 
     def relax(self, cost: Floats | None = None, nudge: Floats | None = None, with_point: bool = True) -> Relaxed | None:
         """Minimise the program's objective, or `cost`, with fractions allowed.
 
         Where most variables cost nothing, the dual simplex stalls for 200 pivots. A small `nudge` to
         the first ones' costs breaks the ties. The bound is still that of the true cost.
+        Where GLPK fails, or cannot back its "infeasible", the bound is that of the variables' ranges alone.
         """
         if self.infeasible:
             return None
         p = self.program
         cost, offset = (p.cost, p.offset) if cost is None else (cost, 0.0)
-        reduced, bound = cost.copy(), offset
+        multipliers, solved = np.zeros(len(self.row_low)), False
         if self.handle is not None:
-            self.magnify = magnify = min(_MAGNIFY, 1000 / max(float(np.abs(cost[self.free]).max()), 1e-300))
+            self.magnify = min(_MAGNIFY, _LARGEST_COST / max(float(np.abs(cost[self.free]).max()), 1e-300))
             steer = cost.copy()
             if nudge is not None:
                 steer[: len(nudge)] += nudge
-            if not self._simplex(steer[self.free] * magnify):
-                return None
-            # The bound is rebuilt from the multipliers, so that it holds whatever GLPK's tolerances were.
-            dual = self._read(glp.glp_get_row_dual, len(self.row_low)) / magnify
-            limit = np.where(dual > 0, self.row_low, self.row_high)
-            dual[np.isinf(limit)] = 0
-            bound += float(dual[dual != 0] @ limit[dual != 0])
-            reduced[self.free] -= np.bincount(self.column, self.value * dual[self.row], len(self.free))
-        point = np.where(reduced < 0, p.high, p.low)
-        bound += float(reduced @ point)
-        if self.handle is not None and with_point:
-            point = self._whole_point(self._read(glp.glp_get_col_prim, len(self.free)))
-        return Relaxed(point, bound, reduced)
+            with contextlib.suppress(Inaccurate):
+                if solved := self._simplex(steer[self.free] * self.magnify):
+                    multipliers = self._read(glp.glp_get_row_dual, len(self.row_low)) / self.magnify
+                elif self.refuted_by(self._ray()):
+                    return None
+        bound, reduced = self.bound_from(multipliers, cost, offset)
+        if not np.isfinite(bound):
+            raise Inaccurate
+        if solved and with_point:
+            return Relaxed(self.whole_point(self._read(glp.glp_get_col_prim, len(self.free))), bound, reduced, solved)
+        return Relaxed(np.where(reduced < 0, p.high, p.low), bound, reduced, solved)
 
     def extent(self, column: int, nudge: Floats) -> tuple[float, float] | None:
         """A range that holds every value that one variable can take."""
@@ -199,9 +191,21 @@ class Glpk:
         least, most = (self.relax(sign * direction, nudge * (high - low), False) for sign in (1, -1))
         if least is None or most is None:
             return None
-        return max(low, least.bound - 1e-7), min(high, 1e-7 - most.bound)
+        return max(low, least.bound - _RANGE_ROOM), min(high, _RANGE_ROOM - most.bound)
 
-    def solve(self, slack: float, most: float = np.inf) -> Whole | None:
+    @property
+    def doubt(self) -> float:
+        """By how much GLPK's branching may misjudge the objective. Infinite where it may misjudge the rows."""
+        p, width = self.program, self.high - self.low
+        cost = np.abs(p.cost[self.free])
+        entries = np.concatenate([np.abs(self.value), cost / (cost.max(initial=0) or 1)])
+        effects = entries * np.concatenate([width[self.column], width])
+        if ((entries < _FAINT) & (effects > _FAINT)).any():
+            return np.inf
+        swing = float(cost @ np.maximum(np.abs(self.low), np.abs(self.high)))
+        return _BRANCHING_ERROR * swing + ROUNDING * (abs(p.offset) + float(np.abs(p.cost) @ np.abs(p.low)))
+
+    def solve(self, slack: float, most: float = np.inf) -> Whole:
         """Minimise over whole numbers, to within `slack`, among points whose objective is at most `most`.
 
         GLPK's own branching often leaves the head count fractional, and then cannot close the gap.
@@ -209,15 +213,20 @@ class Glpk:
         """
         relaxed = self.relax()
         if relaxed is None or relaxed.bound > most:
-            return None
+            return Whole(None, most)
         if self.handle is None:
             return Whole(relaxed.point, relaxed.bound)
+        if not relaxed.solved:
+            raise Inaccurate
+        # A point just inside `most` must not be lost, so GLPK looks as much further as it may be wrong.
+        doubt, asked = self.doubt, most
+        most += doubt if doubt < np.inf else 0
         p, handle = self.program, self.handle
         for j in (np.flatnonzero(p.integer[self.free]) + 1).tolist():
             glp.glp_set_col_kind(handle, j, glp.GLP_IV)
         cost = p.cost[self.free]
         size = float(np.abs(cost).max()) or 1.0
-        fixed = p.offset + float(p.cost @ self._whole_point(np.zeros(len(self.free))))
+        fixed = p.offset + float(p.cost @ self.whole_point(np.zeros(len(self.free))))
         cutoff = glp.glp_add_rows(handle, 1)
         glp.glp_set_mat_row(handle, cutoff, len(cost), _c_array(np.arange(len(cost)) + 1), _c_array(cost / size))
         counts = np.flatnonzero(p.integer[self.free] & (self.high > 1))[:1].tolist()
@@ -239,19 +248,25 @@ class Glpk:
                         glp.glp_set_row_bnds(handle, cutoff, glp.GLP_UP, 0, (most - fixed) / size)
                     if not self._simplex(self.loaded_cost):
                         break
-                    point = self._branch(slack * self.magnify)
-                    if point is not None and (found := float(p.cost @ point) + p.offset) < value:
-                        best, value, most = point, found, min(most, found - slack)
+                    if (found := self._branch(slack * self.magnify)) is not None:
+                        point, claimed = found[0], fixed + found[1] / self.magnify
+                        if (exact := float(p.cost @ point) + p.offset) < value:
+                            best, value = point, exact
+                        # GLPK pruned by its own figure, which is of the point before it was rounded.
+                        most = min(most, min(exact, claimed) - slack)
                     if self.stopped:
                         raise OutOfTime(TOO_LATE)
         except OutOfTime:
             if best is None:
                 raise
             return Whole(best, relaxed.bound, finished=False)
-        return None if best is None else Whole(best, value - 1.001 * slack)
+        if doubt == np.inf:
+            return Whole(best, relaxed.bound, finished=False)
+        bound = asked if best is None else max(most - _PRUNING_ERROR * slack - doubt, relaxed.bound)
+        return Whole(best, bound, doubt=doubt)
 
-    def _branch(self, slack: float) -> Floats | None:
-        """GLPK's branch and bound, from a solved relaxation."""
+    def _branch(self, slack: float) -> tuple[Floats, float] | None:
+        """GLPK's branch and bound, from a solved relaxation: a point, and the objective that GLPK gives it."""
         handle = self.handle
         # GLPK prunes within tol_obj·(1 + |objective|). A large constant makes that an absolute slack.
         glp.glp_set_obj_coef(handle, 0, span := 1e4 * (1 + float(np.abs(self.loaded_cost) @ np.abs(self.high))))
@@ -264,7 +279,7 @@ class Glpk:
             code, status = glp.glp_intopt(handle, options), glp.glp_mip_status(handle)
         self.stopped = code == glp.GLP_ETMLIM
         if code not in (0, glp.GLP_ETMLIM):
-            raise SolverError(_INACCURATE)
+            raise Inaccurate
         if status not in (glp.GLP_OPT, glp.GLP_FEAS):
             return None
-        return self._whole_point(self._read(glp.glp_mip_col_val, len(self.free)))
+        return self.whole_point(self._read(glp.glp_mip_col_val, len(self.free))), glp.glp_mip_obj_val(handle) - span

@@ -40,13 +40,16 @@ class Clock:
     def within(self, steps: float) -> "Clock":
         return Clock(self.end - time.monotonic(), min(steps, self.steps))
 
-    def milliseconds_left(self) -> int:
-        """For one call of GLPK."""
-        left = self.end - time.monotonic()
+    def spend_call(self) -> None:
+        """Count the steps of one call of GLPK. Raises OutOfTime if the time or the steps have run out."""
         self.steps -= STEPS_PER_CALL
-        if left <= 0 or self.steps <= 0:
+        if time.monotonic() >= self.end or self.steps <= 0:
             raise OutOfTime(TOO_LATE)
-        return min(int(1000 * left) + 1, 2**31 - 2)
+
+    def milliseconds_left(self) -> int:
+        """The limit for one call of GLPK, which is counted."""
+        self.spend_call()
+        return min(max(int(1000 * (self.end - time.monotonic())), 0) + 1, 2**31 - 2)
 
     @contextmanager
     def counting_steps(self, options: Any) -> Iterator[None]:
