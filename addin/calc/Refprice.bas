@@ -14,7 +14,8 @@ Private Function RefpriceCalculate(formula, leading, rest)
     For k = 0 To UBound(rest)
         Set given(count + k) = RefpriceArgument(formula, rest, k)
     Next k
-    result = CreateUnoService("org.refprice.Calc").execute(given)
+    GlobalScope.BasicLibraries.loadLibrary("RefpriceLink")
+    result = RefpriceService().execute(given)
     If IsArray(result) Then
         RefpriceCalculate = RefpriceGrid(result)
     Else

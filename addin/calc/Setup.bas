@@ -12,6 +12,9 @@ Sub Main
     Next k
     If "{PACKAGE}" <> "" Then
         manager.addExtension("{PACKAGE}", Array(), "user", manager.createAbortChannel(), surroundings)
+        ' Fails here, and not at the first formula, if LibreOffice has no Python support.
+        GlobalScope.BasicLibraries.loadLibrary("RefpriceLink")
+        RefpriceService
     End If
     RefpriceSetupFinish "done"
     Exit Sub

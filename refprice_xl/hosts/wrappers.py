@@ -5,7 +5,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from .catalog import ARGUMENTS, BUTTONS, FORMULAS, MENU_TITLE, Formula
 
-CALC_SERVICE = "org.refprice.Calc"
+_CALC_PRESS = "macro:///RefpriceLink.Link.RefpricePress"
 _NOTICE = "Generated from refprice_xl/hosts/catalog.py. Do not edit."
 
 
@@ -70,7 +70,7 @@ def calc_menu() -> str:
     entries: list[list[str]] = []
     for _, buttons in groupby(BUTTONS.values(), lambda button: button.group):
         entries += [[prop("URL", "private:separator")]] * bool(entries)
-        entries += [[prop("URL", f"service:{CALC_SERVICE}?{b.name}"), prop("Title", b.label)] for b in buttons]
+        entries += [[prop("URL", f"{_CALC_PRESS}({b.name})"), prop("Title", b.label)] for b in buttons]
     items = "".join(
         f'          <node oor:name="m{number:02}" oor:op="replace">\n'
         + "".join(f"            {line}\n" for line in entry)
@@ -83,7 +83,7 @@ def calc_menu() -> str:
                     oor:name="Addons" oor:package="org.openoffice.Office">
   <node oor:name="AddonUI">
     <node oor:name="OfficeMenuBar">
-      <node oor:name="{CALC_SERVICE}" oor:op="replace">
+      <node oor:name="org.refprice.Calc" oor:op="replace">
         {prop("Title", MENU_TITLE)}
         {prop("Context", "com.sun.star.sheet.SpreadsheetDocument")}
         <node oor:name="Submenu">

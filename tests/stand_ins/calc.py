@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from refprice_xl.hosts.calc.setup import find_soffice, office_environment
+from refprice_xl.hosts.calc.setup import find_soffice
 
 # A stuck Calc is killed after this long, so that a test fails and does not hang.
 STUCK_SECONDS = 120
@@ -21,7 +21,10 @@ STUCK_SECONDS = 120
 @functools.cache
 def uno_python():
     for python in ("/usr/bin/python3", sys.executable):
-        if Path(python).exists() and not subprocess.run([python, "-c", "import uno"], capture_output=True).returncode:
+        if (
+            Path(python).exists()
+            and not subprocess.run([python, "-E", "-c", "import uno"], capture_output=True).returncode
+        ):
             return python
     return None
 
@@ -32,16 +35,22 @@ def require_calc():
         stop("LibreOffice Calc with python3-uno is not installed")
 
 
+def desktop_environment():
+    """As from the desktop's menu, with no Python chosen. The first release's extension works only in this."""
+    kept = {name: value for name, value in os.environ.items() if name not in ("PYTHONHOME", "PYTHONPATH")}
+    return {**kept, "PATH": os.defpath}
+
+
 class Calc:
     """Each method is one of `calc_driver.Driver`."""
 
-    def __init__(self, profile, flags=("--headless",)):
+    def __init__(self, profile, flags=("--headless",), environment=None):
         self.process = subprocess.Popen(
-            [uno_python(), str(Path(__file__).with_name("calc_driver.py")), find_soffice(), str(profile), *flags],
+            [uno_python(), "-E", str(Path(__file__).with_name("calc_driver.py")), find_soffice(), str(profile), *flags],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env=office_environment(),
+            env=environment or desktop_environment(),
             start_new_session=True,
         )
 

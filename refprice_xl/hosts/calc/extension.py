@@ -8,9 +8,18 @@ from pathlib import Path
 
 from .. import portable
 from ..addin_files import source
+from .basic_files import library_files
 
 IDENTIFIER = "org.refprice.calc"
 MODULE = "RefpriceXL"
+_AT_THE_TOP = (
+    "META-INF/manifest.xml",
+    "Addons.xcu",
+    "refprice.components",
+    "refprice_launch.py",
+    "refprice_service.py",
+)
+_PACKAGED = ("calc_cells.py", "calc_book.py", "calc_service.py", "calc_server.py")
 
 
 def basic_module() -> str:
@@ -19,10 +28,11 @@ def basic_module() -> str:
 
 def build(python: str) -> bytes:
     """The interpreter is written in, so that no document can choose it."""
-    files = {name: source(f"calc/{name}") for name in ("META-INF/manifest.xml", "Addons.xcu", "refprice_service.py")}
+    files = {name: source(f"calc/{name}") for name in _AT_THE_TOP}
+    files |= library_files("RefpriceLink", "Link", source("calc/Link.bas"))
     files["description.xml"] = source("calc/description.xml").replace("{version}", version("refprice-xl"))
     package = "pythonpath/refprice_calc"
-    files |= {f"{package}/{name}": source(f"calc/{name}") for name in ("calc_cells.py", "calc_book.py")}
+    files |= {f"{package}/{name}": source(f"calc/{name}") for name in _PACKAGED}
     files |= {
         f"{package}/portable/{path.name}": path.read_text(encoding="utf-8")
         for path in sorted(Path(portable.__path__[0]).glob("*.py"))

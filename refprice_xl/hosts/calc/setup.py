@@ -14,20 +14,15 @@ import tempfile
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
-from xml.sax.saxutils import escape
 
 from ...basics.errors import OutputError, RefpriceError
 from ...basics.whole_files import write_whole
 from ..addin_files import source
 from ..wrappers import basic_text
 from . import extension
+from .basic_files import module_file
 
 _SETUP_MODULE = "RefpriceXLSetup"
-_MODULE_FILE = """<?xml version="1.0" encoding="UTF-8"?>
-<!DOCTYPE script:module PUBLIC "-//OpenOffice.org//DTD OfficeDocument 1.0//EN" "module.dtd">
-<script:module xmlns:script="http://openoffice.org/2000/script"
- script:name="{}" script:language="StarBasic">{}</script:module>
-"""
 
 
 def find_soffice() -> str | None:
@@ -56,17 +51,9 @@ def run_soffice(profile: Path, *arguments: str) -> None:
         raise RefpriceError("LibreOffice was not found. Install it, or put soffice on the PATH.")
     command = [soffice, f"-env:UserInstallation={profile.as_uri()}", "--headless", "--norestore", *arguments]
     try:
-        subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=120, check=False, env=office_environment()
-        )
+        subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=120, check=False)
     except subprocess.TimeoutExpired:
         raise RefpriceError("LibreOffice did not answer in two minutes. Close it, and try again.") from None
-
-
-def office_environment() -> dict[str, str]:
-    """LibreOffice on Linux takes its Python library from the first python3 on the PATH, so put its own first."""
-    path = os.environ.get("PATH", "")
-    return {**os.environ, "PATH": f"/usr/bin{os.pathsep}{path}" if sys.platform == "linux" else path}
 
 
 def _standard(profile: Path) -> Path:
@@ -82,7 +69,7 @@ def _set_module(profile: Path, name: str, code: str | None) -> None:
     index = _standard(profile) / "script.xlb"
     listing = re.sub(rf'\s*<library:element library:name="{name}"\s*/>', "", index.read_text(encoding="utf-8"))
     if code is not None:
-        write_whole(module_path(profile, name), _MODULE_FILE.format(name, escape(code)).encode())
+        write_whole(module_path(profile, name), module_file(name, code).encode())
         listing = re.sub(r"(<library:library\b[^>]*?)/>", r"\1>\n</library:library>", listing)
         listing = listing.replace(
             "</library:library>", f' <library:element library:name="{name}"/>\n</library:library>'
@@ -106,10 +93,8 @@ def _manage_extension(profile: Path, package: bytes | None) -> None:
             _set_module(profile, _SETUP_MODULE, None)
         outcome = log.read_text(errors="replace").strip() if log.exists() else "it did not run the setup"
     if outcome != "done":
-        raise RefpriceError(
-            f"LibreOffice could not change its extensions: {outcome}. Close LibreOffice, check that it has Python "
-            "support (on Debian, python3-uno), and try again."
-        )
+        reason = outcome.rstrip(".")
+        raise RefpriceError(f"LibreOffice could not change its extensions: {reason}. Close LibreOffice, and try again.")
 
 
 def _refuse_if_running(profile: Path) -> None:

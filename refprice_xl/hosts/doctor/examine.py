@@ -16,10 +16,9 @@ WITHOUT_ADDIN = "Until then, the command line needs no add-in: refprice solve bo
 
 
 def _imports(*modules: str) -> str:
-    # In a process of its own, as a broken compiled library can take its process down.
-    done = subprocess.run(
-        [sys.executable, "-P", "-c", f"import {', '.join(modules)}"], capture_output=True, text=True, check=False
-    )
+    # In a process of its own, as a broken compiled library can take its process down. The flags are the worker's.
+    command = [sys.executable, "-P", "-E", "-c", f"import {', '.join(modules)}"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode:
         raise Broken(f"{(done.stderr.strip().splitlines() or ['It crashed'])[-1]}. {REINSTALL}")
     return ", ".join(modules)
