@@ -24,7 +24,7 @@ from .basics.errors import InputError
 from .inputs.providers import Flags, Providers, rate_unrated
 from .inputs.settings import Settings
 from .reading.sources import Table, open_source
-from .reading.values import read_flags
+from .reading.tiers import read_flags
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

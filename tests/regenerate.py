@@ -35,7 +35,7 @@ def settings_page():
             if s.group == group
         ]
         parts += [f"## {group}", table(("Name", "Default", "Takes", "Meaning"), rows)]
-    parts.append("`encoding`, `sheet` and `ratings` are about files, so a sheet or a formula cannot set them.")
+    parts.append("`encoding`, `sheet`, `ratings` and `volumes` name files, so a sheet or a formula cannot set them.")
     for title, columns in (("The provider table", COLUMNS), ("A pilot's further columns", PILOT_COLUMNS)):
         parts += [f"## {title}", table(("Column", "Meaning"), [(f"`{n}`", c.help) for n, c in columns.items()])]
     return "\n\n".join(parts) + "\n"

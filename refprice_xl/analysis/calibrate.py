@@ -11,7 +11,7 @@ import numpy as np
 
 from ..basics.errors import InputError
 from ..basics.in_words import listed
-from ..basics.names import label
+from ..basics.names import cited, label
 from ..inputs.providers import EXEMPT, Flags, Floats, Providers
 from ..inputs.setting_kinds import Number
 from ..inputs.settings import MAX_APPEAL, SETTINGS, Settings
@@ -108,7 +108,7 @@ def calibrate(table: Providers, settings: Settings) -> Report:
     """`reference_price` must be the amount that was in force during the pilot."""
     reference = settings.reference_price
     if isinstance(reference, str):
-        raise InputError('Give the amount of the "Reference price" that the pilot used: --reference-price 30000.')
+        raise InputError(f"Give the amount that the pilot used in {cited('reference_price', '30000')}.")
     if (blank := table["exempt"] == "").any():
         raise InputError(f"Exempt is blank for {table.names(blank)}. Enter TRUE or FALSE.")
     warnings = list(table.warnings)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..basics.errors import Infeasible, InputError, OutOfTime, SolverError
 from ..basics.in_words import counted, round_money
+from ..basics.names import cited
 from ..inputs.providers import Providers, rate_unrated
 from ..inputs.settings import Settings
 from .parallel import run_all
@@ -39,8 +40,7 @@ def _solve(case: tuple[str, Providers, Settings]) -> tuple[dict[str, Any], list[
 def portfolio(table: Providers, settings: Settings, progress: Progress = quietly) -> Report:
     if not table.has("procedure"):
         raise InputError(
-            'The table has no procedures. Add a "procedure" column, or name one in "Procedure column" '
-            "(--procedure-column)."
+            f'The table has no procedures. Add a "procedure" column, or name one in {cited("procedure_column")}.'
         )
     warnings, groups = list(table.warnings), table.groups("procedure")
     if (blank := table["procedure"] == "").any():

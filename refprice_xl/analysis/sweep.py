@@ -32,7 +32,9 @@ def parse_vary(texts: Iterable[str]) -> dict[str, list[str]]:
         name, equals, values = text.partition("=")
         if not equals:
             raise InputError(f"{quoted(text)} has no values. Write NAME=V1,V2, such as max_dissatisfied=1%,2%.")
-        if re.search(r",0\d\d\b(?!\.)", values):
+        if re.search(r",0\d\d\b(?!\.)", values) or (
+            find_setting(name).unit.startswith("$") and re.search(r"(^|[,\s$])[1-9]\d?,\d{3}(?![\d%])", values)
+        ):
             raise InputError(f"{quoted(text)}: commas separate the values, so write 30000 and not 30,000.")
         vary.setdefault(name.strip(), []).extend(values.split(","))
     return vary

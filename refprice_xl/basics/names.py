@@ -1,6 +1,11 @@
 """One name as code, a sheet and the command line spell it."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_in_a_spreadsheet = ContextVar("in_a_spreadsheet", default=False)
 
 
 def squash(name: object) -> str:
@@ -15,3 +20,21 @@ def label(name: str) -> str:
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+@contextmanager
+def in_a_spreadsheet() -> Iterator[None]:
+    """Messages made inside this block name no flag."""
+    token = _in_a_spreadsheet.set(True)
+    try:
+        yield
+    finally:
+        _in_a_spreadsheet.reset(token)
+
+
+def cited(setting: str, example: str = "") -> str:
+    """A setting as advice names it: `"Where" (--where "State=CA")`, or in a spreadsheet `"Where" (State=CA)`."""
+    if _in_a_spreadsheet.get():
+        return f'"{label(setting)}"' + f" ({example})" * bool(example)
+    value = f' "{example}"' if re.search(r"[^\w.-]", example) else f" {example}".rstrip()
+    return f'"{label(setting)}" ({flag(setting)}{value})'

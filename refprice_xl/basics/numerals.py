@@ -21,6 +21,9 @@ _DIGITS = {
 
 def readings(text: str, stars: bool = False) -> dict[str, float]:
     """What the text means under each decimal mark that can read it."""
+    # A raised digit marks a footnote, and would be joined to the number.
+    if any(c.isdigit() and not c.isdecimal() for c in text[:200]):
+        return {}
     text = " ".join(unicodedata.normalize("NFKC", text[:200]).lower().split())
     text = text.replace("−", "-").replace("’", "'").removeprefix("'")
     if stars and (rating := _STARS.fullmatch(text)):

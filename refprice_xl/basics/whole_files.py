@@ -1,13 +1,17 @@
 """Files are written whole or not at all."""
 
 import contextlib
+import datetime
+import itertools
 import os
 import secrets
+import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
 from .errors import InputError, OutputError
 from .in_words import listed, quoted
+from .seal import is_untouched
 
 
 def check_target(path: Path, suffixes: Iterable[str], inputs: Iterable[str | None] = ()) -> None:
@@ -23,14 +27,29 @@ def check_target(path: Path, suffixes: Iterable[str], inputs: Iterable[str | Non
             )
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    """Write beside the target, then put the finished file in its place."""
+def _name_for_copy(target: Path) -> Path:
+    today = datetime.date.today()
+    stems = (f"{target.stem} (replaced {today}{f', {number}' * (number > 1)})" for number in itertools.count(1))
+    return next(copy for copy in map(target.with_stem, stems) if not os.path.lexists(copy))
+
+
+def _holds_work(target: Path) -> bool:
+    """Whether it is a workbook that we could not simply make again."""
+    return target.exists() and target.stat().st_size > 0 and not is_untouched(target)
+
+
+def write_whole(path: Path, content: bytes) -> str:
+    """Write beside the target, then put the finished file in its place.
+
+    A workbook with anyone's work in it is copied first. The sentence that says where is returned, or else "".
+    """
     target = Path(os.path.realpath(path))
     # Only Windows stops a program from replacing an open file. Elsewhere the lock file is the sign.
     locks = [target.with_name(name) for name in (f"~${target.name}", f".~lock.{target.name}#")]
     if os.path.exists(target) and (lock := next(filter(os.path.exists, locks), None)):
         raise OutputError(f"{quoted(path)} is open in a spreadsheet. Close it, or if it is closed, delete {lock.name}.")
     partial = target.with_name(f".refprice-{secrets.token_hex(6)}.part")
+    copy, unfinished = None, [partial]
     try:
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(13, "It is read-only")
@@ -40,6 +59,9 @@ def write_whole(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
+        if path.suffix.lower() == ".xlsx" and _holds_work(target):
+            unfinished.append(copy := _name_for_copy(target))
+            shutil.copy2(target, copy)
         os.replace(partial, target)
     except OSError as error:
         cure = "Close it in Excel" if isinstance(error, PermissionError) else "Free some space"
@@ -48,5 +70,8 @@ def write_whole(path: Path, content: bytes) -> None:
             f"{cure}, or choose another place."
         ) from None
     finally:
-        with contextlib.suppress(OSError):
-            partial.unlink()
+        # Once the new file is in place, the copy is all that is left of the old one.
+        for leftover in unfinished if os.path.lexists(partial) else ():
+            with contextlib.suppress(OSError):
+                leftover.unlink()
+    return f'The earlier {target.name} may hold work of yours, so it is kept as "{copy}".' if copy else ""

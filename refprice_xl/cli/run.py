@@ -15,7 +15,7 @@ from ..basics.errors import InputError, RefpriceError
 from ..basics.in_words import quoted
 from ..basics.whole_files import check_target, write_whole
 from ..hosts.portable.client import Failure, Worker
-from ..inputs.settings import Settings
+from ..inputs.settings import JOINED_FILES, Settings
 from .grammar import parse
 
 BAD_INPUT, OTHER_FAILURE = 2, 1
@@ -42,7 +42,7 @@ def _compute(arguments: dict[str, Any]) -> int:
     Settings().updated(arguments["settings"])
     out, is_new = arguments["out"] and Path(arguments["out"]), arguments["command"] == "new"
     if arguments["out"] is not None:
-        inputs = (arguments["input"], arguments["settings"].get("ratings"))
+        inputs = (arguments["input"], *map(arguments["settings"].get, JOINED_FILES))
         check_target(Path(out), (".xlsx",) if is_new else (".xlsx", ".csv"), inputs)
         if is_new and out.exists() and not arguments["force"]:
             raise InputError(f"{quoted(out)} exists already. Choose another name, or add --force to replace it.")
@@ -54,8 +54,8 @@ def _compute(arguments: dict[str, Any]) -> int:
             progress.clear()
     for line in reply["messages"]:
         print(line, file=sys.stderr)
-    if reply["file"]:
-        write_whole(out, base64.b64decode(reply["file"]))
+    if reply["file"] and (kept := write_whole(out, base64.b64decode(reply["file"]))):
+        print(kept, file=sys.stderr)
     if reply["text"]:
         print(reply["text"], flush=True)
     if reply["file"]:

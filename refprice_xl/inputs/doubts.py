@@ -3,8 +3,12 @@
 import numpy as np
 
 from ..basics.in_words import percent
+from ..basics.names import cited, label
 from .providers import MADE_UP, Floats, Providers
+from .setting_kinds import Percentage
 from .settings import Settings
+
+_SELDOM_WHOLE = ("max_dissatisfied", "quality_uplift", "volume_gain")
 
 
 def doubts(table: Providers, settings: Settings, price: Floats, reference: float) -> list[str]:
@@ -36,8 +40,8 @@ def doubts(table: Providers, settings: Settings, price: Floats, reference: float
         spread = float(np.log(table["price"]).std())
         if np.log(table["price"] / volume).std() < 0.6 * spread:
             found.append(
-                'The prices rise in step with the volumes, so they may be totals. If they are, set "Price is total" '
-                "(--price-is-total)."
+                "The prices rise in step with the volumes, so they may be totals. If they are, set "
+                f"{cited('price_is_total')}."
             )
         if len(table) >= 8 and abs(2 * volume.max() - volume.sum()) < 0.51:
             who = table.names(volume == volume.max())
@@ -45,6 +49,9 @@ def doubts(table: Providers, settings: Settings, price: Floats, reference: float
     made_up = np.array([name.startswith(MADE_UP) for name in table.columns.get("name", ())], dtype=bool)
     if made_up.any() and not made_up.all():
         found.append(f"Sample rows are mixed in with your own: {table.names(made_up)}. Delete them.")
+    for name in _SELDOM_WHOLE:
+        if (share := getattr(settings, name)) == 1 and not isinstance(share, Percentage):
+            found.append(f'"{label(name)}" is 1, which means 100%. For one percent, enter 1% or 0.01.')
     low, gain, high = settings.volume_gain_low, settings.volume_gain, settings.volume_gain_high
     if settings.model == "M1R" and not low <= gain <= high:
         found.append(

@@ -9,6 +9,8 @@ from ..basics.names import squash
 from ..basics.numerals import as_number
 
 LARGEST = 1e12
+# What may stand between a filter's column and its value.
+SIGNS = "!=|<>|<=|>=|==|[=<>≠≤≥]"
 
 
 class Kind:
@@ -48,9 +50,17 @@ class Number(Kind):
         return "a trillion" if value == LARGEST else plain(float(str(value)))
 
 
+class Percentage(float):
+    """A share that was typed with its % sign, so that 100% is known to be meant."""
+
+
 @dataclass(frozen=True)
 class Share(Number):
     high: float = 1
+
+    def parse(self, value: object) -> float:
+        share = super().parse(value)
+        return Percentage(share) if share == 1 and (isinstance(value, Percentage) or "%" in str(value)) else share
 
     @property
     def wanted(self) -> str:
@@ -112,22 +122,22 @@ class Switch(Kind):
 
 
 class Filters(Kind):
-    """`COLUMN=VALUE` pairs: a list, a dict, or one text with semicolons between them."""
+    """Conditions such as `COLUMN=VALUE`: a list, a dict, or one text with semicolons between them."""
 
     @property
     def wanted(self) -> str:
-        return "COLUMN=VALUE, such as State=CA, with semicolons between several"
+        return "COLUMN=VALUE, such as State=CA or Year>=2024, with semicolons between several"
 
     def parse(self, value: object) -> tuple[str, ...]:
         if isinstance(value, dict):
             value = [
-                f"{column}={one}"
+                f"{column}{'' if re.search(f'({SIGNS}) *$', str(column)) else '='}{one}"
                 for column, wanted in value.items()
                 for one in (wanted if isinstance(wanted, list | tuple) else [wanted])
             ]
         texts = value if isinstance(value, list | tuple) else [value]
-        pairs = tuple(part.strip() for text in texts for part in re.split(r";(?=[^;=]+=)", str(text)))
-        if not all(pair.find("=") > 0 for pair in pairs):
+        pairs = tuple(part.strip() for text in texts for part in re.split(f";(?=[^;=]+({SIGNS}))", str(text))[::2])
+        if not all(re.match(f"(?!{SIGNS}).+?({SIGNS})", pair, re.DOTALL) for pair in pairs):
             raise ValueError(value)
         return pairs
 

@@ -25,6 +25,9 @@ UNCERTAINTY = "Uncertainty (M1R and M2R)"
 SOLVER = "Solver"
 READING = "Reading the table"
 
+AS_GIVEN, HIGHER_IS_BETTER, LOWER_IS_BETTER = "as_given", "higher_is_better", "lower_is_better"
+LINES, REPEATED = "lines", "repeated"
+
 # e^12 is 160,000. Past that, choice weights differ by more than GLPK's tolerances can bear.
 MAX_APPEAL = 12
 
@@ -155,15 +158,24 @@ class Settings:
 
     quality_min: float = _declare(1.0, READING, _RATING, "rating", "The bottom of the rating scale.")
     quality_max: float = _declare(5.0, READING, _RATING, "rating", "The top of the rating scale.")
+    quality_scale: str | None = _declare(
+        None, READING, Choice((AS_GIVEN, HIGHER_IS_BETTER, LOWER_IS_BETTER)), "",
+        "higher_is_better and lower_is_better turn any measure into ratings, by rank. Blank is as_given, but "
+        "asks about a rate of harm.")
     unrated: str = _declare(
         "average", READING, Choice(("average", "drop")), "",
         "A provider with no rating gets the mean of the rated ones (average), or is left out (drop).")
     where: tuple[str, ...] = _declare(
         (), READING, Filters(), "COLUMN=VALUE",
-        "Keeps the matching rows. Several mean 'or' within a column and 'and' across columns.")
+        "Keeps the matching rows. Also takes !=, <, <=, > and >=. Several with = on one column mean 'or'. All "
+        "else means 'and'.")
     aggregate: bool = _declare(
         False, READING, Switch(), "",
         "Merges the rows of one provider: volumes add up, and prices are weighted by volume.")
+    claim_amount: str | None = _declare(
+        None, READING, Choice((LINES, REPEATED)), "",
+        "lines: a claim's lines add up. repeated: each line repeats the claim's total. Blank adds them up, but "
+        "asks if they look repeated.")
     price_is_total: bool = _declare(
         False, READING, Switch(), "", "The price column has each row's total, so divide it by the volume.")
     id_column: str | None = _declare(None, READING, Kind(), "header", "The column of provider IDs.")
@@ -171,6 +183,9 @@ class Settings:
     volume_column: str | None = _declare(None, READING, Kind(), "header", "The column of volumes.")
     quality_column: str | None = _declare(None, READING, Kind(), "header", "The column of ratings.")
     procedure_column: str | None = _declare(None, READING, Kind(), "header", "The column of procedures.")
+    exempt_tier: str | None = _declare(
+        None, READING, Kind(), "label",
+        "Where the table has tier names of its own, such as Tier 1: the exempt one. The others are capped.")
     decimal: str | None = _declare(
         None, READING, Choice((POINT, COMMA)), "",
         "The decimal mark of numbers stored as text, where the table does not settle it.")
@@ -179,6 +194,8 @@ class Settings:
     sheet: str | None = _declare(None, READING, Kind(), "name", "The sheet that holds the table.")
     ratings: str | None = _declare(
         None, READING, Kind(), "file", "A second file that gives the ratings, joined by provider ID.")
+    volumes: str | None = _declare(
+        None, READING, Kind(), "file", "A second file that gives the volumes, joined by provider ID. It may be claims.")
     # fmt: on
 
     def updated(self, values: Mapping[str, object]) -> "Settings":
@@ -205,6 +222,11 @@ class Settings:
                 "so one provider could draw nearly every patient. Lower one of them."
             )
 
+    @property
+    def groupings(self) -> tuple[str, ...]:
+        """The columns by which the chosen rules group the providers."""
+        return ("system",) * self.systems_together + ("region",) * bool(self.min_options_per_region)
+
     def as_json(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in SETTINGS} | {"where": list(self.where)}
 
@@ -220,14 +242,19 @@ class Settings:
 SETTINGS = {f.name: Setting(f.name, f.default, *f.metadata["about"]) for f in fields(Settings)}
 _SPELLINGS = {squash(word): s for s in SETTINGS.values() for word in (s.name, *s.symbols)}
 
+# A second file, and the column that it gives.
+JOINED_FILES = {"ratings": "quality", "volumes": "volume"}
 # These name a file or a part of one, so a sheet or a formula cannot set them.
-FILE_SETTINGS = ("encoding", "sheet", "ratings")
+FILE_SETTINGS = ("encoding", "sheet", *JOINED_FILES)
 # These have done their work once a table has been read and written out clean.
 SPENT_ON_READING = (
     *FILE_SETTINGS,
     "where",
     "aggregate",
+    "claim_amount",
     "price_is_total",
+    "quality_scale",
+    "exempt_tier",
     "decimal",
     *(n for n in SETTINGS if n.endswith("_column")),
 )

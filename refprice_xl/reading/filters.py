@@ -1,44 +1,164 @@
 """`where`: which rows to keep."""
 
+import itertools
 import re
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
 
-from .grid import Row, text_of
+from ..basics.errors import InputError
+from ..basics.in_words import counted, listed, quoted
+from ..basics.numerals import POINT
+from ..inputs.setting_kinds import SIGNS
+from .codes import is_same, plain_code, starts_with
+from .comparisons import ORDERS, Comparison, dates
+from .grid import Row, is_error, text_of
 from .headers import Header
 
-
-def without_zeros(code: str) -> str:
-    """A code as it is after a spreadsheet has taken it for a number."""
-    return re.sub(r"^0+(?=\w)|(?<=\d)\.0+$", "", code.casefold())
-
-
-def _matcher(values: Sequence[str]) -> Callable[[object], bool]:
-    patterns = []
-    for value in values:
-        plain = without_zeros(" ".join(value.split()))
-        # A code may start a longer cell. A word may not: "West" is not "West Virginia".
-        is_code = any(c.isdigit() for c in plain) or (value.strip().isupper() and len(plain) <= 3)
-        rest = r"((?!\w|[.,]\d).*)?" if is_code else r"( ?[-–:] .*)?"
-        patterns.append(re.escape(plain) + (rest if plain else ""))
-    pattern = re.compile("|".join(patterns))
-
-    @lru_cache(maxsize=100_000)
-    def matches(text: str) -> bool:
-        return bool(pattern.fullmatch(without_zeros(" ".join(text.split()))))
-
-    return lambda cell: matches(text_of(cell))
+_SPELLED = {"<>": "!=", "≠": "!=", "≤": "<=", "≥": ">="}
+# difflib's likeness at which a value that leaves out nothing is taken for a slip of the finger.
+_NEAR_MISS = 0.8
 
 
-def filtered_columns(header: Header, where: Sequence[str]) -> dict[int, list[str]]:
-    wanted: dict[int, list[str]] = {}
-    for pair in where:
-        title, _, value = pair.partition("=")
-        wanted.setdefault(header.find(title.strip(), "where"), []).append(value)
-    return wanted
+@dataclass(frozen=True)
+class Condition:
+    title: str
+    sign: str
+    value: str
+
+    @staticmethod
+    def of(text: str, headers: Sequence[Header]) -> "Condition":
+        """Split at the first sign, unless a later one ends a column's title, as in `Age>65=yes`."""
+        splits = [
+            Condition(text[: sign.start()].strip(), _SPELLED.get(sign[0], sign[0]), text[sign.end() :].strip())
+            for sign in re.finditer(SIGNS, text)
+        ]
+        titles = {title.casefold() for header in headers for title in header.titles if title}
+        return next((split for split in reversed(splits) if split.title.casefold() in titles), splits[0])
+
+    def __str__(self) -> str:
+        return f"{self.title}{self.sign}{self.value}"
+
+    @property
+    def is_comparison(self) -> bool:
+        return self.sign in ORDERS
+
+    def names(self, text: str) -> bool:
+        """Whether a cell has this condition's value."""
+        return is_same(text, self.value) if self.sign == "==" else starts_with(text, self.value)
 
 
-def row_filter(wanted: dict[int, list[str]]) -> Callable[[Row], bool]:
-    """Or within a column, and across columns."""
-    tests = [(column, _matcher(values)) for column, values in wanted.items()]
-    return lambda row: all(matches(row[column]) for column, matches in tests)
+class _ColumnTest:
+    """The conditions on one column: any of those with `=`, any of those with `==`, and all of the others."""
+
+    def __init__(self, header: Header, column: int, conditions: Sequence[Condition], mark: str | None) -> None:
+        self.header, self.column, self.title = header, column, header.title(column)
+        self.lists = [group for sign in ("=", "==") if (group := [one for one in conditions if one.sign == sign])]
+        self.wanted = self.lists[-1] if self.lists else []
+        self.unwanted = [one for one in conditions if one.sign == "!="]
+        self.comparisons: list[Callable[[str], bool | None]] = [
+            Comparison(f'{header.grid.title}, "Where" {one}', one.sign, one.value, mark, self._texts)
+            for one in conditions
+            if one.is_comparison
+        ]
+        self.verdicts: dict[str, bool | None] = {}
+        self.kept: set[str] = set()
+        self.undecided: list[int] = []
+
+    def _texts(self) -> Iterator[str]:
+        for row in itertools.islice(self.header.grid.rows(), self.header.row + 1, None):
+            yield from map(text_of, row[self.column : self.column + 1])
+
+    def _judge(self, text: str) -> bool | None:
+        if is_error(text) and not any(one.names(text) for one in (*self.wanted, *self.unwanted)):
+            return None
+        if not all(any(one.names(text) for one in group) for group in self.lists):
+            return False
+        if any(one.names(text) for one in self.unwanted):
+            return False
+        verdicts = [compare(text) for compare in self.comparisons]
+        return False if False in verdicts else None if None in verdicts else True
+
+    def verdict(self, text: str) -> bool | None:
+        """None if the cell cannot be told to pass or to fail."""
+        if text not in self.verdicts:
+            self.verdicts[text] = self._judge(text)
+        return self.verdicts[text]
+
+    def _refuse_near_miss(self, condition: Condition) -> None:
+        seen, value = {text.casefold(): text for text in self.verdicts}, condition.value.casefold()
+        if value and not any(c.isdigit() for c in value):
+            close = [text for text in seen if re.search(rf"\b{re.escape(value)}\b", text)]
+            if close := close or get_close_matches(value, seen, cutoff=_NEAR_MISS):
+                raise InputError(
+                    f'{self.header.grid.title}: "Where" {condition} leaves out no row. Did you mean '
+                    f"{listed((quoted(seen[text]) for text in close), 'or')}? Type the value as the table has it."
+                )
+
+    def doubts(self) -> Iterator[str]:
+        for one in (*self.wanted, *self.unwanted):
+            met = sorted(self.kept if one in self.wanted else self.verdicts)
+            named = {plain_code(text): text for text in met if one.names(text)}
+            if len(named) > 1 and not all(map(dates, named.values())):
+                yield f'"Where" {one} stands for {listed(map(quoted, named.values()))}.'
+            elif not named and one in self.wanted:
+                yield f'"Where" {one} keeps no row.'
+            elif not named and one.value:
+                self._refuse_near_miss(one)
+                yield f'"Where" {one} leaves out no row.'
+        if self.undecided:
+            rows = listed(map(self.header.grid.row_name, self.undecided))
+            count = counted(len(self.undecided), "row")
+            yield f'left out {count} whose {quoted(self.title)} "Where" cannot compare: {rows}.'
+
+
+class RowFilter:
+    """Keeps the rows of one table that meet all its columns' conditions, and remembers what it met."""
+
+    def __init__(self, header: Header, conditions: Sequence[Condition], decimal: str | None) -> None:
+        self.header, self.conditions, self.passed, self.seen = header, conditions, 0, 0
+        by_column: dict[int, list[Condition]] = {}
+        for one in conditions:
+            by_column.setdefault(header.only(header.resembling(one.title), one.title, "where"), []).append(one)
+        mark = decimal or (POINT if header.grid.delimiter == "," else None)
+        self.tests = {column: _ColumnTest(header, column, own, mark) for column, own in by_column.items()}
+
+    def keeps(self, number: int, row: Row) -> bool:
+        self.seen += 1
+        tests = self.tests.values()
+        verdicts = [test.verdict(text_of(row[test.column])) for test in tests]
+        if False in verdicts:
+            return False
+        if None in verdicts:
+            if any(map(text_of, row)):
+                list(tests)[verdicts.index(None)].undecided.append(number)
+            return False
+        self.passed += 1
+        for test in tests:
+            test.kept.add(text_of(row[test.column]))
+        return True
+
+    def values_wanted(self, column: int) -> int:
+        """How many values of a column the user listed."""
+        return len(self.tests[column].wanted) if column in self.tests else 0
+
+    def condition_for(self, column: int, value: str, others: Sequence[str]) -> str:
+        """What to add to keep this value of a column, and none of the others."""
+        exact = self.values_wanted(column) or any(starts_with(other, value) for other in others if other != value)
+        return f"{self.header.title(column)}{'==' if exact else '='}{value}"
+
+    def warnings(self) -> list[str]:
+        return [f"{self.header.grid.title}: {doubt}" for test in self.tests.values() for doubt in test.doubts()]
+
+    def notes(self) -> list[str]:
+        titles = listed(quoted(test.title) for test in self.tests.values())
+        kept = f'"Where" kept {self.passed:,} of {counted(self.seen, "row")}, by {titles}.'
+        return [f"{self.header.grid.title}: {kept}"] if self.tests else []
+
+    def nothing_matches(self) -> InputError:
+        has = "; ".join(
+            f"{quoted(test.title)} has values such as " + listed(map(quoted, itertools.islice(test.verdicts, 3)))
+            for test in self.tests.values()
+        )
+        asked = " and ".join(map(str, self.conditions))
+        return InputError(f'{self.header.grid.title}: no row has {asked}. Change "Where": {has}.')

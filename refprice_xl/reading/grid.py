@@ -1,6 +1,7 @@
 """Rows of cells from any source, able to say where each cell came from."""
 
 import datetime
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Number
@@ -20,6 +21,11 @@ class CellError(str):
 
 
 UNCALCULATED = CellError("#UNCALCULATED")
+_ERROR = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|UNCALCULATED|ERROR)|Err:\d{3}")
+
+
+def is_error(cell: object) -> bool:
+    return isinstance(cell, CellError) or (isinstance(cell, str) and bool(_ERROR.fullmatch(cell.strip())))
 
 
 def column_index(letters: str) -> int:

@@ -1,21 +1,23 @@
 """The Settings sheet of a scenario workbook, and a range of names and values."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..basics.errors import Faults, InputError, suggest
 from ..basics.in_words import quoted
 from ..basics.names import squash
 from ..basics.numerals import as_number
 from ..inputs.settings import FILE_SETTINGS, SETTINGS, Settings, find_setting
-from .grid import Grid, text_of
-from .values import error_advice, is_error
+from .grid import Grid, is_error, text_of
+from .values import error_advice
 
 FORMAT = 1
 PROVIDERS_SHEET, SETTINGS_SHEET = "Providers", "Settings"
 FIXED_TITLES = ("Setting", "Unit", "Meaning", "Default")
 CHOICE_LABEL = "Scenario to solve"
 BASE = "Base"
+# No scenario has this name, so it can stand for the column of the settings' names.
+LABELS = ""
 
 _GROUPS = {squash(setting.group) for setting in SETTINGS.values()}
 
@@ -33,11 +35,12 @@ def check_format(version: object) -> None:
 
 @dataclass(frozen=True)
 class Scenarios:
-    """Settings by scenario name, in the sheet's order. `cells` has each value's row and column."""
+    """Settings by scenario name, in the sheet's order. `cells` places each value, and `columns` each scenario."""
 
     settings: Mapping[str, Settings] = field(default_factory=lambda: {BASE: Settings()})
     chosen: str = BASE
     cells: Mapping[tuple[str, str], tuple[int, int]] = field(default_factory=dict)
+    columns: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def current(self) -> Settings:
@@ -48,11 +51,11 @@ class Scenarios:
             return self
         for known in self.settings:
             if known.casefold() == name.strip().casefold():
-                return Scenarios(self.settings, known, self.cells)
+                return replace(self, chosen=known)
         raise InputError(f"There is no scenario {quoted(name)}. {suggest(name, self.settings)}")
 
     def updated(self, values: Mapping[str, object]) -> "Scenarios":
-        return Scenarios({n: s.updated(values) for n, s in self.settings.items()}, self.chosen, self.cells)
+        return replace(self, settings={name: one.updated(values) for name, one in self.settings.items()})
 
 
 def read_pairs(pairs: Iterable[tuple[object, object, str]], faults: Faults) -> dict[str, object]:
@@ -85,6 +88,7 @@ def read_scenarios(grid: Grid) -> Scenarios | None:
     left, width = starts[top], max(map(len, rows))
     rows = [row + [None] * (width - len(row)) for row in rows]
     faults, settings, cells = Faults(), dict[str, Settings](), {}
+    columns = {LABELS: grid.left + left}
     named = [r for r in range(top + 1, len(rows)) if squash(text_of(rows[r][left])) not in _GROUPS]
     for column in range(left + 1, width):
         title = text_of(rows[top][column])
@@ -97,7 +101,7 @@ def read_scenarios(grid: Grid) -> Scenarios | None:
         values = read_pairs(
             ((text_of(rows[r][left]), rows[r][column], grid.place(r, column, title)) for r in filled), faults
         )
-        settings[title] = Settings().updated(values)
+        settings[title], columns[title] = Settings().updated(values), grid.left + column
         seen: set[str] = set()
         for r in named:
             try:
@@ -112,7 +116,7 @@ def read_scenarios(grid: Grid) -> Scenarios | None:
     faults.raise_any()
     if not settings:
         raise InputError(f"{grid.title} has no scenario. Type a name, such as {BASE}, at the end of row {top + 1}.")
-    scenarios = Scenarios(settings, next(iter(settings)), cells)
+    scenarios = Scenarios(settings, next(iter(settings)), cells, columns)
     if squash(CHOICE_LABEL) in firsts[:top]:
         row = firsts.index(squash(CHOICE_LABEL))
         choice = next(filter(None, map(text_of, rows[row][starts[row] + 1 :])), None)

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, TypeAlias
 from ..basics.errors import InputError, suggest
 from ..basics.in_words import quoted
 from ..inputs.providers import COLUMNS, PILOT_COLUMNS, Providers
-from ..inputs.settings import READING, SETTINGS, Settings
+from ..inputs.settings import JOINED_FILES, READING, SETTINGS, Settings
+from .assembly import assemble
 from .formats.text_files import text_grids
 from .formats.workbooks import WorkbookFile, is_workbook
 from .grid import Grid, carried
 from .headers import Header
-from .ratings import join_ratings
 from .scenarios import PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, check_format, read_scenarios
-from .table import choose_header, read_table
+from .table import choose_header
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,28 +61,30 @@ class Source:
             return [[carried(cell) for cell in row] for row in self.header(settings).grid.rows()]
 
     def read_pilot(self, settings: Settings) -> Providers:
+        settings.check()
         roles = [*PILOT_COLUMNS, "provider_id", "name", "price", "volume"]
         with _readable(self.name):
-            return read_table(self.header(settings), settings, roles=roles)
+            return assemble(self.header(settings), {}, replace(settings, volumes=None), roles, by_procedure=False)
 
     def read(self, settings: Settings, by_procedure: bool = False) -> Providers:
         """Scenarios that read the table in the same way share one reading."""
         settings.check()
-        how = (by_procedure, *(getattr(settings, name) for name, one in SETTINGS.items() if one.group == READING))
-        if how not in self.tables:
-            self.tables[how] = self._read(settings, by_procedure)
-        return self.tables[how]
+        how = [getattr(settings, name) for name, one in SETTINGS.items() if one.group == READING]
+        key = (by_procedure, settings.groupings, *how)
+        if key not in self.tables:
+            self.tables[key] = self._read(settings, by_procedure)
+        return self.tables[key]
 
     def _read(self, settings: Settings, by_procedure: bool) -> Providers:
-        roles = [role for role in COLUMNS if role != "quality" or not settings.ratings]
+        header, alone = self.header(settings), replace(settings, sheet=None)
+        files = {
+            name: open_source(path).header(alone, role)
+            for name, role in JOINED_FILES.items()
+            if (path := getattr(settings, name))
+        }
         with _readable(self.name):
-            table = read_table(self.header(settings), settings, by_procedure, roles)
-        table = table.with_warning(self.warning) if self.warning else table
-        if not settings.ratings:
-            return table
-        ratings = open_source(settings.ratings)
-        with _readable(ratings.name):
-            return join_ratings(table, ratings.header(replace(settings, sheet=None), "quality"), settings)
+            table = assemble(header, files, settings, list(COLUMNS), by_procedure)
+        return table.with_warning(self.warning) if self.warning else table
 
 
 def _frame_grid(frame: "pd.DataFrame") -> Grid:

@@ -6,16 +6,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..basics.errors import PICK_A_FILE, Faults, InputError, Question
+from ..basics.errors import InputError, Question
 from ..basics.in_words import counted, listed, quoted
-from ..basics.names import label, squash
-from ..inputs.providers import ALL_COLUMNS, COLUMNS, PILOT_COLUMNS, Providers
+from ..basics.names import cited, label, squash
+from ..inputs.providers import ALL_COLUMNS, Floats, Providers
 from ..inputs.settings import Settings
+from . import unlike
 from .body import Body, read_body
-from .grid import Grid, text_of
-from .headers import Header, find_header, is_sum, words
+from .claims import are_claims, as_cases, refuse_counted_lines
+from .codes import plain_code
+from .filters import RowFilter
+from .grid import Grid
+from .headers import Header, find_header
 from .merging import merge
-from .values import Complain, read_numbers, read_text
+from .quality import refuse_unscaled_harm
+from .tiers import read_tiers
+from .values import read_numbers, read_text
+from .vocabulary import is_charge, is_relative_price
+
+Values = dict[str, NDArray[Any]]
 
 
 def choose_header(grids: Sequence[Grid], settings: Settings, needs: str = "price") -> Header:
@@ -37,143 +46,158 @@ def choose_header(grids: Sequence[Grid], settings: Settings, needs: str = "price
     whole = [header for header in whole if "quality" in header.roles] or whole
     if len(whole) > 1 and not grids[0].delimiter:
         sheets = listed((quoted(header.grid.name) for header in whole), "or", most=12)
-        message = f'The table could be on sheet {sheets}. Name one in "Sheet" (--sheet).'
+        if needs != "price":
+            raise InputError(f"The {needs} could be on sheet {sheets}. Save the right one as a file of its own.")
+        message = f"The table could be on sheet {sheets}. Name one in {cited('sheet')}."
         raise Question(message, "Which sheet holds the table?", {h.grid.name: {"sheet": h.grid.name} for h in whole})
     return max(whole or headers, key=lambda header: (header.score, sum(map(bool, header.titles))))
 
 
-def complainer(header: Header, columns: dict[str, int], body: Body, faults: Faults) -> Complain:
-    def complain(role: str, k: int, rest: str | Question) -> None:
-        cell = body.cells[role][k]
-        name = text_of(body.cells["name"][k]) if "name" in columns and role != "name" else ""
-        who = f" of {quoted(name or body.ids[body.owner[k]])}" if name or "provider_id" in columns else ""
-        place = header.grid.place(body.rows[k], columns[role], header.title(columns[role]))
-        found = f"{place}: the {label(role).lower()}{who} is {quoted(cell) if text_of(cell) else 'blank'}"
-        faults.add(
-            found + rest if isinstance(rest, str) else Question(f"{found}{rest}", found + rest.asked, rest.choices)
-        )
-
-    return complain
-
-
-def _require(header: Header, columns: dict[str, int], settings: Settings, roles: Sequence[str]) -> None:
-    if "price" not in columns:
-        raise header.missing("price")
-    if "volume" not in columns and not settings.aggregate:
-        claims = {"There is none: each row is one claim": {"aggregate": True}}
-        raise header.missing("volume", ' If each row is one claim, set "Aggregate" (--aggregate).', claims)
-    for role in PILOT_COLUMNS:
-        if role in roles and role not in columns:
-            raise header.missing(role)
-    if "quality" in roles and "quality" not in columns:
-        elsewhere = {"The ratings are in another file": {"ratings": PICK_A_FILE}}
-        raise header.missing("quality", " Ratings in another file are joined with --ratings FILE.", elsewhere)
-    if settings.aggregate and not {"provider_id", "name"} & set(columns):
-        raise header.missing("provider_id", ' "Aggregate" needs it to tell which rows belong together.')
-    if settings.ratings and "provider_id" not in columns:
-        raise header.missing("provider_id", " The ratings are joined by it.")
-    price = header.title(columns["price"])
-    if "volume" in columns and is_sum(price) and not (settings.price_column or settings.price_is_total):
-        raise Question(
-            f"{header.grid.title}: {quoted(price)} could be the price of one procedure or the sum over all. If it "
-            f'is a sum, set "Price is total" (--price-is-total). If not: {header.how_to_choose("price", price)}',
-            f"What is {quoted(price)}?",
-            {
-                "The sum over all procedures": {"price_column": price, "price_is_total": True},
-                "The price of one": {"price_column": price},
-            },
-        )
-
-
-def _refuse_repeats(header: Header, columns: dict[str, int], body: Body, faults: Faults) -> None:
-    role = "provider_id" if "provider_id" in columns else "name"
+def _refuse_repeats(body: Body) -> None:
+    role = "provider_id" if "provider_id" in body.columns else "name"
+    example = body.title_of("procedure") if "procedure" in body.columns else "COLUMN"
     first: dict[int, int] = {}
-    for number, owner in zip(body.rows, body.owner, strict=True):
-        if first.setdefault(owner, number) != number:
-            place = header.grid.place(number, columns[role], header.title(columns[role]))
-            example = header.title(columns["procedure"]) if "procedure" in columns else "COLUMN"
-            earlier = header.grid.row_name(first[owner])
-            found = f"{place}: the {label(role).lower()} {quoted(body.ids[owner])} repeats {earlier}."
+    for k, owner in zip(np.flatnonzero(body.kept).tolist(), body.owner[body.kept].tolist(), strict=True):
+        if first.setdefault(owner, k) != k:
+            earlier = body.header.grid.row_name(body.rows[first[owner]])
+            found = f"{body.place(role, k)}: the {label(role).lower()} {quoted(body.ids[owner])} repeats {earlier}."
             message = (
-                f'{found} Keep one row a provider with "Where" (--where "{example}=VALUE"), or merge the rows with '
-                '"Aggregate" (--aggregate).'
+                f"{found} Delete one, keep one row a provider with {cited('where', f'{example}=VALUE')}, or merge "
+                f"the rows with {cited('aggregate')}."
             )
             asked = (
                 f"{found}\n\nType which rows to keep, as COLUMN=VALUE with semicolons between several. "
                 'Or type "merge" to add up the rows of each provider.'
             )
-            faults.add(Question(message, asked, {"merge": {"aggregate": True}}, typed="where"))
+            body.faults.add(Question(message, asked, {"merge": {"aggregate": True}}, typed="where"))
 
 
-def _extra_columns(header: Header, body: Body, roles: Sequence[str]) -> dict[str, NDArray[Any]]:
+def _extra_columns(body: Body, roles: Sequence[str]) -> Values:
     """The user's other columns, under titles that no documented column or twin can claim."""
-    extra: dict[str, NDArray[Any]] = {}
+    extra: Values = {}
     taken = set(map(squash, roles))
     for column, values in body.extra.items():
-        title = header.title(column)
-        if header.titles[column] or any(value is not None for value in values):
+        title = body.header.title(column)
+        if body.header.titles[column] or any(value is not None for value in values):
             while title in extra or squash(title) in taken:
                 title += " (other)"
             extra[title] = np.fromiter(values, dtype=object, count=len(values))
     return extra
 
 
-def read_table(
-    header: Header, settings: Settings, by_procedure: bool = False, roles: Sequence[str] = tuple(COLUMNS)
-) -> Providers:
-    """The providers under a header. `roles` are the documented columns to look for."""
-    settings.check()
-    grid, faults = header.grid, Faults()
-    columns = header.assign(settings, roles)
-    _require(header, columns, settings, roles)
-    body = read_body(header, columns, settings, faults, by_procedure)
-    complain = complainer(header, columns, body, faults)
-    numbers, suppressed = read_numbers(body.cells, settings, grid.delimiter, complain)
-    texts = {role: read_text(role, cells, complain) for role, cells in body.cells.items() if role not in numbers}
-    if not settings.aggregate and len(body.ids) < len(body.rows):
-        _refuse_repeats(header, columns, body, faults)
-    faults.raise_any()
-
-    warnings, kept = body.warnings, np.flatnonzero(~suppressed)
+def read_amounts(body: Body, settings: Settings, claims: bool) -> dict[str, Floats]:
+    """The numeric columns. A row with a suppressed count or price is left out."""
+    numbers, suppressed = read_numbers(body.cells, settings, body.header.grid.delimiter, body.complain, claims)
     if suppressed.any():
-        rows = listed(grid.row_name(body.rows[k]) for k in np.flatnonzero(suppressed))
-        warnings.append(
-            f"{grid.title}: left out {counted(int(suppressed.sum()), 'row')} with a suppressed count or price: {rows}."
+        body.kept &= ~suppressed
+        count = counted(int(suppressed.sum()), "row")
+        body.warnings.append(
+            f"{body.title}: left out {count} with a suppressed count or price: {body.row_names(suppressed)}."
         )
-    if not len(kept):
-        raise InputError(f"{grid.title}: every row has a suppressed count or price. Use data with real counts.")
-    values: dict[str, NDArray[Any]] = {"volume": np.ones(len(body.rows)), **numbers, **texts}
-    values = {role: column[kept] for role, column in values.items()}
-    if settings.price_is_total:
-        for k in kept[values["volume"] == 0].tolist():
-            complain("volume", k, ", so its total gives no price. Delete the row.")
-        faults.raise_any()
-        values["price"] = values["price"] / values["volume"]
-    if "procedure" in values and not by_procedure and len(kinds := set(values["procedure"]) - {""}) > 1:
-        warnings.append(f'{len(kinds):,} procedures are treated as one. To keep one, use "Where" (--where).')
-    owners, first, owner = np.unique(np.array(body.owner)[kept], return_index=True, return_inverse=True)
-    if len(owners) < len(kept):
-        values, mixed = merge(values, owner, lambda role, k, rest: complain(role, int(kept[k]), rest))
-        warnings += mixed
-    for k in kept[first[values["price"] <= 0]].tolist():
-        complain("price", k, ". Enter a number above 0, or delete the row.")
-    faults.raise_any()
-    values["provider_id"] = np.array(body.ids, dtype=object)[owners]
-    if "charg" in (price := words(header.title(columns["price"]))) or "chrg" in price or "billed" in price:
-        warnings.append(
-            f"The price is {quoted(header.title(columns['price']))}. Billed charges are seldom what is paid."
-        )
-    if "dissatisfaction" in values and 0 < (blank := int(np.isnan(values["dissatisfaction"]).sum())) < len(owners):
-        warnings.append(f"No dissatisfaction for {counted(blank, 'provider')}: estimated from rating and price.")
-    used = ", ".join(f"{label(role)} = {quoted(header.title(k))}" for role, k in columns.items())
-    notes = [*grid.notes, f"{grid.title}: {used}.", *body.notes]
+    return numbers
+
+
+def _read_texts(body: Body, settings: Settings) -> Values:
+    texts = {r: read_text(r, cells, body.complain) for r, cells in body.cells.items() if not ALL_COLUMNS[r].limits}
+    for role in [role for role in texts if ALL_COLUMNS[role].tier]:
+        texts[role] = read_tiers(role, texts[role].tolist(), settings.exempt_tier, body.complain)
+    if "procedure" in texts:
+        spelling: dict[str, str] = {}
+        first = {text: spelling.setdefault(plain_code(text), text) for text in dict.fromkeys(texts["procedure"])}
+        texts["procedure"] = np.array([first[text] for text in texts["procedure"]], dtype=object)
+    return texts
+
+
+def _read_cells(body: Body, settings: Settings, claims: bool, by_procedure: bool) -> Values:
+    """A value for each row. Questions about the rows come first, as an answer may remove the bad cells."""
+    unlike.refuse_unlike(body, by_procedure)
+    unlike.refuse_doubtful_groups(body, settings, by_procedure)
+    if "quality" in body.columns:
+        refuse_unscaled_harm(body.title, body.title_of("quality"), body.measures(), settings)
     if settings.aggregate:
-        each = "" if "volume" in columns else ", counting each row as one claim"
+        unlike.leave_out_subtotals(body)
+    numbers = read_amounts(body, settings, claims)
+    if not claims:
+        refuse_counted_lines(body, settings)
+        unlike.refuse_unlike_contracts(body, numbers.get("volume"))
+    values = numbers | _read_texts(body, settings)
+    if not settings.aggregate and len(body.ids) < len(body.rows):
+        _refuse_repeats(body)
+    body.faults.raise_any()
+    return values
+
+
+def _price_and_volume(body: Body, values: Values, settings: Settings, claims: bool) -> tuple[Floats, Floats]:
+    """Of one case, and how many, for each row."""
+    if claims:
+        return as_cases(body, values["price"], settings)
+    price, volume = values["price"], values.get("volume", np.ones(len(body.rows)))
+    if (free := body.kept & (price == 0)).any():
+        body.kept &= ~free
+        count = counted(int(free.sum()), "row")
+        body.warnings.append(f"{body.title}: left out {count} with a price of 0: {body.row_names(free)}.")
+    if settings.price_is_total:
+        if "volume" not in values and settings.volumes:
+            raise InputError(f"{body.title} has no volumes of its own to divide by. Clear {cited('price_is_total')}.")
+        for k in np.flatnonzero(body.kept & (volume == 0)).tolist():
+            body.complain("volume", k, ", so its total gives no price. Delete the row.")
+        body.faults.raise_any()
+        price = np.divide(price, volume, out=price.copy(), where=body.kept)
+    return price, volume
+
+
+def _doubts(body: Body, values: Values, by_procedure: bool) -> list[str]:
+    found, price = [], body.title_of("price")
+    if "provider_id" in body.columns and (twins := unlike.twin_ids(body.ids)):
+        found.append(f"{listed(map(quoted, twins), most=6)} count as different providers. If not, spell them alike.")
+    kinds = [kind for kind in dict.fromkeys(values.get("procedure", ())) if kind]
+    if len(kinds) > 1 and not by_procedure:
+        found.append(
+            f"{len(kinds):,} procedures are treated as one: {listed(map(quoted, kinds), most=3)}. To keep one, use "
+            f"{cited('where')}."
+        )
+    if is_charge(price):
+        found.append(f"The price is {quoted(price)}. Billed charges are seldom what is paid.")
+    if is_relative_price(price):
+        found.append(f"The price is {quoted(price)}. If it is a multiple of Medicare's, the results are not dollars.")
+    return found
+
+
+def read_table(
+    header: Header, columns: dict[str, int], where: RowFilter, settings: Settings, by_procedure: bool = False
+) -> Providers:
+    """The providers under a header, from these columns of the rows that `where` keeps."""
+    claims = are_claims(header, columns, settings)
+    columns = {role: k for role, k in columns.items() if not (claims and role == "volume")}
+    body = read_body(header, columns, where, claims, by_procedure)
+    values = _read_cells(body, settings, claims, by_procedure)
+    if settings.aggregate:
+        body.warnings += unlike.merging_doubts(body, values.get("volume"), claims or bool(settings.volumes))
+    values["price"], values["volume"] = _price_and_volume(body, values, settings, claims)
+    kept = np.flatnonzero(body.kept)
+    if not len(kept):
+        why = " ".join(body.warnings + body.notes)
+        raise InputError(f"No row of {body.title} is left. {why} Use data with real prices and counts.")
+    values = {role: column[kept] for role, column in values.items()}
+    body.warnings += _doubts(body, values, by_procedure)
+    owners, first, owner = np.unique(body.owner[kept], return_index=True, return_inverse=True)
+    cases = values["volume"].sum()
+    if len(owners) < len(kept):
+        values, mixed = merge(values, owner, lambda role, k, rest: body.complain(role, int(kept[k]), rest))
+        body.warnings += mixed
+        body.faults.raise_any()
+    values["provider_id"] = np.array(body.ids, dtype=object)[owners]
+    if "dissatisfaction" in values and 0 < (blank := int(np.isnan(values["dissatisfaction"]).sum())) < len(owners):
+        body.warnings.append(f"No dissatisfaction for {counted(blank, 'provider')}: estimated from rating and price.")
+    used = ", ".join(f"{label(role)} = {quoted(header.title(k))}" for role, k in columns.items())
+    notes = [*header.grid.notes, f"{body.title}: {used}.", *body.notes]
+    if settings.aggregate:
+        each = f", as {counted(int(cases), 'claim')}" if claims else ""
         notes.append(f"Merged {counted(len(kept), 'row')} into {len(owners):,}{each}.")
     return Providers(
         {role: values[role] for role in ALL_COLUMNS if role in values},
-        {title: column[owners] for title, column in _extra_columns(header, body, [*values, "quality"]).items()},
+        {title: column[owners] for title, column in _extra_columns(body, [*values, "quality"]).items()},
         np.array(body.rows)[kept[first]],
-        tuple(warnings),
+        tuple(body.warnings),
         tuple(notes),
     )

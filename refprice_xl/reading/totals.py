@@ -5,15 +5,21 @@ from collections.abc import Sequence
 
 from ..basics.numerals import as_number, readings
 
-_THINGS = "all|providers|hospitals|facilities|regions|rows|states|cases|claims|paid|allowed|cost|volume|discharges"
+_MANY = "providers|hospitals|facilities|sites"
+_THINGS = f"all|{_MANY}|regions|rows|states|cases|claims|paid|allowed|cost|volume|discharges"
+_WHOLE = "all|overall|statewide|national|nationwide|combined|others"
 _WORD = "(sub-?)?totals?|sum|average|avg|mean|median|benchmark"
 # A label that no provider has: it is one of these words alone, or ends in one.
 _SURE = re.compile(
     rf"\W*({_WORD})(\W+(for |of |across )?({_THINGS})\b.*)?\W*|all ({_THINGS})|(grand|overall) total\b.*"
 )
 _ENDS = re.compile(rf".*\b({_WORD})\W*")
+# A name that no provider has. As an ID beside a name it may be an abbreviation.
+_NO_NAME = re.compile(rf"\W*({_WHOLE}|all others?( ({_MANY}))?)\W*")
 # A label that makes the row a total if its volume agrees.
-HINT = re.compile(rf"\b({_WORD}|all|overall|statewide|national)\b", re.IGNORECASE)
+HINT = re.compile(rf"\b({_WORD}|{_WHOLE})\b", re.IGNORECASE)
+# A total of fractions may be rounded to a whole number.
+ROUNDING = 0.51
 
 
 def count_in(cell: object) -> float | None:
@@ -21,6 +27,11 @@ def count_in(cell: object) -> float | None:
     if isinstance(cell, str):
         return min(readings(cell).values(), key=lambda number: number % 1 > 0, default=None)
     return as_number(cell)
+
+
+def stands_for_the_others(label: str, volume: float, others: float) -> bool:
+    """For a row anywhere in the table. A total exceeds the others' sum where small counts are hidden."""
+    return abs(volume - others) < ROUNDING or (volume > others and bool(re.search(_MANY, label, re.IGNORECASE)))
 
 
 class Totals:
@@ -40,7 +51,7 @@ class Totals:
         volume = count_in(cell)
         self._catch_up()
         return volume is not None and any(
-            self.counted - start >= 2 and abs(volume - (self.sum - before)) < 0.51
+            self.counted - start >= 2 and abs(volume - (self.sum - before)) < ROUNDING
             for start, before in ((0, 0.0), self.last_total)
         )
 
@@ -51,7 +62,7 @@ class Totals:
         # The first cell may be a procedure, such as "Knee replacement, total", so it counts for less.
         found = (
             any(_SURE.fullmatch(text) or _ENDS.fullmatch(text) for text in ([first] if unnamed else labels))
-            or bool(_SURE.fullmatch(first))
+            or bool(_SURE.fullmatch(first) or _NO_NAME.fullmatch(next(filter(None, reversed(labels)), "")))
             or ((unnamed or any(map(HINT.search, labels))) and self._sums_rows_above(volume))
         )
         if found:

@@ -1,4 +1,4 @@
-"""A column of raw cells to numbers, tiers or text, with a fault for each cell that is none."""
+"""A column of raw cells to numbers or text, with a fault for each cell that is none."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -8,38 +8,39 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..basics.errors import Faults, Question
-from ..basics.in_words import plain, quoted
+from ..basics.errors import Question
+from ..basics.in_words import plain
+from ..basics.names import cited
 from ..basics.numerals import COMMA, POINT, as_number, readings
-from ..inputs.providers import ALL_COLUMNS, CAPPED, EXEMPT, Flags, Floats
-from ..inputs.settings import Settings
-from .grid import UNCALCULATED, CellError, text_of
+from ..inputs.providers import ALL_COLUMNS, Flags, Floats
+from ..inputs.setting_kinds import LARGEST
+from ..inputs.settings import HIGHER_IS_BETTER, LOWER_IS_BETTER, Settings
+from .comparisons import which_decimal
+from .grid import UNCALCULATED, is_error, text_of
 
 _PLAIN = re.compile(r"\d{1,15}(\.(\d\d?|\d{4,}))?", re.ASCII)
-_ERROR = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!)|Err:\d{3}")
-_SUPPRESSED = re.compile(r"\*+|(<=?|≤|(less|fewer) than|under) ?\d+|1 ?(-|–|to) ?10|suppressed|redacted|masked")
-_UNKNOWN = re.compile(
-    r"not (available|rated|applicable|reported)|n/?a|n\.a\.|unrated|no rating|none|null|nan|[-–—.*]+|nr"
+_SUPPRESSED = re.compile(
+    r"\*+|(<=?|≤|(less|fewer) than|under) ?\d+|1 ?(-|–|to|through) ?10|suppressed|redacted|masked|too few.*"
 )
-_TIERS = {
-    **dict.fromkeys(("exempt", "exempted", "true", "yes", "y", "1"), EXEMPT),
-    **dict.fromkeys(("capped", "cap", "false", "no", "n", "0"), CAPPED),
-    **dict.fromkeys(("", "free"), ""),
-}
-
+_UNKNOWN = re.compile(
+    r"not (available|rated|applicable|reported|graded)|too few.*|n/?a|n\.a\."
+    r"|unrated|no rating|none|null|nan|[-–—.*]+|nr"
+)
+_CURRENCIES = (("$", "usd"), ("€", "eur"), ("£", "gbp"))
+_GRADES = {"A": 5.0, "B": 4.0, "C": 3.0, "D": 2.0, "F": 1.0}
 _AMOUNTS = ("price", "volume", "new_price", "new_volume")
 
 Complain = Callable[[str, int, str | Question], None]
-
-
-def is_error(cell: object) -> bool:
-    return isinstance(cell, CellError) or (isinstance(cell, str) and bool(_ERROR.fullmatch(cell.strip())))
 
 
 def error_advice(cell: object) -> str:
     if cell == UNCALCULATED:
         return ", a formula with no saved value. Open the workbook in Excel or Calc, and save it."
     return ", an error value. Mend the formula, or type the value."
+
+
+def is_unknown(cell: object) -> bool:
+    return bool(_UNKNOWN.fullmatch(text_of(cell).casefold()))
 
 
 def is_suppressed(cell: object) -> bool:
@@ -66,6 +67,8 @@ def _read(cells: Sequence[object], stars: bool) -> _Read:
         elif not isinstance(cell, str):
             number = as_number(cell)
             first = second = np.nan if number is None else number
+        elif stars and cell.strip().upper() in _GRADES:
+            first = second = _GRADES[cell.strip().upper()]
         elif match := _PLAIN.fullmatch(cell):
             first = float(cell)
             second = np.nan if match[1] else first
@@ -94,10 +97,22 @@ def _mark(role: str, own: _Read, table: tuple[int, int], delimiter: str) -> str 
     return None
 
 
+def _limits(role: str, settings: Settings, claims: bool) -> tuple[float, float]:
+    low, high = ALL_COLUMNS[role].limits or (0, 0)
+    if role == "quality" and settings.quality_scale not in (HIGHER_IS_BETTER, LOWER_IS_BETTER):
+        return settings.quality_min, settings.quality_max
+    if role == "quality" or (role == "price" and claims):
+        return -LARGEST, LARGEST
+    return (0 if role == "price" and settings.aggregate else low), high
+
+
 def read_numbers(
-    cells: Mapping[str, Sequence[object]], settings: Settings, delimiter: str, complain: Complain
+    cells: Mapping[str, Sequence[object]], settings: Settings, delimiter: str, complain: Complain, claims: bool = False
 ) -> tuple[dict[str, Floats], Flags]:
-    """The numeric columns, with NaN for a blank, and the rows whose price or count is suppressed."""
+    """The numeric columns, with NaN for a blank, and the rows whose price or count is suppressed.
+
+    In `claims` an amount may be negative.
+    """
     read = {role: _read(values, role == "quality") for role, values in cells.items() if ALL_COLUMNS[role].limits}
     votes = [own.votes() for own in read.values()]
     table_votes = sum(v[0] for v in votes), sum(v[1] for v in votes)
@@ -109,16 +124,10 @@ def read_numbers(
         two_ways = np.flatnonzero((own.point != own.comma) & ~np.isnan(own.point) & ~np.isnan(own.comma))
         if mark is None and len(two_ways):
             k = int(two_ways[0])
-            doubt = f", which could be {own.point[k]:g} or {own.comma[k]:g}."
-            cure = 'Set "Decimal" (--decimal) to point for the first reading, or comma for the second.'
-            marks = {"The first": {"decimal": POINT}, "The second": {"decimal": COMMA}}
-            complain(role, k, Question(f"{doubt} {cure}", f"{doubt} Which is it?", marks))
+            complain(role, k, which_decimal(", which", own.point[k], own.comma[k]))
             values[two_ways] = np.nan
             continue
-        low, high = (
-            (settings.quality_min, settings.quality_max) if role == "quality" else ALL_COLUMNS[role].limits or (0, 0)
-        )
-        low = 0 if role == "price" and settings.aggregate else low
+        low, high = _limits(role, settings, claims)
         for k in np.flatnonzero(~((values >= low) & (values <= high))).tolist():
             text = text_of(cells[role][k]).casefold()
             if not np.isnan(values[k]):
@@ -127,18 +136,29 @@ def read_numbers(
                 complain(role, k, error_advice(cells[role][k]))
             elif role in _AMOUNTS and is_suppressed(text):
                 suppressed[k] = True
-            elif role in _AMOUNTS or (text and not _UNKNOWN.fullmatch(text)):
+            elif role in _AMOUNTS or (text and not is_unknown(text)):
                 other = not np.isnan(own.point[k]) or not np.isnan(own.comma[k])
                 hint = f" The column's decimal mark is a {mark}." if other else ""
                 complain(role, k, f".{hint} Enter a number or delete the row.")
+        if role in _AMOUNTS:
+            _refuse_second_currency(role, cells[role], complain)
     return numbers, suppressed
+
+
+def _refuse_second_currency(role: str, cells: Sequence[object], complain: Complain) -> None:
+    texts = [cell if isinstance(cell, str) else "" for cell in cells]
+    joined = "".join(texts).casefold()
+    used = [signs for signs in _CURRENCIES if any(sign in joined for sign in signs)]
+    if len(used) > 1:
+        k = max(next(k for k, text in enumerate(texts) if any(map(text.casefold().count, signs))) for signs in used)
+        complain(role, k, ", but an earlier row is in another currency. Give them all in one.")
 
 
 def _range_advice(role: str, value: float, low: float, high: float) -> str:
     if role == "quality":
         return (
             f'Ratings run from {plain(low)} to {plain(high)}. Correct it, or change "Quality min" (quality_min) '
-            'and "Quality max" (quality_max).'
+            f'and "Quality max" (quality_max). Any other measure needs {cited("quality_scale")}.'
         )
     if role in ("price", "volume"):
         wanted = "below a trillion" if value > high else "above 0" if role == "price" else "of 0 or more"
@@ -152,23 +172,4 @@ def read_text(role: str, cells: Sequence[object], complain: Complain) -> NDArray
     for k, text in enumerate(texts):
         if text[:1] in ("#", "E") and is_error(cells[k]):
             complain(role, k, error_advice(cells[k]))
-        elif ALL_COLUMNS[role].tier and text.casefold() in _TIERS:
-            texts[k] = _TIERS[text.casefold()]
-        elif ALL_COLUMNS[role].tier:
-            complain(role, k, ". Enter exempt or capped, leave it blank, or rename the column to ignore it.")
     return np.array(texts, dtype=object)
-
-
-def is_flag(cell: object) -> bool:
-    return bool(_TIERS.get(text_of(cell).casefold()))
-
-
-def read_flags(cells: Sequence[object], place: Callable[[int], str]) -> Flags:
-    """A network of the user's own: TRUE or FALSE, 1 or 0, exempt or capped."""
-    faults, tiers = Faults(), [_TIERS.get(text_of(cell).casefold()) for cell in cells]
-    for k, tier in enumerate(tiers):
-        if not tier:
-            shown = quoted(cells[k]) if text_of(cells[k]) else "blank"
-            faults.add(f"{place(k)}: the tier is {shown}. Enter TRUE (exempt) or FALSE (capped).")
-    faults.raise_any()
-    return np.array([tier == EXEMPT for tier in tiers], dtype=bool)

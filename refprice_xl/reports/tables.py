@@ -8,6 +8,7 @@ from ..basics.names import label
 from ..inputs.providers import COLUMNS, Providers
 from ..inputs.setting_kinds import Share
 from ..inputs.settings import SETTINGS, Settings
+from ..reading.vocabulary import settled
 from .cells import Cells, blank_for_nan
 from .sentences import shares_cost
 
@@ -41,7 +42,8 @@ def network_cells(answer: Answer | None) -> Cells:
 
 def providers_cells(table: Providers) -> Cells:
     """A table under the documented headers, which reads back as the same table."""
-    columns = {label(name): table.columns.get(name) for name in (*LEADING, *table.columns)} | dict(table.extra)
+    columns = {label(name): table.columns.get(name) for name in (*LEADING, *table.columns)}
+    columns |= {settled(title): values for title, values in table.extra.items()}
     values = [[None] * len(table) if column is None else blank_for_nan(column) for column in columns.values()]
     return [list(columns), *map(list, zip(*values, strict=True))]
 

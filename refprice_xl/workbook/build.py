@@ -10,9 +10,9 @@ import xlsxwriter
 from ..analysis.access import has_places
 from ..analysis.report import Report
 from ..analysis.solve import Answer
-from ..reading.grid import Row, carried
+from ..basics.seal import UNSEALED, sealed
+from ..reading.grid import Row, carried, is_error
 from ..reading.scenarios import FORMAT, Scenarios
-from ..reading.values import is_error
 from ..reports.cells import Cells, rectangle
 from ..reports.tables import network_cells
 from .layout import NETWORK_TABLE, PROVIDERS_COPY, SETTINGS_COPY, SNAPSHOT, SUMMARY, Blocks
@@ -33,14 +33,14 @@ def workbook_bytes(draw: Callable[[Any], object], versioned: bool = True) -> byt
     """A lone sheet that a host may bring in is not `versioned`: its names would clash with the workbook's."""
     output = io.BytesIO()
     book = xlsxwriter.Workbook(output, {"in_memory": True})
-    book.set_properties({"title": "Reference pricing", "comments": "Made by refprice-xl"})
+    book.set_properties({"title": "Reference pricing", "comments": f"Made by refprice-xl, {UNSEALED}"})
     book.set_size(2400, 1500)
     book.set_tab_ratio(85)
     if versioned:
         book.define_name("RP_FORMAT", f"={FORMAT}")
     draw(book)
     book.close()
-    return output.getvalue()
+    return sealed(output.getvalue())
 
 
 def snapshot(rows: Sequence[Row], most: int | None = None) -> Cells:

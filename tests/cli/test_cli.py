@@ -2,10 +2,12 @@
 
 import csv
 import os
+import re
 import signal
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -201,6 +203,27 @@ def test_an_interrupted_solve_leaves_the_old_file_and_no_process(tmp_path, old_r
     assert "Traceback" not in said
     assert process.returncode != 0
     wait_until(lambda: not any(map(command_line, below)))
+
+
+def test_a_workbook_with_work_in_it_is_copied_before_it_is_replaced(small, tmp_path):
+    out = tmp_path / "books" / "mine.xlsx"
+    out.parent.mkdir()
+
+    def solve():
+        done = refprice("solve", small, "--max-dissatisfied", "50%", "--quality-uplift", "0", "--out", out)
+        assert done.returncode == 0
+        return done.stderr
+
+    solve()
+    assert "kept as" not in solve()
+    assert list(out.parent.iterdir()) == [out]
+    for note in ("first", "second"):
+        book = openpyxl.load_workbook(out)
+        book["Summary"]["H1"] = note
+        book.save(out)
+        before = out.read_bytes()
+        assert Path(re.search('kept as "(.*)"', solve())[1]).read_bytes() == before
+    assert len(list(out.parent.iterdir())) == 3
 
 
 def test_help_loads_no_solver():

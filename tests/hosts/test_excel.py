@@ -2,6 +2,7 @@
 
 import io
 import re
+import shutil
 import sys
 import zipfile
 from types import SimpleNamespace
@@ -142,6 +143,22 @@ def test_every_button_from_the_ribbon_to_the_sheets(excel, tmp_path):
     assert (press("Stability"), press("Cancel"), book.Worksheets.Count) == ([], [], sheets)
     assert pressed == {button.label for button in BUTTONS.values()}
     assert {workbook for _, _, workbook in excel.server.calls} == {excel.app.ThisWorkbook.Name}
+
+
+def test_solve_asks_about_the_table_and_keeps_the_answer_in_settings(excel, tmp_path):
+    shutil.copy(ROOT / "tests/formats/1.xlsx", tmp_path / "old.xlsx")
+    book = excel.app.Workbooks.Open(str(tmp_path / "old.xlsx"))
+    providers, settings = book.Worksheets("Providers"), book.Worksheets("Settings")
+    providers.UsedRange.ClearContents()
+    rows = [["ID", "Measure", "Price", "Volume", "Score"], *([k, "Deaths", 2e4 + k, 5, k] for k in (3, 9, 4))]
+    put(providers, "A1", rows)
+    (asked,) = excel.press("Check inputs", "1")[:1]
+    assert "lower is better" in asked
+    assert ("Quality scale", "lower_is_better") in [(row[0], row[5]) for row in settings.UsedRange.Value2]
+    assert "lower is better, and ratings" not in "".join(excel.press("Check inputs"))
+    excel.files.append(str(write_csv(tmp_path / "providers.csv", TABLE)))
+    assert '"Quality scale" was about the old rows' in excel.press("Import providers", "all", YES)[-1]
+    assert "lower_is_better" not in [row[5] for row in settings.UsedRange.Value2]
 
 
 def test_a_filter_is_cleared_before_writing(excel):

@@ -18,26 +18,14 @@ from refprice_xl.inputs.settings import Settings
 from refprice_xl.reading import body
 from refprice_xl.reading.formats import package, text_files
 from refprice_xl.reading.grid import CellError, Grid
-from refprice_xl.reading.sources import Source, open_source
+from refprice_xl.reading.sources import Source
 from refprice_xl.reports.cells import rectangle
 
 from ..support.helpers import ROOT, SHARED, needs_shared, refprice_json
+from .conftest import read
 
 RAW = SHARED / "data/raw"
 PLAIN = "id,name,price,volume,quality\n01,Ash,100,10,3\n02,Birch,200,20,4\n03,Cedar,300,30,5\n"
-
-
-def read(source, **settings):
-    return open_source(source).read(Settings().updated(settings))
-
-
-@pytest.fixture
-def text(tmp_path):
-    def write(content, name="table.csv", encoding="utf-8"):
-        (tmp_path / name).write_bytes(content.encode(encoding))
-        return tmp_path / name
-
-    return write
 
 
 def random_rows(rng):
@@ -346,7 +334,7 @@ def test_ratings_join_without_leading_zeros_and_report_the_rest(text):
 )
 def test_likely_mistakes_get_a_warning(prices, settings, warning):
     table = pd.DataFrame({"price": prices, "volume": 5, "quality": 3})
-    (found,) = rp.solve(table, max_dissatisfied=1, **settings).warnings
+    (found,) = rp.solve(table, max_dissatisfied="100%", **settings).warnings
     assert warning in found
 
 

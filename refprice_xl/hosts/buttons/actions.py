@@ -12,7 +12,7 @@ from ...analysis.scenarios import read_tables, solve_scenarios
 from ...analysis.solve import evaluate_table
 from ...basics.errors import Infeasible, InputError
 from ...basics.in_words import counted, money, percent
-from ...basics.names import label
+from ...basics.names import in_a_spreadsheet, label
 from ...basics.whole_files import check_target, write_whole
 from ...economics.market import Market
 from ...inputs.providers import MADE_UP
@@ -30,6 +30,8 @@ from .open_book import OpenBook
 from .questions import choose, import_table, read_with_questions
 
 PILOT_SHEET = "Pilot"
+# These were about the old rows. Left on, they would turn imported ratings round or divide imported prices.
+_SPENT_ON_IMPORT = [name for name in SPENT_ON_READING if name not in ("where", "aggregate")]
 USUAL_SWEEP = "max dissatisfied = 1%, 1.5%, 2%, 2.5%, 3%, 4%; quality uplift = 15%, 25%, 35%"
 
 
@@ -41,14 +43,22 @@ def new_workbook(book: OpenBook) -> None:
     path = Path(picked if picked.lower().endswith(".xlsx") else f"{picked}.xlsx")
     check_target(path, [".xlsx"])
     if not path.exists() or book.host.confirm(f"{path.name} exists already. Replace it?"):
-        write_whole(path, new.new_workbook(list(TEMPLATES)[place], {}))
+        if kept := write_whole(path, new.new_workbook(list(TEMPLATES)[place], {})):
+            book.host.tell(kept)
         book.host.open_file(str(path))
 
 
+def _clear_readings(book: OpenBook, scenarios: Scenarios) -> list[str]:
+    cleared = [name for name in _SPENT_ON_IMPORT if any(getattr(one, name) for one in scenarios.settings.values())]
+    for name, settings in scenarios.settings.items():
+        book.set_settings(scenarios.choose(name), settings.updated(dict.fromkeys(cleared)))
+    return [f'"{label(name)}" was about the old rows, so it is now cleared in Settings.' for name in cleared]
+
+
 def import_providers(book: OpenBook) -> None:
-    settings, present = book.scenarios().current, list(book.grid(PROVIDERS_SHEET).rows())
+    scenarios, present = book.scenarios(), list(book.grid(PROVIDERS_SHEET).rows())
     path = book.host.pick_file("The file with your providers", "")
-    table = path and import_table(book.host, open_source(path), settings)
+    table = path and import_table(book.host, open_source(path), scenarios.current)
     if not table:
         return
     rows = [texts for row in present[1:] if any(texts := [text_of(cell) for cell in row])]
@@ -58,14 +68,15 @@ def import_providers(book: OpenBook) -> None:
     ):
         return
     book.host.commit([{"name": "", "sheet": PROVIDERS_SHEET, "replace": True, "cells": providers_cells(table)}], {})
+    said = _clear_readings(book, scenarios)
     book.host.show(PROVIDERS_SHEET)
-    book.host.tell("\n\n".join([f"Imported {counted(len(table), 'row')}.", *table.warnings, *table.notes]))
+    book.host.tell("\n\n".join([f"Imported {counted(len(table), 'row')}.", *said, *table.warnings, *table.notes]))
 
 
 def check_inputs(book: OpenBook) -> None:
-    scenarios = book.scenarios()
+    source, scenarios = book.inputs()
     said: dict[str, None] = {}
-    for name, table in read_tables(book.providers(), scenarios, list(scenarios.settings)).items():
+    for name, table in read_tables(source, scenarios, list(scenarios.settings)).items():
         problem = Problem.of(Market.of(table, scenarios.settings[name]))
         market = problem.market
         found = f"{name}: {counted(len(market), 'provider')}, and a reference price of {money(market.reference)}."
@@ -91,9 +102,9 @@ def _accept_nearest(book: OpenBook, scenarios: Scenarios, error: Infeasible) -> 
 
 def solve(book: OpenBook, every: bool = False) -> None:
     while True:
-        scenarios = book.scenarios()
+        source, scenarios = book.inputs()
         try:
-            results = solve_scenarios(book.providers(), scenarios, every, book.channel.progress)
+            results = solve_scenarios(source, scenarios, every, book.channel.progress)
             break
         except Infeasible as error:
             if not _accept_nearest(book, scenarios, error):
@@ -107,28 +118,25 @@ def solve_all(book: OpenBook) -> None:
 
 
 def price_my_network(book: OpenBook) -> None:
-    scenarios = book.scenarios()
-    answer = evaluate_table(book.providers().read(scenarios.current), scenarios.current)
+    source, scenarios = book.inputs()
+    answer = evaluate_table(source.read(scenarios.current), scenarios.current)
     book.write_results(scenarios.chosen, {scenarios.chosen: answer})
     book.host.show(SUMMARY)
 
 
 def sweep(book: OpenBook) -> None:
-    settings = book.scenarios().current
-    table = book.providers().read(settings)
+    table, settings = book.table()
     if typed := book.host.ask("Which settings, and which values? Put a semicolon between two settings.", USUAL_SWEEP):
         vary = sweeping.parse_vary(filter(str.strip, typed.split(";")))
         book.add_report(sweeping.sweep(table, settings, vary, book.channel.progress))
 
 
 def best_price(book: OpenBook) -> None:
-    settings = book.scenarios().current
-    book.add_report(pricing.best_price(book.providers().read(settings), settings, None, book.channel.progress))
+    book.add_report(pricing.best_price(*book.table(), None, book.channel.progress))
 
 
 def explain(book: OpenBook) -> None:
-    settings = book.scenarios().current
-    table = book.providers().read(settings)
+    table, settings = book.table()
     question = "Which providers? Type IDs or names with semicolons between them, to get their negotiating prices too."
     if typed := book.host.ask(question, "all").strip():
         named = [] if typed.lower() == "all" else list(filter(str.strip, typed.split(";")))
@@ -136,8 +144,7 @@ def explain(book: OpenBook) -> None:
 
 
 def stability(book: OpenBook) -> None:
-    settings = book.scenarios().current
-    book.add_report(stabilities.stability(book.providers().read(settings), settings, progress=book.channel.progress))
+    book.add_report(stabilities.stability(*book.table(), progress=book.channel.progress))
 
 
 def calibrate(book: OpenBook) -> None:
@@ -155,9 +162,7 @@ def calibrate(book: OpenBook) -> None:
 
 
 def portfolio(book: OpenBook) -> None:
-    settings = book.scenarios().current
-    table = book.providers().read(settings, by_procedure=True)
-    book.add_report(portfolios.portfolio(table, settings, book.channel.progress))
+    book.add_report(portfolios.portfolio(*book.table(by_procedure=True), book.channel.progress))
 
 
 def repair_links(book: OpenBook) -> None:
@@ -180,4 +185,5 @@ def help(book: OpenBook) -> None:
 def run(channel: Channel, name: str) -> None:
     if name not in BUTTONS or name not in globals():
         raise InputError(f"This version has no {name} command. Run: refprice addin install")
-    globals()[name](OpenBook(channel))
+    with in_a_spreadsheet():
+        globals()[name](OpenBook(channel))

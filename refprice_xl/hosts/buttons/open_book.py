@@ -11,17 +11,21 @@ from typing import Any, cast
 from ...analysis.access import has_places
 from ...analysis.report import Report
 from ...analysis.solve import Answer
-from ...basics.errors import InputError
+from ...basics.errors import InputError, Question
+from ...inputs.providers import Providers
+from ...inputs.settings import FILE_SETTINGS, SETTINGS, Settings
 from ...reading.grid import Grid
-from ...reading.scenarios import PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, check_format, read_scenarios
+from ...reading.scenarios import LABELS, PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, check_format, read_scenarios
 from ...reading.sources import Source
 from ...reports.cells import Cells, rectangle
 from ...workbook.build import access_template, report_bytes, result_blocks
 from ...workbook.layout import ACCESS, ACCESS_TABLE, WORKING
 from ...workbook.sheets.access import access_blocks
 from ...workbook.sheets.compare import Results
+from ...workbook.sheets.settings import shown_value
 from ..portable.spreadsheet import Spreadsheet
 from ..worker.channel import Channel, decode_cells
+from .questions import settle, with_answer
 
 
 class _Remote:
@@ -68,6 +72,37 @@ class OpenBook:
 
     def providers(self) -> Source:
         return Source.of_grid(self.grid(PROVIDERS_SHEET))
+
+    def set_settings(self, scenarios: Scenarios, settings: Settings) -> None:
+        """Make the chosen scenario these settings. One that an older workbook has no row for gets a new one."""
+        free = len(self.cells[SETTINGS_SHEET])
+        for name, setting in SETTINGS.items():
+            if (value := getattr(settings, name)) == getattr(scenarios.current, name):
+                continue
+            place = scenarios.cells.get((scenarios.chosen, name))
+            if place is None:
+                place, free = (free, scenarios.columns[scenarios.chosen]), free + 1
+                self.host.set_cell(SETTINGS_SHEET, place[0], scenarios.columns[LABELS], setting.label)
+            self.host.set_cell(SETTINGS_SHEET, *place, shown_value(setting, value))
+
+    def inputs(self, by_procedure: bool = False) -> tuple[Source, Scenarios]:
+        """The providers, readable under the chosen scenario. What the user answers on the way is kept in Settings."""
+        source = self.providers()
+        while True:
+            scenarios = self.scenarios()
+            try:
+                source.read(scenarios.current, by_procedure)
+                return source, scenarios
+            except Question as question:
+                offered = {text: c for text, c in question.choices.items() if not set(c) & set(FILE_SETTINGS)}
+                values = offered and settle(self.host, Question("", question.asked, offered, question.typed))
+                if not values:
+                    raise InputError(str(question)) from None
+                self.set_settings(scenarios, with_answer(scenarios.current, values))
+
+    def table(self, by_procedure: bool = False) -> tuple[Providers, Settings]:
+        source, scenarios = self.inputs(by_procedure)
+        return source.read(scenarios.current, by_procedure), scenarios.current
 
     def write_results(self, scenario: str, results: Results) -> None:
         answer = results[scenario]

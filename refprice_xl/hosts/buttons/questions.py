@@ -18,7 +18,7 @@ def choose(host: Spreadsheet, question: str, choices: list[str]) -> int | None:
     return None
 
 
-def _settle(host: Spreadsheet, question: Question) -> dict[str, object] | None:
+def settle(host: Spreadsheet, question: Question) -> dict[str, object] | None:
     if question.typed:
         answer = host.ask(question.asked, "").strip()
         return dict(question.choices.get(answer.lower(), {question.typed: answer})) if answer else None
@@ -33,6 +33,11 @@ def _settle(host: Spreadsheet, question: Question) -> dict[str, object] | None:
     return values
 
 
+def with_answer(settings: Settings, values: dict[str, object]) -> Settings:
+    """An answer's filter is added to those there are."""
+    return settings.updated(values | ({"where": [*settings.where, values["where"]]} if "where" in values else {}))
+
+
 def read_with_questions(
     host: Spreadsheet, settings: Settings, read: Callable[[Settings], Providers]
 ) -> Providers | None:
@@ -41,12 +46,10 @@ def read_with_questions(
         try:
             return read(settings)
         except Question as question:
-            values = _settle(host, question)
+            values = settle(host, question)
             if values is None:
                 return None
-            if "where" in values:
-                values["where"] = [*settings.where, values["where"]]
-            settings = settings.updated(values)
+            settings = with_answer(settings, values)
 
 
 def import_table(host: Spreadsheet, source: Source, scale: Settings) -> Providers | None:

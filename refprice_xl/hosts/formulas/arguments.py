@@ -9,9 +9,9 @@ from ...basics.in_words import quoted
 from ...basics.names import squash
 from ...inputs.providers import CAPPED, EXEMPT, Flags, Ints
 from ...inputs.settings import SETTINGS, Settings
-from ...reading.grid import CellError, Grid, text_of
+from ...reading.grid import CellError, Grid, is_error, text_of
 from ...reading.scenarios import Scenarios, read_pairs, read_scenarios
-from ...reading.values import is_error, is_flag, read_flags
+from ...reading.tiers import is_flag, read_flags
 from ..worker.channel import decode_cells
 
 

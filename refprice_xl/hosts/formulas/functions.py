@@ -14,7 +14,7 @@ from ...analysis.stability import stability
 from ...analysis.sweep import checked_values, sweep
 from ...basics.errors import Infeasible, InputError, suggest
 from ...basics.in_words import quoted
-from ...basics.names import squash
+from ...basics.names import in_a_spreadsheet, squash
 from ...economics.market import Market
 from ...inputs.providers import Providers, rate_unrated
 from ...inputs.sample import sample_grid
@@ -159,4 +159,5 @@ def run(channel: Channel | None, name: str, arguments: list[Any]) -> Cells:
     options = read_options(given[count:], formula.options, may_vary=name in ("RP_SWEEP", "RP_BEST_PRICE"))
     if channel:
         channel.expect([options.settings])
-    return rectangle(globals()[name.lower()](*given[:count], options))
+    with in_a_spreadsheet():
+        return rectangle(globals()[name.lower()](*given[:count], options))

@@ -1,5 +1,6 @@
 """What calamine does not tell about a zipped workbook: its true size, its error cells, its names."""
 
+import itertools
 import posixpath
 import re
 import zipfile
@@ -34,6 +35,7 @@ class Package:
         self.path = path
         self.parts: dict[str, str] = {}
         self.names: dict[str, str] = {}
+        self.ods_errors: dict[str, dict[tuple[int, int], CellError]] = {}
         with zipfile.ZipFile(path) as archive:
             if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED:
                 raise InputError(
@@ -68,12 +70,16 @@ class Package:
         def start(tag: str, about: dict[str, str]) -> None:
             nonlocal sheet, row, column, height, width, filled_rows
             if tag in ("table:table-cell", "table:covered-table-cell"):
-                column += int(about.get("table:number-columns-repeated", 1))
+                column += (across := int(about.get("table:number-columns-repeated", 1)))
                 if "office:value-type" in about:
                     width, filled_rows = max(width, column), row
                     self._check_extent(sheet, filled_rows, width)
+                    if any(key.endswith(":value-type") and value == "error" for key, value in about.items()):
+                        places = itertools.product(range(row - height, row), range(column - across, column))
+                        self.ods_errors.setdefault(sheet, {}).update(dict.fromkeys(places, CellError("#ERROR")))
             elif tag == "table:table-row":
-                row, column = row + int(about.get("table:number-rows-repeated", 1)), 0
+                height = int(about.get("table:number-rows-repeated", 1))
+                row, column = row + height, 0
             elif tag == "table:table":
                 sheet, row, width = about.get("table:name", ""), 0, 0
             elif tag in ("table:named-expression", "table:named-range"):
@@ -96,7 +102,7 @@ class Package:
 
     def inspect(self, sheet: str) -> dict[tuple[int, int], CellError]:
         """Refuse a sheet that is too large. Return its error cells, which calamine reads as blank."""
-        errors: dict[tuple[int, int], CellError] = {}
+        errors = self.ods_errors.get(sheet, {})
         rows = columns = 0
         for chunk in self._chunks(sheet) if sheet in self.parts else ():
             if cells := _CELL.findall(chunk):

@@ -1,5 +1,6 @@
 """Spreadsheet files, read with calamine and never written to."""
 
+import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,7 @@ from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 
+import xlrd
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from ...basics.errors import InputError
@@ -19,6 +21,20 @@ _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 def is_workbook(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(4) in (_ZIP, _OLE)
+
+
+def _xls_errors(path: Path, name: str) -> dict[tuple[int, int], CellError]:
+    """calamine reads an error cell as a blank."""
+    with xlrd.open_workbook(
+        file_contents=path.read_bytes(), on_demand=True, logfile=io.StringIO(), ignore_workbook_corruption=True
+    ) as book:
+        sheet = book.sheet_by_name(name)
+        return {
+            (row, column): CellError(xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#VALUE!"))
+            for row in range(sheet.nrows)
+            for column, kind in enumerate(sheet.row_types(row))
+            if kind == xlrd.XL_CELL_ERROR
+        }
 
 
 class WorkbookFile:
@@ -57,7 +73,7 @@ class WorkbookFile:
         with self._damage_reported():
             if self.loaded is None or self.loaded[0] != name:
                 self.loaded = None
-                errors = self.package.inspect(name) if self.package else {}
+                errors = self.package.inspect(name) if self.package else _xls_errors(self.path, name)
                 self.loaded = name, self.book.get_sheet_by_name(name), errors
             _, sheet, errors = self.loaded
             if sheet.start is None:

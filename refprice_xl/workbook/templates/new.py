@@ -35,7 +35,7 @@ def inputs_of(source: Source, scenarios: Scenarios) -> tuple[Cells, Scenarios]:
     A scenario workbook's table is copied as it is. Any other is written clean, and so is read plainly.
     """
     settings = scenarios.current
-    if source.scenarios.cells and not (settings.ratings or settings.sheet):
+    if source.scenarios.cells and not (settings.ratings or settings.volumes or settings.sheet):
         return source.cells(settings), scenarios
     # A table that was solved is reused. A new workbook may hold several procedures, for a portfolio.
     table = source.read(settings, by_procedure=not (source.tables or settings.aggregate))

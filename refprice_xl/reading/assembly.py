@@ -1,0 +1,60 @@
+"""A provider table from its own file and those joined to it. A setting applies to whichever has its column."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ..basics.errors import InputError
+from ..inputs.providers import Providers
+from ..inputs.settings import Settings
+from .columns import assign, refuse_hospital_file, require
+from .filters import Condition, RowFilter
+from .headers import SETTING_FOR, Header
+from .joins import Joined, join_ratings, join_volumes
+from .quality import rated_by_rank
+from .table import read_table
+
+
+def _own_settings(header: Header, others: Sequence[Header], settings: Settings) -> Settings:
+    """Without the names of columns that only another file has."""
+    named = {setting: title for setting in SETTING_FOR.values() if (title := getattr(settings, setting))}
+    elsewhere = [s for s, title in named.items() if not header.titled(title) and any(o.titled(title) for o in others)]
+    return replace(settings, **dict.fromkeys(elsewhere))  # type: ignore[arg-type]
+
+
+def assemble(
+    header: Header, files: Mapping[str, Header], settings: Settings, roles: Sequence[str], by_procedure: bool
+) -> Providers:
+    """`files` has the header of the "ratings" and of the "volumes", where they are given."""
+    refuse_hospital_file(header)
+    headers = [header, *files.values()]
+    conditions = [Condition.of(text, headers) for text in settings.where]
+    elsewhere = [
+        one
+        for one in conditions
+        if not header.resembling(one.title) and any(other.resembling(one.title) for other in files.values())
+    ]
+
+    def joined(name: str) -> Joined:
+        other = files[name]
+        own = [one for one in elsewhere if other.resembling(one.title)]
+        shared = [one for one in conditions if one not in elsewhere and len(other.resembling(one.title)) == 1]
+        # A price or a count in the second file is not the one that the user meant.
+        shared = [one for one in shared if other.titled(one.title) or not one.is_comparison]
+        return Joined(other, _own_settings(other, headers, settings), own, shared)
+
+    own = _own_settings(header, headers, settings)
+    roles = [role for role in roles if role != "quality" or "ratings" not in files]
+    if "volumes" in files and not own.volume_column and len(header.best("volume")) != 1:
+        roles.remove("volume")
+    columns = assign(header, own, roles)
+    require(header, columns, own, roles)
+    where = RowFilter(header, [one for one in conditions if one not in elsewhere], settings.decimal)
+    table = read_table(header, columns, where, own, by_procedure)
+    measure = header.title(columns["quality"]) if "quality" in columns else ""
+    if "volumes" in files:
+        table = join_volumes(table, joined("volumes"), by_procedure)
+        if not len(table):
+            raise InputError(f"{files['volumes'].grid.title}: every provider's count is suppressed. Use real counts.")
+    if "ratings" in files:
+        table, measure = join_ratings(table, joined("ratings"))
+    return rated_by_rank(table, measure, settings, by_procedure) if measure else table

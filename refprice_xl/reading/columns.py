@@ -1,0 +1,154 @@
+"""Which column of a header has which role. Where two could, the user is asked."""
+
+from collections.abc import Sequence
+
+from ..basics.errors import PICK_A_FILE, Choices, InputError, Question
+from ..basics.in_words import listed, quoted
+from ..basics.names import cited, label, squash
+from ..inputs.providers import PILOT_COLUMNS
+from ..inputs.settings import Settings
+from .headers import SETTING_FOR, Header
+from .rates import relative_prices
+from .vocabulary import clash, is_charge, is_government_price, is_negotiated, is_relative_price, is_sum, says
+
+MOST_CHOICES = 25
+_ALWAYS_USED = ("provider_id", "price", "volume", "quality")
+
+
+def how_to_choose(role: str, example: str = "HEADER") -> str:
+    return f"Name the column in {cited(SETTING_FOR[role], example)}."
+
+
+def _which_column(message: str, role: str, titles: Sequence[str], otherwise: Choices | None = None) -> Question:
+    choices = {**(otherwise or {}), **{title: {SETTING_FOR[role]: title} for title in titles[:MOST_CHOICES]}}
+    return Question(message, f"Which is the {label(SETTING_FOR[role]).lower()}?", choices)
+
+
+def which_of(header: Header, role: str, found: Sequence[int]) -> InputError:
+    titles = [header.titles[k] for k in found]
+    twins = len(set(map(squash, titles))) < len(found)
+    choices = listed((quoted(header.titles[k]) + f" ({header.letters(k)})" * twins for k in found), "or", most=12)
+    doubt = f"{header.grid.title}: the {label(role).lower()} could be {choices}."
+    if twins:
+        return InputError(f"{doubt} Rename or delete all but one.")
+    if role not in SETTING_FOR:
+        return InputError(f'{doubt} Rename the one that you mean to "{role}".')
+    return _which_column(f"{doubt} {how_to_choose(role)}", role, titles)
+
+
+def _prices(header: Header, taken: Sequence[int]) -> list[int]:
+    """Medicare's payment and the billed charge are often there only to compare with."""
+    best, fitting = header.best("price", taken), header.fitting("price", taken)
+    compared = [k for k in best if is_charge(header.titles[k]) or is_government_price(header.titles[k])]
+    own = [k for k in best if k not in compared]
+    if len(own) == 1 and is_negotiated(header.titles[own[0]]):
+        return own
+    return best if own else list(fitting)
+
+
+def _volumes(header: Header, taken: Sequence[int], price: str) -> list[int]:
+    """An inpatient price goes with inpatient counts."""
+    fitting = header.fitting("volume", taken)
+    best = header.best("volume", [*taken, *(k for k in fitting if clash(price, header.titles[k]))])
+    if fitting and not best:
+        titles = [header.titles[k] for k in fitting]
+        raise _which_column(
+            f"{header.grid.title}: the price is {quoted(price)}, but {quoted(titles[0])} counts other care. Add the "
+            f"right counts. Or, to use these: {how_to_choose('volume', titles[0])}",
+            "volume",
+            titles,
+        )
+    rivals = [k for k in fitting if any(clash(header.titles[k], header.titles[b]) for b in best)]
+    return sorted({*best, *(k for k in rivals if not clash(price, header.titles[k]))})
+
+
+def assign(header: Header, settings: Settings, wanted: Sequence[str]) -> dict[str, int]:
+    """The column of each wanted role that has one."""
+    chosen = {role: getattr(settings, SETTING_FOR[role]) for role in wanted if role in SETTING_FOR}
+    columns = {role: header.only(header.titled(t), t, SETTING_FOR[role]) for role, t in chosen.items() if t}
+    for role in (role for role in wanted if role not in columns):
+        taken = [k for other, k in columns.items() if (other, role) != ("provider_id", "name")]
+        if role == "price":
+            found = _prices(header, taken)
+        elif role == "volume":
+            found = _volumes(header, taken, header.title(columns["price"]) if "price" in columns else "")
+        else:
+            found = header.best(role, taken)
+        if role == "volume" and claim_column(header) is not None:
+            # On a claim's line these count days, doses or minutes.
+            found = [k for k in found if not says(header.titles[k], "units|quantity|qty|services|srvcs")]
+        if role == "procedure" and not found and header.with_aspect("code type"):
+            found = header.with_aspect("code")
+        if len(found) > 1 and (role in _ALWAYS_USED or len({squash(header.titles[k]) for k in found}) < len(found)):
+            raise which_of(header, role, found)
+        if found:
+            columns[role] = found[0]
+    return columns
+
+
+def claim_column(header: Header) -> int | None:
+    return next(iter(header.with_aspect("claim") + header.with_aspect("case")), None)
+
+
+def missing(header: Header, role: str, extra: str = "", otherwise: Choices | None = None) -> InputError:
+    grid = header.grid
+    if header.is_data:
+        return InputError(f"{grid.title} has no header. Include a first row with price, volume and quality.")
+    present = listed((quoted(title) for title in header.titles if title), most=20)
+    found = f'{grid.title} has no "{role}" column. Its header, {grid.row_name(header.row)}, has {present}.'
+    if role not in SETTING_FOR:
+        return InputError(f"{found} Add one.")
+    message = f"{found} Add one, or rename one. Or: {how_to_choose(role)}{extra}"
+    return _which_column(message, role, list(filter(None, header.titles)), otherwise)
+
+
+def refuse_hospital_file(header: Header) -> None:
+    if header.is_hospital_file and not {"provider_id", "name"} & header.roles:
+        titles = listed((quoted(title) for title in header.titles if title), most=6)
+        raise InputError(
+            f"{header.grid.title} is one hospital's published price file, not a table of providers. Its header is "
+            f'{header.grid.row_name(header.row)}: {titles}. The command for such files, "refprice prices", is not in '
+            "this version. Copy each hospital's negotiated amount into a table with a row for each hospital."
+        )
+
+
+def _require_price(header: Header, columns: dict[str, int], settings: Settings) -> None:
+    price = header.title(columns["price"]) if "price" in columns else ""
+    relative = next(filter(is_relative_price, header.titles), "")
+    if relative and not settings.price_column and (price in ("", relative) or is_government_price(price)):
+        raise relative_prices(header, relative)
+    if not price:
+        raise missing(header, "price")
+
+
+def require(header: Header, columns: dict[str, int], settings: Settings, roles: Sequence[str]) -> None:
+    """Refuse a provider table that lacks a column, or whose price could be a sum."""
+    _require_price(header, columns, settings)
+    if "volume" not in columns and not (settings.aggregate or settings.volumes):
+        ways: Choices = {
+            "There is none: each row is one claim, or one line of a claim": {"aggregate": True},
+            "The volumes are in another file": {"volumes": PICK_A_FILE},
+        }
+        advice = f" If the rows are claims, set {cited('aggregate')}. Another file is joined by {cited('volumes')}."
+        raise missing(header, "volume", advice, ways)
+    for role in PILOT_COLUMNS:
+        if role in roles and role not in columns:
+            raise missing(header, role)
+    if "quality" in roles and "quality" not in columns:
+        elsewhere = {"The ratings are in another file": {"ratings": PICK_A_FILE}}
+        raise missing(header, "quality", f" Another file is joined by {cited('ratings')}.", elsewhere)
+    if settings.aggregate and not {"provider_id", "name"} & set(columns):
+        raise missing(header, "provider_id", ' "Aggregate" needs it to tell which rows belong together.')
+    if (settings.ratings or settings.volumes) and "provider_id" not in columns:
+        raise missing(header, "provider_id", f" The {'ratings' if settings.ratings else 'volumes'} are joined by it.")
+    price = header.title(columns["price"])
+    if "volume" in columns and is_sum(price) and not (settings.price_column or settings.price_is_total):
+        raise Question(
+            f"{header.grid.title}: {quoted(price)} could be the price of one procedure or the sum over all. If it "
+            f"is a sum, set {cited('price_is_total')}. If not: {how_to_choose('price', price)}",
+            f"What is {quoted(price)}?",
+            {
+                "The sum over all procedures": {"price_column": price, "price_is_total": True},
+                "The price of one": {"price_column": price},
+            },
+        )

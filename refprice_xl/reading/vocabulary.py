@@ -1,0 +1,164 @@
+"""What a column's title says about the column."""
+
+import re
+from functools import lru_cache
+
+from ..basics.names import squash
+from ..inputs.providers import ALL_COLUMNS
+
+# A longer cell is a sentence, not a title.
+LONGEST_TITLE = 200
+
+_WHO = "(provider|prvdr|prov|facility|hospital|hosp|site)"
+_NUMBER = "(id|number|num|no|nbr|key)"
+_MEAN = "avg|average|mean|median|per|unit"
+_PRICE = "prices?|allowed|alowd|paid|payments?|pymt|costs?|charges?|chrg|billed|reimbursements?|fees?"
+_COUNT = "volumes?|vol|discharges|dschrgs|cases|admissions|admits|episodes|procedures|surgeries|services|srvcs"
+_AGREED = "(negotiated|contract(ed)?) (amount|amt|dollars?|rate|price)"
+_RELATIVE = r"relative (\w+ )?price|(percent(age)?|pct|multiple|ratio) (of |to )?medicare|medicare (multiple|ratio)"
+
+# Beside a column's own name, which always wins. An earlier pattern wins over a later one.
+_PATTERNS = {
+    "provider_id": (
+        r".*\b(ccn|cms certification (number|num|no))\b.*",
+        rf".*\b{_WHO} ?(id|number|num|no|code|identifier)",
+        r".*\b(npi|national provider identifier)\b.*",
+        r"id|tin|tax id",
+    ),
+    "name": (rf".*\b{_WHO} (org )?name", rf"{_WHO}|organi[sz]ation( name)?"),
+    "price": (rf".*\b({_PRICE}|{_AGREED})\b.*|case rate", r".*\bpmt\b.*|amount|rate"),
+    "volume": (
+        rf".*\b({_COUNT}|(case|claim|procedure|discharge) (count|cnt))\b.*",
+        r"(.* )?(claims|patients|stays|visits|beneficiaries|encounters)|count|n|quantity|qty|units",
+    ),
+    "quality": (r".*\boverall (star )?rating\b.*", r".*\b(quality|stars?|ratings?)\b.*", r"score", r"(.* )?grade"),
+    "dissatisfaction": (r"dissatisfaction (rate|share|probability)|pi|π",),
+    "rule": (r"forced? tier",),
+    "current_tier": (r"(today s|todays|existing) tier|tier today",),
+    "system": (r"(health|hospital|parent) system( name)?|system name",),
+    "region": (r".*\b(referral region|hrr)\b.*|region name|market",),
+    "latitude": (r"lat",),
+    "longitude": (r"lon|lng|long",),
+    "procedure": (
+        r"(ms |clm )?(drg|apc|cpt|hcpcs|procedure|proc)( (cd|code|definition|number))?",
+        r"(ms )?(drg|apc|cpt|hcpcs|procedure) (desc|description|name)",
+    ),
+}
+_NEVER = {
+    "price": r"footnote|outlier|date|year|center|centre|count|type|status|rank|percent|percentage|pct|share|sharing"
+    rf"|copay|coinsurance|deductible|pocket|(member|patient) (cost|paid|payment)|method|methodology|{_RELATIVE}",
+    "volume": rf"footnote|outlier|emergency|per|date|type|share|percent|pct|rank|{_PRICE}",
+    "quality": r"footnote|date|count|year|source|area",
+}
+
+# Columns that say what a row is. They are not read into the table, but they decide which rows belong together.
+_ASPECTS = {
+    "code": r"(billing )?code",
+    "code type": r"(billing )?code (\d )?(type|system|set)",
+    "billing class": r"(billing|bill) class|(claim|clm) type",
+    "contract": r"(network|plan|payer|payor|product|contract|insurer|carrier)( (name|id|type))?"
+    r"|lob|line of business|(care )?setting",
+    "method": r"(negotiated|negotiation|rate|price) (type|basis|arrangement)"
+    r"|((standard charge|payment|reimbursement|rate|pricing|contract) )?(method|methodology)",
+    "measure": r"(measure|metric|indicator)( (id|name|code|description))?",
+    "claim": rf"(cur )?(claim|clm)( uniq)? ?{_NUMBER}?|icn|tcn",
+    "case": rf"(encounter|stay|admission|episode|case) ?{_NUMBER}",
+    "line": rf"(claim|clm) line( {_NUMBER})?|line {_NUMBER}",
+    "place": r"(.* )?(city|town|state|zip|zip5|zip code)",
+    "year": r"((fiscal|calendar|plan|service) )?year|fy",
+}
+
+# Titles of one role that are not each other's synonyms: a filter on "NPI" is no filter on "CCN".
+_FAMILIES = (
+    ("drg", "apc", "cpt|hcpcs"),
+    ("ccn", "npi", "tin|tax"),
+    ("allowed|alowd", "paid|payments?|pymt|pmt", "charges?|chrg|billed"),
+    ("inpatient|ip", "outpatient|op"),
+)
+_HARM = (
+    r"complications?|comp|readmissions?|readmits?|readm|mortality|mort|deaths?|infections?|ssi|sir|clabsi|cauti|mrsa"
+    r"|psi|hac|hai|revisions?|reoperations?|adverse|harms?|errors?|falls|injur(y|ies)|sepsis|complaints?|rank|ranking"
+)
+
+
+def words(title: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", title)
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def says(title: str, pattern: str) -> bool:
+    """Whether one of these words or phrases is in the title."""
+    return bool(re.search(rf"\b({pattern})\b", words(title)))
+
+
+@lru_cache(maxsize=4096)
+def ranks(title: str) -> dict[str, int]:
+    """How well a title fits each documented column that it fits at all. 0 is the column's own name."""
+    if len(title) >= LONGEST_TITLE:
+        return {}
+    if own := next((name for name in ALL_COLUMNS if squash(name) == squash(title)), None):
+        return {own: 0}
+    found = {}
+    spellings = {words(title), words(re.sub(r"\(.*?\)", "", title))}
+    for name, patterns in _PATTERNS.items():
+        if name in _NEVER and says(title, _NEVER[name]):
+            continue
+        for rank, pattern in enumerate(patterns, 1):
+            if any(re.fullmatch(pattern, spelling) for spelling in spellings):
+                found[name] = rank
+                break
+    return found
+
+
+def aspect(title: str) -> str:
+    """What the column says about a row, or ""."""
+    return next((name for name, pattern in _ASPECTS.items() if re.fullmatch(pattern, words(title))), "")
+
+
+def settled(title: str) -> str:
+    """A title under which a column, having been obeyed once, no longer leaves out rows or raises a question."""
+    return f"{title} (as read)" if aspect(title) in ("code type", "billing class", "method", "measure") else title
+
+
+def clash(one: str, other: str) -> bool:
+    """Whether two titles name different members of one family."""
+    for family in _FAMILIES:
+        first, second = ({member for member in family if says(title, member)} for title in (one, other))
+        if first and second and not first & second:
+            return True
+    return False
+
+
+def is_sum(title: str) -> bool:
+    """Whether a money column looks like a total over all cases, and not the price of one."""
+    return says(title, "total|tot|sum|ytd|annual|yearly") and not says(title, _MEAN)
+
+
+def is_negotiated(title: str) -> bool:
+    return says(title, f"{_AGREED}|case rate")
+
+
+def is_charge(title: str) -> bool:
+    return says(title, "charges?|charged|chrg|billed") and not is_negotiated(title)
+
+
+def is_government_price(title: str) -> bool:
+    return says(title, "medicare|mdcr|mcr|cms|medicaid") and not is_negotiated(title)
+
+
+def is_relative_price(title: str) -> bool:
+    return says(title.replace("%", " percent "), _RELATIVE)
+
+
+def is_paid(title: str) -> bool:
+    """Whether a money column has dollars for a case, however the contract sets them."""
+    return says(title, "allowed|alowd|paid|payments?|pymt|pmt|per (case|stay|episode|procedure)")
+
+
+def is_harm(title: str) -> bool:
+    """Whether a lower number may be the better one."""
+    return says(title, _HARM)
+
+
+def is_rating(title: str) -> bool:
+    return says(title, "stars?|ratings?|grade")
