@@ -187,7 +187,7 @@ class Search:
         if many and region.depth < MAX_DEPTH and split_size.max() > LARGE_SIZE:
             return self._in_each_tier(region.but(depth=region.depth + 1), split_size.argmax())
         loose = self._looseness(region, relaxed) > max(LOOSE * -relaxed.bound, HARMLESS * self.best.gap)
-        if loose and (halves := self.cost.split_to_tighten(region, shares)):
+        if loose and (halves := self._tightened(region, relaxed.point)):
             return halves
         if many and (halves := self.cost.split_to_save_rows(region, shares, self.target)):
             return halves
@@ -196,26 +196,23 @@ class Search:
 
     def finish_in_glpk(self, region: Region, relaxed: Relaxed) -> list[Region]:
         """Step 6: GLPK branches on the free contracts. Returns what is left of the region."""
-        target, free = self.target, region.tiers.state == FREE
+        target = self.target
         found = self._branch_below_target(region, relaxed, BRANCH_STEPS * STALL_GROWTH**region.stalls)
         improved = self._offer(found.point)
-        # GLPK branches on whatever is fractional. Where the cost is flat, the largest contract matters more. It is
-        # also the one whose numbers drown the others', so GLPK is more accurate once it is settled.
-        largest = np.where(free, self.size, -1).argmax()
         if not found.finished:
             stalled = region.but(stalls=region.stalls + 1)
-            return [stalled] if improved else self._in_each_tier(stalled, largest)
+            return [stalled] if improved else self._largest_in_each_tier(stalled)
         if found.point is None:
             return []
         self.region_bound = max(self.region_bound, self.cost.bound(found.bound, target))
-        if halves := self.cost.split_to_tighten(region, self._by_provider(found.point)):
+        if halves := self._tightened(region, found.point):
             return halves
         if improved or self.region_bound >= self.target:
             return [region]
         # Within GLPK's tolerances the network beat the target, and by the plain definitions it does not. Nothing is
         # lost by ruling it out, and each retry rules out another of finitely many networks, so the retries end.
         self.excluded.append(found.point[: self.count] > 0.5)
-        return self._in_each_tier(region, largest) if found.doubt > self.best.gap else [region]
+        return self._largest_in_each_tier(region) if found.doubt > self.best.gap else [region]
 
     def _close_calls(self, state: States, relaxed: Relaxed, each: int) -> States:
         """Settle all as the relaxation has them, but the closest calls in each tier and band."""
@@ -288,6 +285,19 @@ class Search:
     def _in_each_tier(self, region: Region, contract: np.intp) -> list[Region]:
         chosen = np.arange(self.count) == contract
         return [self._settled(region, np.where(chosen, tier, region.tiers.state).astype(np.int8)) for tier in (0, 1)]
+
+    def _largest_in_each_tier(self, region: Region) -> list[Region]:
+        # GLPK branches on whatever is fractional. Where the cost is flat, the largest contract matters more. It is
+        # also the one whose numbers drown the others', so GLPK is more accurate once it is settled.
+        return self._in_each_tier(region, np.where(region.tiers.state == FREE, self.size, -1).argmax())
+
+    def _tightened(self, region: Region, point: Floats) -> list[Region] | None:
+        """Regions in which the estimate is closer at this point, if there are any."""
+        halves = self.cost.split_to_tighten(region.but(cuts=region.cuts + 1), self._by_provider(point))
+        # Once there have been as many cuts as there are free contracts, settling those is the shorter way to an end.
+        if halves and region.cuts >= (region.tiers.state == FREE).sum():
+            return self._largest_in_each_tier(region)
+        return halves
 
     def _looseness(self, region: Region, relaxed: Relaxed) -> float:
         return self.cost.looseness(region, self._by_provider(relaxed.point))

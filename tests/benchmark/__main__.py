@@ -1,8 +1,10 @@
-"""The benchmark: python -m tests.benchmark [SECTION...]
+"""The benchmark: python -m tests.benchmark [SECTION...] [--cases N]
 
 Each time is of a whole call, with its checks and model building. It exits with 1 if an answer is wrong.
 """
 
+import argparse
+import collections
 import math
 import os
 import platform
@@ -21,8 +23,10 @@ from refprice_xl.hosts.calc import setup
 from refprice_xl.inputs.sample import sample_grid
 
 from ..stand_ins.calc import Calc, uno_python
+from ..support.every_network import verdict
 from ..support.helpers import SHARED, sample
 from ..support.oracle import MODELS
+from ..support.wide_cases import wide_case
 
 SEEDS, GAP, PEER_SECONDS = range(1, 6), 1e-5, 60
 RULES = {"min_options_per_region": 2, "max_miles": 50, "min_access_share": 0.95}
@@ -55,7 +59,7 @@ def clean(name):
 
 def peak_megabytes(statement):
     """The peak memory of a new process, imports included."""
-    setup_code = "import refprice_xl as rp; from tests.helpers import sample, SHARED"
+    setup_code = "import refprice_xl as rp; from tests.support.helpers import sample, SHARED"
     report = "print(next(l for l in open('/proc/self/status') if 'VmHWM' in l).split()[1])"
     if sys.platform != "linux":
         return math.nan
@@ -158,6 +162,24 @@ def rules():
         )
 
 
+def proofs(cases):
+    """Seeded small cases, each against all of its networks."""
+    tally = collections.defaultdict(collections.Counter)
+    for seed in range(cases):
+        table, settings = wide_case(seed)
+        ending, fault = verdict(table, settings)
+        require(fault is None, f"seed {seed}, {settings['model']}, {settings['method']}: {fault}")
+        if ending not in ("optimal", "infeasible"):
+            hurried = settings["time_limit"] < 1
+            if not hurried:
+                print(f"Seed {seed}: {ending} within {settings['time_limit']:g} s", flush=True)
+            ending = f"{'not proved' if ending == 'time_limit' else ending}{' with a limit under 1 s' * hurried}"
+        for group in (f"{settings['model']}, {settings['method']}", "Total"):
+            tally[group].update({"cases": 1, "wrong": int(fault is not None), ending: 1})
+    for group, counts in sorted(tally.items()):
+        print(f"{group}: {', '.join(f'{count:,} {what}' for what, count in counts.items())}")
+
+
 def analyses():
     def command(*arguments):
         done = subprocess.run(
@@ -232,13 +254,20 @@ def startup():
     print(f"refprice --help: {run('--help'):.2f} s; the example, workbook to workbook: {whole:.2f} s")
 
 
-SECTIONS = {s.__name__: s for s in (peers, scaling, reference, states, rules, analyses, reading, calc, startup)}
+SECTIONS = {s.__name__: s for s in (peers, scaling, reference, states, rules, proofs, analyses, reading, calc, startup)}
 NEED_SHARED = ("reference", "states", "rules", "analyses")
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m tests.benchmark")
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}")
+    parser.add_argument("--cases", type=int, default=10_000, help="how many cases the section proofs tries")
+    asked = parser.parse_args()
+    if unknown := set(asked.sections) - set(SECTIONS):
+        parser.error(f"no section is called {', '.join(sorted(unknown))}")
+    SECTIONS["proofs"] = lambda: proofs(asked.cases)
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     rp.solve(sample(50))
-    for name in sys.argv[1:] or SECTIONS:
+    for name in asked.sections or SECTIONS:
         print(f"\n## {name}", flush=True)
         if name in NEED_SHARED and not SHARED.is_dir():
             print("Skipped: the public CMS files in ../shared are absent")

@@ -18,13 +18,15 @@ class Region:
     """A part of the search: some tiers settled, and a range for each of the model's scalars.
 
     `orders` rank the providers from surely exempt to surely capped, one for each point visited.
-    `depth` counts the large providers that were tried in each tier, and `stalls` the times that GLPK gave up.
+    `depth` counts the large providers that were tried in each tier, `cuts` the times that a range was cut to tighten
+    the estimate, and `stalls` the times that GLPK gave up.
     """
 
     tiers: Tiers
     box: Box = ()
     orders: tuple[Floats, ...] = ()
     depth: int = 0
+    cuts: int = 0
     stalls: int = 0
 
     def but(self, **changes: Any) -> "Region":
