@@ -182,7 +182,7 @@ def read_body(
         body.faults.raise_any()
         if rates and rates.left_out:
             raise rates.none_left()
-        if where.tests and not where.passed:
+        if where.seen and not where.passed:
             raise where.nothing_matches()
         if only is not None:
             return body

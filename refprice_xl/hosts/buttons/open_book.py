@@ -98,7 +98,10 @@ class OpenBook:
                 values = offered and settle(self.host, Question("", question.asked, offered, question.typed))
                 if not values:
                     raise InputError(str(question)) from None
-                self.set_settings(scenarios, with_answer(scenarios.current, values))
+                # The answer is about the table, so it holds for each scenario that had the same doubt.
+                for name, settings in scenarios.settings.items():
+                    if all(getattr(settings, key) == getattr(scenarios.current, key) for key in values):
+                        self.set_settings(self.scenarios().choose(name), with_answer(settings, values))
 
     def table(self, by_procedure: bool = False) -> tuple[Providers, Settings]:
         source, scenarios = self.inputs(by_procedure)
