@@ -190,7 +190,10 @@ class CalcBook(Spreadsheet):
         if self.document.getURL():
             picker.setDisplayDirectory(self.document.getURL().rpartition("/")[0])
         picker.setDefaultName(save_as)
-        return str(uno.fileUrlToSystemPath(picker.getSelectedFiles()[0])) if picker.execute() else ""
+        try:
+            return str(uno.fileUrlToSystemPath(picker.getSelectedFiles()[0])) if picker.execute() else ""
+        finally:
+            picker.dispose()
 
     def progress(self, text: str) -> bool:
         if not text:

@@ -34,7 +34,8 @@ def _spread(rng, column, n, centre):
     spans = [0.3 if outliers and rng.random() > 0.25 else decades for _ in range(n)]
     digits = rng.choice([1, 2, 12])
     values = [float(f"{centre * 10 ** (span * rng.uniform(-0.5, 0.5)):.{digits}g}") for span in spans]
-    return [min(max(value, low), high) for value in values]
+    # A price of exactly a cent is read as a placeholder, and its row is left out.
+    return [0.011 if (column, value) == ("price", 0.01) else min(max(value, low), high) for value in values]
 
 
 def _table(rng):
