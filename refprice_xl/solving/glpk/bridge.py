@@ -18,7 +18,7 @@ from ...basics.errors import OutOfTime
 from ...inputs.providers import Floats
 from .clock import TOO_LATE, Clock
 from .program import Program
-from .reduced import ROUNDING, Inaccurate, Reduced
+from .reduced import FAINT, ROUNDING, Inaccurate, Reduced
 
 # GLPK's tolerances are absolute, and our objectives are shares of the cost.
 _MAGNIFY, _LARGEST_COST = 1e5, 1000
@@ -26,8 +26,8 @@ _MAGNIFY, _LARGEST_COST = 1e5, 1000
 _BRANCHING_ERROR = 1e-10
 # GLPK's own slack is relative, and comes out within this share of the one that is asked for.
 _PRUNING_ERROR = 1e-3
-# GLPK may take an entry this small beside its row's largest for 0, and then miss the points that need it.
-_FAINT = 1e-6
+# The relaxation's head count is known to within this.
+_COUNT_ERROR = 0.01
 # A scalar's range is widened by this, so that it never closes to less than GLPK can tell from a point.
 _RANGE_ROOM = 1e-7
 
@@ -200,7 +200,7 @@ class Glpk(Reduced):
         cost = np.abs(p.cost[self.free])
         entries = np.concatenate([np.abs(self.value), cost / (cost.max(initial=0) or 1)])
         effects = entries * np.concatenate([width[self.column], width])
-        if ((entries < _FAINT) & (effects > _FAINT)).any():
+        if ((entries < FAINT) & (effects > FAINT)).any():
             return np.inf
         swing = float(cost @ np.maximum(np.abs(self.low), np.abs(self.high)))
         return _BRANCHING_ERROR * swing + ROUNDING * (abs(p.offset) + float(np.abs(p.cost) @ np.abs(p.low)))
@@ -247,6 +247,9 @@ class Glpk(Reduced):
                     if most < np.inf:
                         glp.glp_set_row_bnds(handle, cutoff, glp.GLP_UP, 0, (most - fixed) / size)
                     if not self._simplex(self.loaded_cost):
+                        # Counts further out have no point either, unless the relaxation may lie among them.
+                        if counts and abs(count - centre) < _COUNT_ERROR:
+                            continue
                         break
                     if (found := self._branch(slack * self.magnify)) is not None:
                         point, claimed = found[0], fixed + found[1] / self.magnify

@@ -10,8 +10,10 @@ from .program import Program
 ROUNDING = 1e-14
 # A row that can be met to within this share is met, as it is when a network is checked.
 _FEASIBLE = 1e-9
-# A row that varies by less than this share, or an entry this small beside the row's largest, only upsets GLPK.
-_CONSTANT, _NEGLIGIBLE = 1e-12, 1e-13
+# A row that varies by less than this share only upsets GLPK.
+_CONSTANT = 1e-12
+# GLPK may take an entry this small beside its row's largest for 0, and then miss the points that need it.
+FAINT = 1e-6
 
 
 class Inaccurate(SolverError):
@@ -47,12 +49,16 @@ class Reduced:
         size = np.zeros(count)
         np.maximum.at(size, p.row[live], np.abs(p.value[live]))
         kept = ((least < p.row_low) | (most > p.row_high)) & (most - least > _CONSTANT * extent)
-        fixed = np.bincount(p.row, np.where(live, 0, at_low), count)
+        # A faint entry that can hardly move its row is left out, and the row is given the room that it could need.
+        width = np.maximum(p.high - p.low, 1)[p.column]
+        dropped = live & (np.abs(p.value) * width <= FAINT * size[p.row])
+        gone = dropped | ~live
+        gone_least = np.bincount(p.row, np.minimum(at_low, at_high) * gone, count)
+        gone_most = np.bincount(p.row, np.maximum(at_low, at_high) * gone, count)
         # A row that is met only within rounding is moved to where it can just be met.
-        self.row_low = (np.minimum(p.row_low, most) - fixed)[kept] / size[kept]
-        self.row_high = (np.maximum(p.row_high, least) - fixed)[kept] / size[kept]
-        dropped = live & (np.abs(p.value) <= _NEGLIGIBLE * size[p.row])
-        errors = np.maximum(np.abs(at_low), np.abs(at_high)) * np.where(dropped, 1, ROUNDING)
+        self.row_low = (np.minimum(p.row_low, most) - gone_most)[kept] / size[kept]
+        self.row_high = (np.maximum(p.row_high, least) - gone_least)[kept] / size[kept]
+        errors = np.maximum(np.abs(at_low), np.abs(at_high)) * ROUNDING
         self.row_error = np.bincount(p.row, errors, count)[kept] / size[kept]
         live &= kept[p.row] & ~dropped
         self.row = (np.cumsum(kept) - 1)[p.row[live]]
