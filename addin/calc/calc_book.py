@@ -5,46 +5,40 @@ from __future__ import annotations
 import contextlib
 import json
 import re
+import uuid
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import uno
 from calc_cells import area_of, range_at, read_range, stored, used_area
-from com.sun.star.awt import Selection
-from com.sun.star.awt.MessageBoxButtons import BUTTONS_OK, BUTTONS_YES_NO
-from com.sun.star.awt.MessageBoxResults import YES
+from calc_dialogs import CalcDialogs
 from com.sun.star.beans import PropertyValue
-from com.sun.star.sheet.CellFlags import FORMULA
-from com.sun.star.ui.dialogs.TemplateDescription import FILEOPEN_SIMPLE, FILESAVE_SIMPLE
+from com.sun.star.sheet.CellFlags import ANNOTATION, DATETIME, FORMULA, STRING, VALUE
+from com.sun.star.table import CellAddress
 from com.sun.star.util.NumberFormat import LOGICAL
 
+from refprice_xl.hosts.portable.area import Area
 from refprice_xl.hosts.portable.client import Failure
-from refprice_xl.hosts.portable.spreadsheet import Area, Spreadsheet
+from refprice_xl.hosts.portable.spreadsheet import Spreadsheet
 
 INSTALLED = json.loads(Path(__file__).with_name("installed.json").read_text(encoding="utf-8"))
-_CAPTION = "Reference pricing"
+_RED, _WHITE, _BOLD = 0xB3261E, 0xFFFFFF, 150
+_FLAG_STYLE = "Out of date"
 # How Calc shows a formula that Excel saved with the path of its add-in.
 _FOREIGN = re.compile(
     r"(?:'[^']*'|\[\d+\]|[\w.]*refprice\.xlam)[#!]\$?'?(rp_\w+)'?(?=\()|_xludf\.(rp_\w+)(?=\()", re.IGNORECASE
 )
 
 
-class CalcBook(Spreadsheet):
-    cancelled = False
+def _properties(**values: object) -> tuple[Any, ...]:
+    return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
 
+
+class CalcBook(CalcDialogs, Spreadsheet):
     def __init__(self, context: Any, document: Any = None) -> None:
-        self.context = context
-        self.desktop = self._service("com.sun.star.frame.Desktop")
-        self.document = document or self.desktop.getCurrentComponent()
-        if not hasattr(self.document, "getSheets"):
-            raise Failure("Open a spreadsheet first.")
+        super().__init__(context, document)
         self.sheets, self.names = self.document.getSheets(), self.document.NamedRanges
-        self.frame = self.document.getCurrentController().getFrame()
-        self.indicator: Any = None
-
-    def _service(self, name: str) -> Any:
-        return self.context.getServiceManager().createInstanceWithContext(name, self.context)
 
     def _range(self, area: Area) -> Any:
         return range_at(self.sheets.getByName(area.sheet), area)
@@ -67,33 +61,116 @@ class CalcBook(Spreadsheet):
                 logical = self.document.getNumberFormats().getStandardFormat(LOGICAL, self.document.CharLocale)
                 self._range(Area(area.sheet, area.top + rows[0], area.left + c, len(rows), 1)).NumberFormat = logical
 
+    def read_formulas(self, area: Area) -> list[list[str]]:
+        return [list(row) for row in self._range(area).getFormulaArray()]
+
+    def write_formulas(self, area: Area, formulas: list[list[str]], array: bool = False) -> None:
+        if array:
+            self._range(area).setArrayFormula(formulas[0][0])
+        else:
+            self._range(area).setFormulaArray(tuple(map(tuple, formulas)))
+
+    def native(self, formula: str) -> str:
+        """Semicolons between arguments, and `$Sheet.A1`. Text in quotes stays as it is."""
+        parts = formula.split('"')
+        parts[::2] = [re.sub(r"('[^']+'|\w+)!", r"$\1.", part).replace(",", ";") for part in parts[::2]]
+        return '"'.join(parts)
+
+    def remarks(self, sheet: str) -> list[tuple[int, int, str]]:
+        notes = self.sheets.getByName(sheet).getAnnotations()
+        return [(note.getPosition().Row, note.getPosition().Column, note.getString()) for note in notes]
+
+    def clear_remarks(self, sheet: str) -> None:
+        self.sheets.getByName(sheet).clearContents(ANNOTATION)
+
     def fill_down(self, area: Area) -> None:
         self._range(area).fillAuto(uno.Enum("com.sun.star.sheet.FillDirection", "TO_BOTTOM"), 1)
+
+    def _rows(self, area: Area) -> Any:
+        return self._range(area._replace(width=area.width or self.sheets.getByName(area.sheet).getColumns().getCount()))
+
+    def insert_rows(self, area: Area, like_below: bool) -> None:
+        sheet, mode = self.sheets.getByName(area.sheet), "DOWN" if area.width else "ROWS"
+        sheet.insertCells(self._rows(area).getRangeAddress(), uno.Enum("com.sun.star.sheet.CellInsertMode", mode))
+        if like_below:
+            filled = area._replace(width=area.width or self.used(area.sheet).width, height=area.height + 1)
+            self._range(filled).fillAuto(uno.Enum("com.sun.star.sheet.FillDirection", "TO_TOP"), 1)
+            self._rows(area).clearContents(VALUE | DATETIME | STRING | FORMULA | ANNOTATION)
+        if not area.width:
+            rows = self._rows(area).getRows()
+            rows.IsVisible = rows.OptimalHeight = True
+
+    def delete_rows(self, area: Area) -> None:
+        mode = uno.Enum("com.sun.star.sheet.CellDeleteMode", "UP" if area.width else "ROWS")
+        self.sheets.getByName(area.sheet).removeRange(self._rows(area).getRangeAddress(), mode)
+
+    def emphasise(self, area: Area) -> None:
+        cell = self._range(area)
+        cell.CharWeight, cell.CharColor, cell.IsTextWrapped, cell.ShrinkToFit = _BOLD, _RED, False, False
+        cell.NumberFormat, cell.HoriJustify = 0, uno.Enum("com.sun.star.table.CellHoriJustify", "LEFT")
+
+    def flag(self, area: Area, when: str, number_format: str) -> None:
+        styles, formats = self.document.getStyleFamilies().getByName("CellStyles"), self.document.getNumberFormats()
+        if not styles.hasByName(_FLAG_STYLE):
+            styles.insertByName(_FLAG_STYLE, style := self.document.createInstance("com.sun.star.style.CellStyle"))
+            key = formats.queryKey(number_format, self.document.CharLocale, False)
+            style.NumberFormat = key if key >= 0 else formats.addNew(number_format, self.document.CharLocale)
+            style.CellBackColor, style.CharColor, style.CharWeight = _RED, _WHITE, _BOLD
+        cell = self._range(area)
+        rules, test = cell.ConditionalFormat, uno.Enum("com.sun.star.sheet.ConditionOperator", "FORMULA")
+        rules.clear()
+        rules.addNew(_properties(Operator=test, Formula1=f'{when}<>""', StyleName=_FLAG_STYLE))
+        cell.ConditionalFormat = rules
+
+    def areas(self) -> dict[str, Area]:
+        ours = [name for name in self.names.getElementNames() if name.startswith("RP_")]
+        found = {name: self.names.getByName(name).getReferredCells() for name in ours}
+        return {name: area_of(cells) for name, cells in found.items() if cells is not None}
 
     def constant(self, name: str) -> str | None:
         return str(self.names.getByName(name).getContent()) if self.names.hasByName(name) else None
 
-    def named(self, name: str) -> Area | None:
-        cells = self.names.getByName(name).getReferredCells() if self.names.hasByName(name) else None
-        return None if cells is None else area_of(cells)
-
-    def define(self, name: str, area: Area) -> None:
-        cells = self._range(area)
-        if self.names.hasByName(name):
-            self.names.getByName(name).setContent(cells.AbsoluteName)
+    def define(self, name: str, formula: str) -> None:
+        sheet, _, name = name.rpartition("!")
+        names = self.sheets.getByName(sheet).NamedRanges if sheet else self.names
+        if names.hasByName(name):
+            names.getByName(name).setContent(formula.lstrip("="))
         else:
-            self.names.addNewByName(name, cells.AbsoluteName, cells.getCellByPosition(0, 0).getCellAddress(), 0)
+            place = CellAddress(self.sheet_names().index(sheet) if sheet else 0, 0, 0)
+            names.addNewByName(name, formula.lstrip("="), place, 0)
 
     def make_writable(self, sheet: str) -> bool:
-        return not self.sheets.getByName(sheet).isProtected()
+        table = self.sheets.getByName(sheet)
+        if table.isProtected():
+            return False
+        number, unnamed = self.sheet_names().index(sheet), self.document.getPropertyValue("UnnamedDatabaseRanges")
+        ranges = [*self.document.DatabaseRanges, *([unnamed.getByTable(number)] if unnamed.hasByTable(number) else [])]
+        for one in ranges:
+            if one.getDataArea().Sheet == number and one.getFilterDescriptor().getFilterFields3():
+                one.getFilterDescriptor().setFilterFields(())
+                one.refresh()
+        return True
 
-    def import_sheet(self, path: str, sheet: str) -> None:
-        hidden = (PropertyValue(Name="Hidden", Value=True), PropertyValue(Name="ReadOnly", Value=True))
+    def import_sheet(self, path: str, sheet: str, after: str) -> None:
+        hidden = _properties(Hidden=True, ReadOnly=True)
         template = self.desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, hidden)
         try:
-            self.sheets.importSheet(template, sheet, self.sheets.getCount())
+            # Calc numbers the styles of conditional formats in each file alike, and would take ours for the workbook's.
+            styles, token = template.getStyleFamilies().getByName("CellStyles"), uuid.uuid4().hex[:8]
+            for name in [name for name in styles.getElementNames() if name.startswith("ConditionalStyle")]:
+                styles.getByName(name).setName(f"{name}_{token}")
+            self.sheets.importSheet(template, sheet, self.sheet_names().index(after) + 1)
         finally:
             template.close(True)
+
+    def copy_sheet(self, sheet: str, name: str) -> None:
+        self.sheets.copyByName(sheet, name, self.sheet_names().index(sheet) + 1)
+
+    def rename_sheet(self, sheet: str, name: str) -> None:
+        self.sheets.getByName(sheet).setName(name)
+
+    def hide_sheet(self, sheet: str) -> None:
+        self.sheets.getByName(sheet).IsVisible = False
 
     def delete_sheet(self, sheet: str) -> None:
         self.sheets.removeByName(sheet)
@@ -109,12 +186,20 @@ class CalcBook(Spreadsheet):
         automatic = self.document.isAutomaticCalculationEnabled()
         self.document.enableAutomaticCalculation(False)
         self.document.lockControllers()
+        undo = self.document.getUndoManager()
+        undo.lock()
         try:
             yield
         finally:
+            # Earlier steps were recorded against cells that may have moved since. Excel forgets them too.
+            undo.unlock()
+            undo.reset()
             self.document.unlockControllers()
             self.document.enableAutomaticCalculation(automatic)
             self.document.calculate()
+
+    def finish_typing(self) -> None:
+        self._service("com.sun.star.frame.DispatchHelper").executeDispatch(self.frame, ".uno:AcceptFormula", "", 0, ())
 
     def _ensure_module(self) -> None:
         """An extension that was added by hand has no formulas yet."""
@@ -146,65 +231,3 @@ class CalcBook(Spreadsheet):
 
     def open_file(self, path: str) -> None:
         self.desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_default", 0, ())
-
-    def _box(self, kind: str, buttons: int, text: str) -> int:
-        window, look = self.frame.getContainerWindow(), uno.Enum("com.sun.star.awt.MessageBoxType", kind)
-        return int(window.getToolkit().createMessageBox(window, look, buttons, _CAPTION, text).execute())
-
-    def tell(self, text: str) -> None:
-        self._box("INFOBOX", BUTTONS_OK, text)
-
-    def confirm(self, text: str) -> bool:
-        return bool(self._box("QUERYBOX", BUTTONS_YES_NO, text) == YES)
-
-    def ask(self, text: str, default: str) -> str:
-        """Basic's InputBox cuts off a question of more than a few lines, so this is a dialog of our own."""
-        height = 9 * sum(1 + len(line) // 80 for line in text.split("\n"))
-        model = self._service("com.sun.star.awt.UnoControlDialogModel")
-        model.Title, model.Width, model.Height = _CAPTION, 320, height + 54
-        controls: tuple[tuple[str, tuple[int, int, int, int], dict[str, object]], ...] = (
-            ("FixedText", (8, 8, 304, height), {"Label": text, "MultiLine": True, "NoLabel": True}),
-            ("Edit", (8, height + 12, 304, 14), {"Text": default}),
-            ("Button", (206, height + 33, 50, 15), {"Label": "OK", "PushButtonType": 1, "DefaultButton": True}),
-            ("Button", (262, height + 33, 50, 15), {"Label": "Cancel", "PushButtonType": 2}),
-        )
-        for number, (kind, place, properties) in enumerate(controls):
-            control = model.createInstance(f"com.sun.star.awt.UnoControl{kind}Model")
-            control.PositionX, control.PositionY, control.Width, control.Height = place
-            for name, value in properties.items():
-                setattr(control, name, value)
-            model.insertByName(str(number), control)
-        dialog, window = self._service("com.sun.star.awt.UnoControlDialog"), self.frame.getContainerWindow()
-        dialog.setModel(model)
-        dialog.createPeer(window.getToolkit(), window)
-        dialog.getControl("1").setSelection(Selection(0, len(default)))
-        try:
-            return str(dialog.getControl("1").getText()) if dialog.execute() else ""
-        finally:
-            dialog.dispose()
-
-    def pick_file(self, title: str, save_as: str) -> str:
-        picker = self._service("com.sun.star.ui.dialogs.FilePicker")
-        uno.invoke(picker, "initialize", ((uno.Any("short", FILESAVE_SIMPLE if save_as else FILEOPEN_SIMPLE),),))
-        picker.setTitle(title)
-        if self.document.getURL():
-            picker.setDisplayDirectory(self.document.getURL().rpartition("/")[0])
-        picker.setDefaultName(save_as)
-        try:
-            return str(uno.fileUrlToSystemPath(picker.getSelectedFiles()[0])) if picker.execute() else ""
-        finally:
-            picker.dispose()
-
-    def progress(self, text: str) -> bool:
-        if not text:
-            if self.indicator:
-                self.indicator.end()
-            self.indicator = None
-            return False
-        if not self.indicator:
-            self.indicator = self.frame.createStatusIndicator()
-            self.indicator.start("", 100)
-        self.indicator.setText(f"{text} Choose Cancel in the menu to stop.")
-        # Lets Calc draw, and lets a choice of Cancel through.
-        self.frame.getContainerWindow().getToolkit().reschedule()
-        return CalcBook.cancelled

@@ -5,7 +5,8 @@ from __future__ import annotations
 import struct
 from typing import Any
 
-from refprice_xl.hosts.portable.spreadsheet import NOT_AVAILABLE, Area
+from refprice_xl.hosts.portable.area import Area
+from refprice_xl.hosts.portable.spreadsheet import NOT_AVAILABLE
 
 # Calc keeps an error value as a NaN whose low bits hold its number.
 _ERROR_NUMBERS = {NOT_AVAILABLE: 0x7FFF}

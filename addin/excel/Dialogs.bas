@@ -52,6 +52,50 @@ Public Function RefpriceMakeWritable(ByVal bookName As String, ByVal sheetName A
     RefpriceMakeWritable = True
 End Function
 
+' Each comment as "row,column,text". Threaded comments are not in every version of Excel.
+Public Function RefpriceRemarks(ByVal bookName As String, ByVal sheetName As String) As Variant
+    Dim sheet As Object, remark As Object, reply As Object, threads As Object
+    Dim found() As String, count As Long
+    Set sheet = Workbooks(bookName).Worksheets(sheetName)
+    For Each remark In sheet.Comments
+        AddRemark found, count, remark.Parent, remark.Text
+    Next remark
+    On Error Resume Next
+    Set threads = sheet.CommentsThreaded
+    On Error GoTo 0
+    If Not threads Is Nothing Then
+        For Each remark In threads
+            AddRemark found, count, remark.Parent, remark.Text
+            For Each reply In remark.Replies
+                AddRemark found, count, remark.Parent, reply.Text
+            Next reply
+        Next remark
+    End If
+    If count > 0 Then RefpriceRemarks = found
+End Function
+
+Private Sub AddRemark(found() As String, count As Long, ByVal cell As Object, ByVal words As String)
+    ReDim Preserve found(count)
+    found(count) = cell.Row & "," & cell.Column & "," & words
+    count = count + 1
+End Sub
+
+Public Function RefpriceClearRemarks(ByVal bookName As String, ByVal sheetName As String) As Boolean
+    Workbooks(bookName).Worksheets(sheetName).Cells.ClearComments
+    RefpriceClearRemarks = True
+End Function
+
+Public Function RefpriceFlag(ByVal bookName As String, ByVal sheetName As String, ByVal address As String, _
+        ByVal condition As String, ByVal shownAs As String) As Boolean
+    Dim rule As Object
+    Set rule = Workbooks(bookName).Worksheets(sheetName).Range(address).FormatConditions.Add( _
+        Type:=xlExpression, Formula1:=condition)
+    rule.NumberFormat = shownAs
+    rule.Interior.Color = RGB(179, 38, 30)
+    rule.SetFirstPriority
+    RefpriceFlag = True
+End Function
+
 ' A saved formula remembers the add-in's path on the computer that saved it.
 Public Function RefpriceRepairLinks(ByVal bookName As String) As Long
     Dim links, link, sheet As Object, repaired As Long

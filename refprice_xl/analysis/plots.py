@@ -12,6 +12,7 @@ from .report import CAPPED_LOOK, EXEMPT_LOOK, THRESHOLD_LOOK, Plot, Series
 # Neither Excel nor Calc draws lines on a bubble chart, so bubbles are markers in a few sizes.
 BUBBLE_SIZES = (16, 13, 10, 7, 4)
 MAX_POINTS = 3000
+SOURCES = ("Providers cut their prices", "Patients move between providers", "Cost shifted to members")
 
 
 def largest(market: Market) -> Flags:
@@ -47,11 +48,7 @@ def tiers_plot(outcome: Outcome, title: str = "Price and quality, by tier") -> P
 
 
 def savings_sources(outcome: Outcome) -> dict[str, float]:
-    return {
-        "Providers cut their prices": outcome.price_cuts,
-        "Patients move between providers": outcome.patients_moving,
-        "Cost shifted to members": outcome.member_cost,
-    }
+    return dict(zip(SOURCES, (outcome.price_cuts, outcome.patients_moving, outcome.member_cost), strict=True))
 
 
 def savings_plot(outcome: Outcome) -> Plot:

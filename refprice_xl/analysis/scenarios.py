@@ -1,8 +1,8 @@
 """The scenarios of one source, solved together."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from ..basics.errors import Infeasible, InputError
+from ..basics.errors import Infeasible, InputError, RefpriceError
 from ..inputs.providers import Providers
 from ..inputs.settings import Settings
 from ..reading.scenarios import Scenarios
@@ -43,4 +43,30 @@ def solve_scenarios(
     if others:
         cases = [(tables[name], scenarios.settings[name]) for name in others]
         results |= zip(others, run_all(_solve, cases, progress), strict=True)
+    return {name: results[name] for name in scenarios.settings if name in results}
+
+
+def _solve_or_fail(case: tuple[Providers, Settings]) -> Answer | RefpriceError:
+    try:
+        return solve_table(*case)
+    except RefpriceError as error:
+        return error
+
+
+def solve_beside(
+    source: Source,
+    scenarios: Scenarios,
+    solved: Mapping[str, Answer | RefpriceError],
+    names: Sequence[str],
+    progress: Progress,
+) -> dict[str, Answer | RefpriceError]:
+    """These results, and those of the named scenarios that still exist. A fault in one of them stops nothing."""
+    results, cases = dict(solved), {}
+    for name in [name for name in scenarios.settings if name in names and name not in solved]:
+        try:
+            cases[name] = source.read(scenarios.settings[name]), scenarios.settings[name]
+        except InputError as error:
+            results[name] = error
+    if cases:
+        results |= zip(cases, run_all(_solve_or_fail, list(cases.values()), progress), strict=True)
     return {name: results[name] for name in scenarios.settings if name in results}

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from ..basics.errors import InputError, OutOfTime
-from ..basics.in_words import counted, listed, quoted, round_money
+from ..basics.in_words import counted, listed, percent, quoted, round_money
 from ..basics.names import label
 from ..economics.market import Market
 from ..economics.outcome import Outcome
@@ -17,6 +17,7 @@ from ..inputs.setting_kinds import Share
 from ..inputs.settings import READING, SETTINGS, Settings, find_setting
 from ..models.problem import Problem
 from ..models.rules.paper_rules import Satisfaction
+from ..solving.diagnosis import min_dissatisfied
 from ..solving.optimum import optimum
 from .parallel import run_all
 from .report import Plot, Progress, Report, Series, quietly
@@ -38,6 +39,19 @@ def parse_vary(texts: Iterable[str]) -> dict[str, list[str]]:
             raise InputError(f"{quoted(text)}: commas separate the values, so write 30000 and not 30,000.")
         vary.setdefault(name.strip(), []).extend(values.split(","))
     return vary
+
+
+def suggestion(table: Providers, settings: Settings) -> str:
+    """Values around the user's own, as `parse_vary` reads them. At their uplift, each has a network if any can."""
+    try:
+        least = min_dissatisfied(Problem.of(Market.of(table, settings))) or 0
+    except OutOfTime:
+        least = 0
+    middle = max(settings.max_dissatisfied, least) or 0.01
+    limits = [min(middle * factor, 1) for factor in (0.5, 0.75, 1, 1.25, 1.5, 2) if middle * factor >= least]
+    uplifts = [settings.quality_uplift * factor for factor in (0.5, 0.75, 1)]
+    shown = (", ".join(dict.fromkeys(percent(value, 8) for value in values)) for values in (limits, uplifts))
+    return "max dissatisfied = {}; quality uplift = {}".format(*shown)
 
 
 def checked_values(vary: Mapping[str, Iterable[object]]) -> dict[str, list[Any]]:

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
-SCREENFUL = 20
+from .names import for_a_dialog
+
+SCREENFUL, DIALOGFUL = 20, 5
 
 Choices = Mapping[str, Mapping[str, object]]
 
@@ -77,19 +79,19 @@ class Faults:
 
     def __init__(self) -> None:
         self.shown: list[str] = []
-        self.count = 0
+        self.count, self.most = 0, DIALOGFUL if for_a_dialog() else SCREENFUL
         self.question: Question | None = None
 
     def add(self, fault: str | Question) -> None:
         self.count += 1
-        if self.count <= SCREENFUL:
+        if self.count <= self.most:
             self.shown.append(str(fault))
         if isinstance(fault, Question):
             self.question = self.question or fault
 
     def raise_any(self) -> None:
-        if self.count > SCREENFUL:
-            self.shown.append(f"... and {self.count - SCREENFUL:,} more.")
+        if self.count > self.most:
+            self.shown.append(f"... and {self.count - self.most:,} more.")
         if self.count:
             message, first = "\n".join(self.shown), self.question
             raise Question(message, first.asked, first.choices, first.typed) if first else InputError(message)

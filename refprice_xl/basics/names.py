@@ -32,9 +32,13 @@ def in_a_spreadsheet() -> Iterator[None]:
         _in_a_spreadsheet.reset(token)
 
 
+def for_a_dialog() -> bool:
+    return _in_a_spreadsheet.get()
+
+
 def cited(setting: str, example: str = "") -> str:
     """A setting as advice names it: `"Where" (--where "State=CA")`, or in a spreadsheet `"Where" (State=CA)`."""
-    if _in_a_spreadsheet.get():
+    if for_a_dialog():
         return f'"{label(setting)}"' + f" ({example})" * bool(example)
     value = f' "{example}"' if re.search(r"[^\w.-]", example) else f" {example}".rstrip()
     return f'"{label(setting)}" ({flag(setting)}{value})'

@@ -25,7 +25,10 @@ from ..reports.csv_file import csv_bytes
 from ..reports.tables import network_cells, report_cells
 from ..reports.terminal import answer_text, report_text
 from ..workbook.build import ScenarioBook, report_bytes
+from ..workbook.layout import KEPT_NOTES, NETWORK
 from ..workbook.sheets.compare import Results
+from ..workbook.sheets.kept import kept_notes
+from ..workbook.sheets.network import notes_in
 from ..workbook.templates.new import inputs_of, new_workbook
 
 INFEASIBLE = 3
@@ -70,7 +73,9 @@ def _network(source: Source, scenarios: Scenarios, given: Mapping[str, Any], pro
         reply.file = csv_bytes(network_cells(answer))
     elif out:
         cells, kept = inputs_of(source, scenarios)
-        reply.file = ScenarioBook(cells, kept, results, f"Providers from {source.name}.").as_bytes()
+        noted = kept_notes(source.sheet(KEPT_NOTES)) | notes_in(source.sheet(NETWORK))
+        notes = {} if answer.market.table.numbered else noted
+        reply.file = ScenarioBook(cells, kept, results, f"Providers from {source.name}.", notes).as_bytes()
     return reply
 
 

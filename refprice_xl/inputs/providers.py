@@ -59,6 +59,7 @@ class Providers:
     `columns` has the documented columns: floats with NaN for a blank, or text with "".
     `extra` has the user's other columns, and `rows` each row's place in its source, from 0.
     `warnings` say what was left out or assumed, and `notes` how the source was read.
+    In a `numbered` table, row numbers stand in for the IDs.
     """
 
     columns: Mapping[str, NDArray[Any]]
@@ -66,6 +67,7 @@ class Providers:
     rows: Ints
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    numbered: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)

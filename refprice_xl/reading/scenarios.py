@@ -11,7 +11,7 @@ from ..inputs.settings import FILE_SETTINGS, SETTINGS, Settings, find_setting
 from .grid import Grid, is_error, text_of
 from .values import error_advice
 
-FORMAT = 1
+FORMAT = 2
 PROVIDERS_SHEET, SETTINGS_SHEET = "Providers", "Settings"
 FIXED_TITLES = ("Setting", "Unit", "Meaning", "Default")
 CHOICE_LABEL = "Scenario to solve"

@@ -39,13 +39,17 @@ def _readable(path: object) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Source:
-    """`grids` gives the places where the table may be. `scenarios` are a scenario workbook's own."""
+    """`grids` gives the places where the table may be. `scenarios` are a scenario workbook's own.
+
+    `sheet` gives the cells of any other sheet of such a workbook, or none.
+    """
 
     name: str
     grids: Callable[[Settings], Sequence[Grid]]
     scenarios: Scenarios = field(default_factory=Scenarios)
     tables: dict[tuple[object, ...], Providers] = field(default_factory=dict)
     warning: str = ""
+    sheet: Callable[[str], list[list[object]]] = lambda name: []
 
     @staticmethod
     def of_grid(grid: Grid) -> "Source":
@@ -117,9 +121,13 @@ def _workbook_source(path: Path) -> Source:
             raise InputError(f"{path.name} has no sheet {quoted(settings.sheet)}. {advice}")
         return [book.grid(by_name[settings.sheet.casefold()])]
 
+    def sheet(name: str) -> list[list[object]]:
+        rows = book.grid(by_name[name.casefold()]).rows() if scenarios and name.casefold() in by_name else ()
+        return [list(map(carried, row)) for row in rows]
+
     lost = not scenarios and book.named_value("RP_FORMAT")
     warning = f"{path.name} has no {SETTINGS_SHEET} sheet, so only the defaults and your flags apply."
-    return Source(path.name, grids, scenarios or Scenarios(), warning=warning if lost else "")
+    return Source(path.name, grids, scenarios or Scenarios(), warning=warning if lost else "", sheet=sheet)
 
 
 def open_source(table: Table) -> Source:

@@ -57,19 +57,24 @@ def _refuse_repeats(body: Body) -> None:
     role = "provider_id" if "provider_id" in body.columns else "name"
     example = body.title_of("procedure") if "procedure" in body.columns else "COLUMN"
     first: dict[int, int] = {}
-    for k, owner in zip(np.flatnonzero(body.kept).tolist(), body.owner[body.kept].tolist(), strict=True):
-        if first.setdefault(owner, k) != k:
-            earlier = body.header.grid.row_name(body.rows[first[owner]])
-            found = f"{body.place(role, k)}: the {label(role).lower()} {quoted(body.ids[owner])} repeats {earlier}."
-            message = (
-                f"{found} Delete one, keep one row a provider with {cited('where', f'{example}=VALUE')}, or merge "
-                f"the rows with {cited('aggregate')}."
-            )
-            asked = (
-                f"{found}\n\nType which rows to keep, as COLUMN=VALUE with semicolons between several. "
-                'Or type "merge" to add up the rows of each provider.'
-            )
-            body.faults.add(Question(message, asked, {"merge": {"aggregate": True}}, typed="where"))
+    rows = zip(np.flatnonzero(body.kept).tolist(), body.owner[body.kept].tolist(), strict=True)
+    repeats = [(k, owner) for k, owner in rows if first.setdefault(owner, k) != k]
+    for k, owner in repeats:
+        earlier = body.header.grid.row_name(body.rows[first[owner]])
+        found = f"{body.place(role, k)}: the {label(role).lower()} {quoted(body.ids[owner])} repeats {earlier}."
+        if k != repeats[0][0]:
+            body.faults.add(found)
+            continue
+        message = (
+            f"{found} Delete one, keep one row a provider with {cited('where', f'{example}=VALUE')}, or merge "
+            f"the rows with {cited('aggregate')}."
+        )
+        asked = (
+            f"{found} Rows that repeat another: {len(repeats):,}.\n\nIf they are left over from an earlier "
+            "table, press Cancel and delete them. Or type which rows to keep, as COLUMN=VALUE with semicolons between "
+            'several. Or type "merge" to add up the rows of each provider.'
+        )
+        body.faults.add(Question(message, asked, {"merge": {"aggregate": True}}, typed="where"))
 
 
 def _extra_columns(body: Body, roles: Sequence[str]) -> Values:
@@ -200,4 +205,5 @@ def read_table(
         np.array(body.rows)[kept[first]],
         tuple(body.warnings),
         tuple(notes),
+        numbered=not {"provider_id", "name"} & set(body.columns),
     )

@@ -1,6 +1,6 @@
 """The tables that the sheets, the terminal and CSV files share."""
 
-from ..analysis.plots import savings_sources
+from ..analysis.plots import SOURCES, savings_sources
 from ..analysis.report import Report
 from ..analysis.solve import Answer
 from ..basics.in_words import listed
@@ -21,7 +21,7 @@ RESULT_TITLES = {
     "new_volume": "New volume",
     "payer_cost": "Payer cost",
 }
-# The Checks sheet counts on these columns' places.
+# The columns that Network always has.
 FIXED = (*LEADING, *RESULT_TITLES)
 
 
@@ -65,16 +65,18 @@ def report_cells(report: Report) -> Cells:
 
 COST_TITLES = ["What it costs", "A year", "A procedure", "A member a month"]
 ALTERNATIVE_TITLES = ["Beside other networks", "Exempt", "Plan's cost", "Savings", "Members pay extra", "Rules broken"]
+COST_NAMES = ("Plan's cost with no reference price", "Plan's cost with this network", "Savings", *SOURCES)
+ALTERNATIVE_NAMES = (
+    "This network",
+    "Simple rule: within the cap, and average or better",
+    "Today's tiers, under these settings",
+)
 
 
 def cost_cells(answer: Answer) -> Cells:
     market, outcome = answer.market, answer.outcome
-    amounts = {
-        "Plan's cost with no reference price": market.baseline_cost,
-        "Plan's cost with this network": outcome.payer_cost,
-        "Savings": outcome.savings,
-        **savings_sources(outcome),
-    }
+    figures = (market.baseline_cost, outcome.payer_cost, outcome.savings, *savings_sources(outcome).values())
+    amounts = dict(zip(COST_NAMES, figures, strict=True))
     if market.robust:
         amounts["Plan's cost in the worst case"] = outcome.objective
     members = market.settings.members
@@ -86,13 +88,9 @@ def cost_cells(answer: Answer) -> Cells:
 
 
 def alternative_cells(answer: Answer) -> Cells:
-    networks = {
-        "This network": answer,
-        "Simple rule: within the cap, and average or better": answer.simple_rule(),
-        **({} if answer.current is None else {"Today's tiers, under these settings": answer.beside(answer.current)}),
-    }
+    networks = [answer, answer.simple_rule(), *([] if answer.current is None else [answer.beside(answer.current)])]
     rows: Cells = []
-    for name, other in networks.items():
+    for name, other in zip(ALTERNATIVE_NAMES, networks, strict=False):
         outcome, broken = other.outcome, listed(other.broken_titles, most=20) or "None"
         rows.append([name, outcome.exempt_count, outcome.payer_cost, outcome.savings, outcome.member_cost, broken])
     return [list(ALTERNATIVE_TITLES), *rows]

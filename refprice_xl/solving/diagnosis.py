@@ -95,3 +95,12 @@ def diagnose(problem: Problem) -> Infeasible:
     error = Infeasible(message, dissatisfied, uplift, problem.warnings)
     error.model, error.settings = problem.market.settings.model, problem.market.settings.as_json()
     return error
+
+
+def why_no_network(problem: Problem) -> str | None:
+    """None if some network meets the rules."""
+    try:
+        with solver_turn():
+            return diagnose(problem).message if any_network(problem, _clock(problem)) is None else None
+    except OutOfTime:
+        return "No network was found in the time limit."

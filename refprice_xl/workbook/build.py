@@ -1,7 +1,7 @@
 """Whole workbooks, as bytes."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,66 +11,112 @@ from ..analysis.access import has_places
 from ..analysis.report import Report
 from ..analysis.solve import Answer
 from ..basics.seal import UNSEALED, sealed
-from ..reading.grid import Row, carried, is_error
+from ..reading.grid import CellError
 from ..reading.scenarios import FORMAT, Scenarios
 from ..reports.cells import Cells, rectangle
-from ..reports.tables import network_cells
-from .layout import NETWORK_TABLE, PROVIDERS_COPY, SETTINGS_COPY, SNAPSHOT, SUMMARY, Blocks
-from .page import Page
+from .layout import ACCESS, CHARTS, CHECKS, COMPARE, MARKS, NETWORK, SUMMARY, Blocks
+from .marks import mark
+from .page import LoneBook, Page
 from .sheets.access import access_blocks, draw_access
 from .sheets.analysis import draw_report
 from .sheets.charts import charts_blocks, draw_charts
 from .sheets.checks import checks_blocks, draw_checks
 from .sheets.compare import Results, compare_blocks, draw_compare
-from .sheets.network import draw_network
+from .sheets.network import draw_network, network_blocks, write_notes
 from .sheets.providers import draw_providers
 from .sheets.settings import draw_settings, settings_cells
+from .sheets.solved_inputs import SolvedInputs, draw_solved_inputs
 from .sheets.start import draw_start
 from .sheets.summary import draw_summary, summary_blocks
 
+_DRAWN: dict[str, Callable[[Any], Page]] = {
+    SUMMARY: draw_summary,
+    CHARTS: draw_charts,
+    COMPARE: draw_compare,
+    ACCESS: draw_access,
+}
 
-def workbook_bytes(draw: Callable[[Any], object], versioned: bool = True) -> bytes:
-    """A lone sheet that a host may bring in is not `versioned`: its names would clash with the workbook's."""
-    output = io.BytesIO()
-    book = xlsxwriter.Workbook(output, {"in_memory": True})
+
+def _as_bytes(book: Any, output: io.BytesIO, draw: Callable[[Any], object]) -> bytes:
     book.set_properties({"title": "Reference pricing", "comments": f"Made by refprice-xl, {UNSEALED}"})
     book.set_size(2400, 1500)
     book.set_tab_ratio(85)
-    if versioned:
-        book.define_name("RP_FORMAT", f"={FORMAT}")
     draw(book)
     book.close()
     return sealed(output.getvalue())
 
 
-def snapshot(rows: Sequence[Row], most: int | None = None) -> Cells:
-    """A copy of an input sheet, which Summary compares with the sheet itself."""
-    return rectangle([["#" if is_error(cell) else carried(cell) for cell in row] for row in rows[:most]])
+def workbook_bytes(draw: Callable[[Any], object], versioned: bool = True) -> bytes:
+    """Only a workbook that holds inputs is `versioned`."""
+    book = xlsxwriter.Workbook(output := io.BytesIO(), {"in_memory": True})
+    if versioned:
+        book.define_name("RP_FORMAT", f"={FORMAT}")
+    return _as_bytes(book, output, draw)
 
 
-def result_blocks(scenario: str, results: Results, providers: Sequence[Row], settings: Sequence[Row]) -> Blocks:
-    """Every block but those of Access. With no results, they say that nothing is solved yet."""
+@dataclass(frozen=True)
+class LoneSheet:
+    """A sheet for a host to bring in, with the names and formulas that it must then enter."""
+
+    file: bytes
+    names: dict[str, str]
+    formulas: dict[tuple[int, int], str]
+    constants: dict[tuple[int, int], object]
+
+    @staticmethod
+    def of(draw: Callable[[Any], object]) -> "LoneSheet":
+        book = LoneBook(output := io.BytesIO(), {"in_memory": True})
+        return LoneSheet(_as_bytes(book, output, draw), book.held_names, book.held_formulas, book.constants)
+
+
+def result_blocks(scenario: str, results: Results, access: bool = False) -> dict[str, Blocks]:
+    """By sheet. With no results, they say that nothing is solved yet. `access` asks for that sheet in any case."""
     answer = results.get(scenario)
     assert answer is None or isinstance(answer, Answer)
-    return {
-        **summary_blocks(scenario, answer),
-        NETWORK_TABLE: network_cells(answer),
-        **charts_blocks(answer),
-        **compare_blocks(results),
-        **checks_blocks(answer),
-        SETTINGS_COPY: snapshot(settings if answer else [], PROVIDERS_COPY.row),
-        PROVIDERS_COPY: snapshot(providers if answer else []),
+    sheets = {
+        SUMMARY: summary_blocks(scenario, answer),
+        NETWORK: network_blocks(answer),
+        CHARTS: charts_blocks(answer),
+        COMPARE: compare_blocks(results),
+        CHECKS: checks_blocks(answer),
     }
+    if answer and (access or has_places(answer.market.table)):
+        sheets[ACCESS] = access_blocks(answer)
+    return {sheet: {block: rectangle(cells) for block, cells in blocks.items()} for sheet, blocks in sheets.items()}
+
+
+def draw_results(
+    book: Any,
+    sheet: str,
+    blocks: Blocks,
+    stamp: str | None,
+    notes: Mapping[str, object],
+    answer: Answer | None = None,
+) -> Page:
+    """One result sheet. Checks needs the `answer` only to show values before it is first calculated."""
+    at = MARKS[sheet]
+    if sheet == NETWORK:
+        (cells,) = blocks.values()
+        at = (at[0], max(at[1], len(cells[0]) + 3))
+        page = draw_network(book, at)
+        write_notes(page, cells, notes)
+    else:
+        page = draw_checks(book, answer) if sheet == CHECKS else _DRAWN[sheet](book)
+    for block, cells in blocks.items():
+        page.fill(block, cells)
+    page.mark(*at, mark(stamp))
+    return page
 
 
 @dataclass(frozen=True)
 class ScenarioBook:
-    """What a scenario workbook holds. `about_data` is shown on Start."""
+    """What a scenario workbook holds. `about_data` is shown on Start, and `notes` in Network, by provider ID."""
 
     providers: Cells
     scenarios: Scenarios
     results: Results = field(default_factory=dict)
     about_data: str = ""
+    notes: Mapping[str, object] = field(default_factory=dict)
 
     def draw(self, book: Any) -> None:
         answer = self.results.get(self.scenarios.chosen)
@@ -78,29 +124,18 @@ class ScenarioBook:
         draw_start(book, self.about_data)
         draw_providers(book, rectangle(self.providers))
         draw_settings(book, self.scenarios)
-        pages = [draw_summary(book), draw_network(book), draw_charts(book), draw_compare(book)]
-        pages.append(draw_checks(book, answer))
-        blocks = result_blocks(self.scenarios.chosen, self.results, self.providers, settings_cells(self.scenarios))
-        # In a file an error value is plain text, so its copy must be that text too.
-        blocks[PROVIDERS_COPY] = rectangle(self.providers if answer else [])
-        if answer and has_places(answer.market.table):
-            pages.append(draw_access(book))
-            blocks |= access_blocks(answer)
-        pages.append(Page(book, SNAPSHOT))
-        pages[-1].sheet.hide()
-        by_name = {page.name: page for page in pages}
-        for block, cells in blocks.items():
-            by_name[block.sheet].fill(block, cells)
+        # In a file an error value is plain text.
+        providers = [[str(cell) if isinstance(cell, CellError) else cell for cell in row] for row in self.providers]
+        inputs = SolvedInputs(settings_cells(self.scenarios), providers)
+        sheets = result_blocks(self.scenarios.chosen, self.results)
+        for sheet, blocks in sheets.items():
+            draw_results(book, sheet, blocks, inputs.stamp if answer else None, self.notes, answer)
+        draw_solved_inputs(book, inputs, {block: cells for part in sheets.values() for block, cells in part.items()})
         if answer:
-            by_name[SUMMARY].sheet.activate()
+            book.get_worksheet_by_name(SUMMARY).activate()
 
     def as_bytes(self) -> bytes:
         return workbook_bytes(self.draw)
-
-
-def access_template() -> bytes:
-    """An empty Access sheet, for a host to bring into a workbook that has none."""
-    return workbook_bytes(draw_access, versioned=False)
 
 
 def report_bytes(report: Report, sheet: str) -> bytes:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from ..reports.cells import Cells, rectangle
@@ -49,6 +50,22 @@ def unit(name: str) -> Style:
     return {"num_format": UNITS[name], **(LEFT if name == "text" else RIGHT)}
 
 
+class LoneBook(xlsxwriter.Workbook):  # type: ignore[misc]
+    """A file of one sheet, for a host to bring into an open workbook.
+
+    Names and formulas would point back at the file, so they are held here for the host to enter.
+    """
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.held_names: dict[str, str] = {}
+        self.held_formulas: dict[tuple[int, int], str] = {}
+        self.constants: dict[tuple[int, int], object] = {}
+
+    def define_name(self, name: str, formula: str) -> None:
+        self.held_names[name] = formula
+
+
 class Page:
     """Styles are laid down first and values written after, as a spreadsheet host does with a template."""
 
@@ -89,6 +106,8 @@ class Page:
     def put(self, row: int, column: int, value: object, *styles: Style) -> None:
         """Write a value. Text is always text, whatever it starts with."""
         look = self.format(*styles) if styles else self.styled.get((row, column))
+        if isinstance(self.book, LoneBook) and value is not None:
+            self.book.constants[row, column] = value
         if isinstance(value, bool):
             self.sheet.write_boolean(row, column, value, look)
         elif isinstance(value, int | float) and math.isfinite(value):
@@ -101,7 +120,10 @@ class Page:
     def formula(self, row: int, column: int, formula: str, value: object, *styles: Style, array: bool = False) -> None:
         """A formula with its value, so that a preview shows it."""
         look = self.format(*styles) if styles else self.styled.get((row, column))
-        if array:
+        if isinstance(self.book, LoneBook):
+            self.book.held_formulas[row, column] = formula
+            self.sheet.write_blank(row, column, None, look)
+        elif array:
             self.sheet.write_array_formula(row, column, row, column, f"{{{formula}}}", look, value)
         else:
             self.sheet.write_formula(row, column, formula, look, value)
@@ -127,6 +149,10 @@ class Page:
         """Conditional formatting, which follows a block whatever its size."""
         look = self.book.add_format({key: value for style in styles for key, value in style.items()})
         self.sheet.conditional_format(area, {"type": "formula", "criteria": formula, "format": look})
+
+    def mark(self, row: int, column: int, formula: str) -> None:
+        """The cell that says when this sheet's figures are old."""
+        self.formula(row, column, formula, "", BAD, LEFT, {"font_size": 12})
 
     def heading(self, title: str, note: str = "") -> None:
         self.row(0, 32)

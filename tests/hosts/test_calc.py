@@ -37,22 +37,6 @@ BEST = [float(flag) for flag in min(ORACLE.networks(), key=ORACLE.cost)]
 PASSED = [["All checks pass."]]
 
 
-@pytest.fixture(scope="module")
-def profile(tmp_path_factory):
-    require_calc()
-    folder = tmp_path_factory.mktemp("calc") / "new prófile"
-    done = refprice("addin", "install", "--host", "calc", "--profile", folder)
-    assert done.returncode == 0, done.stderr
-    return folder
-
-
-@pytest.fixture(scope="module")
-def calc(profile):
-    office = Calc(profile)
-    yield office
-    office.close()
-
-
 @pytest.fixture
 def book(calc, tmp_path):
     """The blank template, open, with nine providers and loose rules."""

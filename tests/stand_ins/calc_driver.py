@@ -1,19 +1,36 @@
 """Drives a real Calc for the tests. It runs in the Python that has `uno`, and takes JSON lines."""
 
+import functools
 import glob
 import json
 import os
+import queue
 import subprocess
 import sys
 import time
 
 import uno
+import unohelper
+from com.sun.star.awt import XCallback
 from com.sun.star.beans import PropertyValue
 from com.sun.star.connection import NoConnectException
 
 
 def properties(**values):
     return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
+
+
+class OnMainThread(unohelper.Base, XCallback):
+    """A user's actions run on Calc's main thread. From another, closing a document can crash it."""
+
+    def __init__(self, work):
+        self.work, self.done = work, queue.Queue()
+
+    def notify(self, _):
+        try:
+            self.done.put({"result": self.work()})
+        except Exception as error:
+            self.done.put({"error": repr(error)})
 
 
 class Driver:
@@ -88,13 +105,80 @@ class Driver:
 
     def charts(self, name):
         """For each chart, the numbers that each series draws."""
-        found = []
-        for chart in self.document.Sheets.getByName(name).Charts:
+        found, sheet = [], self.document.Sheets.getByName(name)
+        for chart in sheet.Charts:
             system = chart.EmbeddedObject.getFirstDiagram().getCoordinateSystems()[0]
             series = [one for kind in system.getChartTypes() for one in kind.getDataSeries()]
             data = [[s.Values for s in one.getDataSequences() if s.Values.Role == "values-y"] for one in series]
             found.append([[v for v in ys[0].Data if isinstance(v, float) and v == v] if ys else [] for ys in data])
         return found
+
+    def typed(self, name):
+        """Every filled cell of a sheet as it was typed, and every comment, each after its row and column."""
+        sheet = self.document.Sheets.getByName(name)
+        cursor = sheet.createCursor()
+        cursor.gotoEndOfUsedArea(False)
+        rows = sheet.getCellRangeByPosition(
+            0, 0, cursor.RangeAddress.EndColumn, cursor.RangeAddress.EndRow
+        ).FormulaArray
+        cells = [[r, c, text] for r, row in enumerate(rows) for c, text in enumerate(row) if text]
+        return cells + [[note.Position.Row, note.Position.Column, note.String] for note in sheet.Annotations]
+
+    def shown(self, address):
+        return self.cells(address).String
+
+    def comment(self, address, text):
+        cell = self.cells(address)
+        cell.Spreadsheet.Annotations.insertNew(cell.CellAddress, text)
+
+    def _lines(self, sheet, kind):
+        return getattr(self.document.Sheets.getByName(sheet), kind)
+
+    def insert(self, sheet, kind, index):
+        """`kind` is Rows or Columns."""
+        self._lines(sheet, kind).insertByIndex(index, 1)
+
+    def remove(self, sheet, kind, index):
+        self._lines(sheet, kind).removeByIndex(index, 1)
+
+    def hidden_rows(self, sheet, count):
+        return [r for r in range(count) if not self._lines(sheet, "Rows").getByIndex(r).IsVisible]
+
+    def run(self, command, address=None):
+        """One of Calc's own commands, with the cursor on a cell."""
+        if address:
+            self.document.CurrentController.select(self.cells(address))
+        frame = self.document.CurrentController.Frame
+        self.service("com.sun.star.frame.DispatchHelper").executeDispatch(frame, f".uno:{command}", "", 0, ())
+
+    def sort(self, address, column):
+        """Descending, under a header."""
+        field = uno.createUnoStruct("com.sun.star.table.TableSortField")
+        field.Field = column
+        fields = uno.Any("[]com.sun.star.table.TableSortField", (field,))
+        uno.invoke(self.cells(address), "sort", (properties(SortFields=fields, ContainsHeader=True),))
+
+    def filter(self, address, column, least):
+        cells, field = self.cells(address), uno.createUnoStruct("com.sun.star.sheet.TableFilterField")
+        field.Field, field.IsNumeric, field.NumericValue = column, True, least
+        field.Operator = uno.Enum("com.sun.star.sheet.FilterOperator", "GREATER_EQUAL")
+        wanted = cells.createFilterDescriptor(True)
+        wanted.ContainsHeader = True
+        wanted.setFilterFields((field,))
+        cells.filter(wanted)
+
+    def add_sheet(self, name):
+        self.document.Sheets.insertNewByName(name, 0)
+
+    def copy_sheet(self, name, copy):
+        self.document.Sheets.copyByName(name, copy, self.sheets().index(name) + 1)
+        self.show(copy)
+
+    def rename_sheet(self, name, new):
+        self.document.Sheets.getByName(name).Name = new
+
+    def delete_sheet(self, name):
+        self.document.Sheets.removeByName(name)
 
     def protect(self, name):
         self.document.Sheets.getByName(name).protect("")
@@ -163,7 +247,8 @@ if __name__ == "__main__":
     driver = Driver(*sys.argv[1:])
     for line in sys.stdin:
         method, arguments, options = json.loads(line)
-        try:
-            print(json.dumps({"result": getattr(driver, method)(*arguments, **options)}), flush=True)
-        except Exception as error:
-            print(json.dumps({"error": repr(error)}), flush=True)
+        call = OnMainThread(functools.partial(getattr(driver, method), *arguments, **options))
+        driver.service("com.sun.star.awt.AsyncCallback").addCallback(call, None)
+        while call.done.empty() and driver.office.poll() is None:
+            time.sleep(0.001)
+        print(json.dumps({"error": "Calc stopped"} if call.done.empty() else call.done.get()), flush=True)

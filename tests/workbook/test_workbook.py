@@ -86,7 +86,7 @@ def test_the_eight_sheets_come_first(result):
         "Checks",
         "Access",
     ]
-    assert book.defined_names["RP_FORMAT"].value == "1"
+    assert book.defined_names["RP_FORMAT"].value == "2"
     labels = {row[0].value for row in book["Settings"].iter_rows()}
     assert {s.label for name, s in SETTINGS.items() if name not in FILE_SETTINGS} <= labels
 
@@ -133,7 +133,7 @@ def edited(tmp_path, change):
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     with pytest.raises(rp.InputError, match="Upgrade"):
-        rp.solve(edited(tmp_path, lambda book: setattr(book.defined_names["RP_FORMAT"], "value", "2")))
+        rp.solve(edited(tmp_path, lambda book: setattr(book.defined_names["RP_FORMAT"], "value", "3")))
 
 
 @pytest.mark.parametrize(

@@ -8,23 +8,26 @@ from ...analysis import explain as explaining
 from ...analysis import portfolio as portfolios
 from ...analysis import stability as stabilities
 from ...analysis import sweep as sweeping
-from ...analysis.scenarios import read_tables, solve_scenarios
+from ...analysis.scenarios import read_tables, solve_beside, solve_scenarios
 from ...analysis.solve import evaluate_table
 from ...basics.errors import Infeasible, InputError
 from ...basics.in_words import counted, money, percent
 from ...basics.names import in_a_spreadsheet, label
 from ...basics.whole_files import check_target, write_whole
 from ...economics.market import Market
-from ...inputs.providers import MADE_UP
 from ...inputs.settings import SPENT_ON_READING
 from ...models.problem import Problem
 from ...reading.grid import text_of
 from ...reading.scenarios import PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios
 from ...reading.sources import Source, open_source
 from ...reports.tables import providers_cells
+from ...solving.diagnosis import why_no_network
 from ...workbook.layout import COMPARE, SUMMARY
+from ...workbook.sheets.compare import Results
 from ...workbook.templates import TEMPLATES, new
 from ..catalog import BUTTONS, FORMULAS
+from ..portable.spreadsheet import PROTOCOL
+from ..rewriting.inputs import own_rows, replace_providers
 from ..worker.channel import Channel
 from .open_book import OpenBook
 from .questions import choose, import_table, read_with_questions
@@ -32,7 +35,6 @@ from .questions import choose, import_table, read_with_questions
 PILOT_SHEET = "Pilot"
 # These were about the old rows. Left on, they would turn imported ratings round or divide imported prices.
 _SPENT_ON_IMPORT = [name for name in SPENT_ON_READING if name not in ("where", "aggregate")]
-USUAL_SWEEP = "max dissatisfied = 1%, 1.5%, 2%, 2.5%, 3%, 4%; quality uplift = 15%, 25%, 35%"
 
 
 def new_workbook(book: OpenBook) -> None:
@@ -61,14 +63,13 @@ def import_providers(book: OpenBook) -> None:
     table = path and import_table(book.host, open_source(path), scenarios.current)
     if not table:
         return
-    rows = [texts for row in present[1:] if any(texts := [text_of(cell) for cell in row])]
-    own = sum(not any(text.startswith(MADE_UP) for text in texts) for texts in rows)
+    own = len(own_rows(present))
     if own and not book.host.confirm(
-        f"Replace the {counted(own, 'row')} now in {PROVIDERS_SHEET} with {len(table):,} from the file?"
+        f"Replace the {counted(own, 'row')} now in {PROVIDERS_SHEET} with {len(table):,} from the file? "
+        "A copy of the sheet is kept."
     ):
         return
-    book.host.commit([{"name": "", "sheet": PROVIDERS_SHEET, "replace": True, "cells": providers_cells(table)}], {})
-    said = _clear_readings(book, scenarios)
+    said = [*replace_providers(book.host, providers_cells(table), keep=bool(own)), *_clear_readings(book, scenarios)]
     book.host.show(PROVIDERS_SHEET)
     book.host.tell("\n\n".join([f"Imported {counted(len(table), 'row')}.", *said, *table.warnings, *table.notes]))
 
@@ -76,12 +77,15 @@ def import_providers(book: OpenBook) -> None:
 def check_inputs(book: OpenBook) -> None:
     source, scenarios = book.inputs()
     said: dict[str, None] = {}
+    verdict = "The inputs can be solved."
     for name, table in read_tables(source, scenarios, list(scenarios.settings)).items():
         problem = Problem.of(Market.of(table, scenarios.settings[name]))
         market = problem.market
         found = f"{name}: {counted(len(market), 'provider')}, and a reference price of {money(market.reference)}."
+        if failure := why_no_network(problem):
+            found, verdict = f"{found} {failure}", "The inputs can be read, but not every scenario has a network."
         said |= dict.fromkeys([found, *(f"Warning: {warning}" for warning in problem.warnings), *table.notes])
-    book.host.tell("\n\n".join(["The inputs can be solved.", *said]))
+    book.host.tell("\n\n".join([verdict, *said]))
 
 
 def _accept_nearest(book: OpenBook, scenarios: Scenarios, error: Infeasible) -> bool:
@@ -104,13 +108,13 @@ def solve(book: OpenBook, every: bool = False) -> None:
     while True:
         source, scenarios = book.inputs()
         try:
-            results = solve_scenarios(source, scenarios, every, book.channel.progress)
+            results: Results = solve_scenarios(source, scenarios, every, book.channel.progress)
             break
         except Infeasible as error:
             if not _accept_nearest(book, scenarios, error):
                 return
-    book.write_results(scenarios.chosen, results)
-    book.host.show(COMPARE if every else SUMMARY)
+    results = solve_beside(source, scenarios, results, book.compared(), book.channel.progress)
+    book.write_results(scenarios.chosen, results, COMPARE if every else SUMMARY)
 
 
 def solve_all(book: OpenBook) -> None:
@@ -120,13 +124,14 @@ def solve_all(book: OpenBook) -> None:
 def price_my_network(book: OpenBook) -> None:
     source, scenarios = book.inputs()
     answer = evaluate_table(source.read(scenarios.current), scenarios.current)
-    book.write_results(scenarios.chosen, {scenarios.chosen: answer})
-    book.host.show(SUMMARY)
+    results = solve_beside(source, scenarios, {scenarios.chosen: answer}, book.compared(), book.channel.progress)
+    book.write_results(scenarios.chosen, results, SUMMARY)
 
 
 def sweep(book: OpenBook) -> None:
     table, settings = book.table()
-    if typed := book.host.ask("Which settings, and which values? Put a semicolon between two settings.", USUAL_SWEEP):
+    question = "Which settings, and which values? Put a semicolon between two settings."
+    if typed := book.host.ask(question, sweeping.suggestion(table, settings)):
         vary = sweeping.parse_vary(filter(str.strip, typed.split(";")))
         book.add_report(sweeping.sweep(table, settings, vary, book.channel.progress))
 
@@ -182,7 +187,9 @@ def help(book: OpenBook) -> None:
     )
 
 
-def run(channel: Channel, name: str) -> None:
+def run(channel: Channel, name: str, protocol: int = 1) -> None:
+    if protocol != PROTOCOL:
+        raise InputError("The add-in is older than its Python package. Close Calc, and run: refprice addin install")
     if name not in BUTTONS or name not in globals():
         raise InputError(f"This version has no {name} command. Run: refprice addin install")
     with in_a_spreadsheet():

@@ -1,29 +1,23 @@
 """The user's open workbook, as a button in the worker sees it."""
 
-import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import asdict
 from functools import partial
-from pathlib import Path
 from typing import Any, cast
 
-from ...analysis.access import has_places
 from ...analysis.report import Report
-from ...analysis.solve import Answer
 from ...basics.errors import InputError, Question
 from ...inputs.providers import Providers
 from ...inputs.settings import FILE_SETTINGS, SETTINGS, Settings
-from ...reading.grid import Grid
+from ...reading.grid import Grid, text_of
 from ...reading.scenarios import LABELS, PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, check_format, read_scenarios
 from ...reading.sources import Source
-from ...reports.cells import Cells, rectangle
-from ...workbook.build import access_template, report_bytes, result_blocks
-from ...workbook.layout import ACCESS, ACCESS_TABLE, WORKING
-from ...workbook.sheets.access import access_blocks
+from ...reports.cells import Cells
+from ...workbook.layout import COMPARISON
 from ...workbook.sheets.compare import Results
 from ...workbook.sheets.settings import shown_value
+from ..portable.area import Area
 from ..portable.spreadsheet import Spreadsheet
+from ..rewriting.inputs import offer_to_restore, settle_made_up_rows
+from ..rewriting.update import Update
 from ..worker.channel import Channel, decode_cells
 from .questions import settle, with_answer
 
@@ -36,15 +30,6 @@ class _Remote:
         return partial(self.channel.ask, method)
 
 
-@contextmanager
-def _files(sheets: Mapping[str, bytes]) -> Iterator[dict[str, str]]:
-    with tempfile.TemporaryDirectory(prefix="refprice-", ignore_cleanup_errors=True) as folder:
-        paths = {sheet: Path(folder, f"refprice sheet {number}.xlsx") for number, sheet in enumerate(sheets)}
-        for sheet, path in paths.items():
-            path.write_bytes(sheets[sheet])
-        yield {sheet: str(path) for sheet, path in paths.items()}
-
-
 class OpenBook:
     def __init__(self, channel: Channel) -> None:
         self.channel, self.host = channel, cast(Spreadsheet, _Remote(channel))
@@ -54,7 +39,7 @@ class OpenBook:
         return sheet.casefold() in map(str.casefold, self.host.sheet_names())
 
     def grid(self, sheet: str) -> Grid:
-        if not self.has(sheet):
+        if not (self.has(sheet) or offer_to_restore(self.host, sheet)):
             raise InputError(f'This workbook has no "{sheet}" sheet. Open a scenario workbook, or press New workbook.')
         self.cells[sheet] = decode_cells(self.host.read_sheet(sheet))
         return Grid.of(sheet, self.cells[sheet])
@@ -87,7 +72,10 @@ class OpenBook:
 
     def inputs(self, by_procedure: bool = False) -> tuple[Source, Scenarios]:
         """The providers, readable under the chosen scenario. What the user answers on the way is kept in Settings."""
+        self.scenarios()
         source = self.providers()
+        if settle_made_up_rows(self.host, self.cells[PROVIDERS_SHEET]):
+            source = self.providers()
         while True:
             scenarios = self.scenarios()
             try:
@@ -107,26 +95,26 @@ class OpenBook:
         source, scenarios = self.inputs(by_procedure)
         return source.read(scenarios.current, by_procedure), scenarios.current
 
-    def write_results(self, scenario: str, results: Results) -> None:
-        answer = results[scenario]
-        assert isinstance(answer, Answer)
-        blocks = result_blocks(scenario, results, self.cells[PROVIDERS_SHEET], self.cells[SETTINGS_SHEET])
-        has_access, templates = self.host.named(ACCESS_TABLE.name) is not None, {}
-        if not has_access and has_places(answer.market.table):
-            if self.has(ACCESS):
-                raise InputError(f'The results need a sheet called "{ACCESS}", and yours has that name. Rename it.')
-            templates[ACCESS] = access_template()
-        if has_access or templates:
-            blocks |= access_blocks(answer)
-        changes = [asdict(block) | {"cells": rectangle(cells)} for block, cells in blocks.items()]
-        with _files(templates) as imports:
-            self.host.commit([*changes, asdict(WORKING) | {"rows": len(answer.market)}], imports)
+    def compared(self) -> list[str]:
+        """The titles of Compare's columns."""
+        area = self.host.areas().get(COMPARISON.name)
+        return list(map(text_of, self.host.read_at(Area(*area)._replace(height=1))[0][1:])) if area else []
+
+    def _update(self) -> Update:
+        if PROVIDERS_SHEET not in self.cells:
+            self.providers()
+        return Update(self.host, self.cells[SETTINGS_SHEET], self.cells[PROVIDERS_SHEET])
+
+    def _show(self, sheet: str, update: Update) -> None:
+        self.host.show(sheet)
+        if update.said:
+            self.host.tell("\n\n".join(update.said))
+
+    def write_results(self, scenario: str, results: Results, shown: str) -> None:
+        update = self._update()
+        update.results(scenario, results)
+        self._show(shown, update)
 
     def add_report(self, report: Report) -> None:
-        """On a new sheet each time, so that no earlier result or note of the user's is lost."""
-        taken = {name.casefold() for name in self.host.sheet_names()}
-        names = (report.title if number == 1 else f"{report.title} {number}" for number in range(1, len(taken) + 2))
-        sheet = next(name for name in names if name.casefold() not in taken)
-        with _files({sheet: report_bytes(report, sheet)}) as imports:
-            self.host.commit([], imports)
-        self.host.show(sheet)
+        update = self._update()
+        self._show(update.analysis(report), update)

@@ -19,7 +19,7 @@ _AT_THE_TOP = (
     "refprice_launch.py",
     "refprice_service.py",
 )
-_PACKAGED = ("calc_cells.py", "calc_book.py", "calc_service.py", "calc_server.py")
+_PACKAGED = ("calc_cells.py", "calc_dialogs.py", "calc_book.py", "calc_service.py", "calc_server.py")
 
 
 def basic_module() -> str:

@@ -1,16 +1,20 @@
 """An Excel workbook for the buttons. Dialogs are the add-in's own VBA, which works on Windows and macOS alike."""
 
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from ..portable.area import Area, column_letters
 from ..portable.client import Failure
-from ..portable.spreadsheet import Area, Spreadsheet, column_letters
+from ..portable.spreadsheet import Spreadsheet
 from .cells import area_of, range_at, read_range, used_area
 
 # MsgBox and InputBox show about this many characters.
 _DIALOG_LIMIT = 1000
+_RED = (179, 38, 30)
+_CELLS = re.compile(r"=('.+'|[^!#]+)![$A-Z\d:]+")
 
 
 def _entered(cell: Any) -> Any:
@@ -60,31 +64,94 @@ class ExcelBook(Spreadsheet):
         else:
             self._range(area).value = [[_entered(cell) for cell in row] for row in cells]
 
+    def read_formulas(self, area: Area) -> list[list[str]]:
+        found = self._range(area).formula
+        return [[found]] if isinstance(found, str) else [list(row) for row in found]
+
+    def write_formulas(self, area: Area, formulas: list[list[str]], array: bool = False) -> None:
+        if array:
+            self._range(area).formula_array = formulas[0][0]
+        else:
+            self._range(area).formula = formulas
+
+    def remarks(self, sheet: str) -> list[tuple[int, int, str]]:
+        try:
+            found = self._vba("Remarks", self._open.name, sheet) or ()
+        # The errors of COM and of AppleScript have no common type.
+        except Exception:
+            raise Failure("The add-in is older than its Python package. Run: refprice addin install") from None
+        return [(int(row) - 1, int(column) - 1, text) for row, column, text in (one.split(",", 2) for one in found)]
+
+    def clear_remarks(self, sheet: str) -> None:
+        self._vba("ClearRemarks", self._open.name, sheet)
+
     def fill_down(self, area: Area) -> None:
         self._range(area._replace(height=1)).copy(self._range(area._replace(top=area.top + 1, height=area.height - 1)))
+
+    def _rows(self, area: Area) -> Any:
+        whole = f"{area.top + 1}:{area.top + area.height}"
+        return self._range(area) if area.width else self._open.sheets[area.sheet].range(whole)
+
+    def insert_rows(self, area: Area, like_below: bool) -> None:
+        origin = "format_from_right_or_below" if like_below else "format_from_left_or_above"
+        self._rows(area).insert("down", origin)
+
+    def delete_rows(self, area: Area) -> None:
+        self._rows(area).delete("up")
+
+    def emphasise(self, area: Area) -> None:
+        cell = self._range(area)
+        cell.number_format, cell.wrap_text, cell.font.bold, cell.font.color = "General", False, True, _RED
+
+    def flag(self, area: Area, when: str, number_format: str) -> None:
+        address = f"{column_letters(area.left)}{area.top + 1}"
+        self._vba("Flag", self._open.name, area.sheet, address, f'={when}<>""', number_format)
+
+    @contextmanager
+    def _own_names(self) -> Iterator[dict[str, Any]]:
+        """A copied sheet has copies of our names, and Excel prefers them to the workbook's while it is active."""
+        book = self._open
+        names = [(name.name, name) for name in book.names]
+        copies = {text.rpartition("!")[0].strip("'").replace("''", "'") for text, _ in names if "!RP_" in text}
+        active = book.sheets.active
+        if shadowed := active.name in copies:
+            next(sheet for sheet in book.sheets if sheet.name not in copies and sheet.visible).activate()
+            names = [(name.name, name) for name in book.names]
+        try:
+            yield {text: name for text, name in names if "!" not in text}
+        finally:
+            if shadowed:
+                active.activate()
+
+    def areas(self) -> dict[str, Area]:
+        with self._own_names() as names:
+            ours = {text: name for text, name in names.items() if text.startswith("RP_")}
+            return {text: area_of(n.refers_to_range) for text, n in ours.items() if _CELLS.fullmatch(n.refers_to)}
 
     def constant(self, name: str) -> str | None:
         return str(self._open.names[name].refers_to) if name in self._open.names else None
 
-    def named(self, name: str) -> Area | None:
-        refers = self.constant(name)
-        return area_of(self._open.names[name].refers_to_range) if refers and "#REF!" not in refers else None
-
-    def define(self, name: str, area: Area) -> None:
-        first = f"${column_letters(area.left)}${area.top + 1}"
-        last = f"${column_letters(area.left + area.width - 1)}${area.top + area.height}"
-        sheet = area.sheet.replace("'", "''")
-        self._open.names.add(name, f"='{sheet}'!{first}:{last}")
+    def define(self, name: str, formula: str) -> None:
+        self._open.names.add(name, formula)
 
     def make_writable(self, sheet: str) -> bool:
         return bool(self._vba("MakeWritable", self._open.name, sheet))
 
-    def import_sheet(self, path: str, sheet: str) -> None:
+    def import_sheet(self, path: str, sheet: str, after: str) -> None:
         template = self.app.books.open(path, update_links=False, read_only=True)
         try:
-            template.sheets[sheet].copy(after=self._open.sheets[-1])
+            template.sheets[sheet].copy(after=self._open.sheets[after])
         finally:
             template.close()
+
+    def copy_sheet(self, sheet: str, name: str) -> None:
+        self._open.sheets[sheet].copy(after=self._open.sheets[sheet], name=name)
+
+    def rename_sheet(self, sheet: str, name: str) -> None:
+        self._open.sheets[sheet].name = name
+
+    def hide_sheet(self, sheet: str) -> None:
+        self._open.sheets[sheet].visible = False
 
     def delete_sheet(self, sheet: str) -> None:
         self._open.sheets[sheet].delete()
@@ -95,9 +162,12 @@ class ExcelBook(Spreadsheet):
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        with self.app.properties(screen_updating=False, calculation="manual"):
+        with self.app.properties(screen_updating=False, calculation="manual"), self._own_names():
             yield
         self.app.calculate()
+
+    def finish_typing(self) -> None:
+        """Excel runs no macro until the cell is entered."""
 
     def repair_links(self) -> int:
         return int(self._vba("RepairLinks", self._open.name))

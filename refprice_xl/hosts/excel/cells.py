@@ -5,7 +5,7 @@ import sys
 from decimal import Decimal
 from typing import Any
 
-from ..portable.spreadsheet import Area
+from ..portable.area import Area
 
 # COM passes an error value as this plus Excel's number for it. Value2 gives real numbers as floats.
 _ERROR_BASE = -2146828288

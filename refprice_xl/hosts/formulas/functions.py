@@ -12,7 +12,7 @@ from ...analysis.report import Report
 from ...analysis.solve import Answer, evaluate_table, solve_table
 from ...analysis.stability import stability
 from ...analysis.sweep import checked_values, sweep
-from ...basics.errors import Infeasible, InputError, suggest
+from ...basics.errors import Infeasible, InputError, RefpriceError, suggest
 from ...basics.in_words import quoted
 from ...basics.names import in_a_spreadsheet, squash
 from ...economics.market import Market
@@ -156,8 +156,14 @@ def run(channel: Channel | None, name: str, arguments: list[Any]) -> Cells:
     formula = FORMULAS[name]
     count = len(formula.arguments)
     given = [Argument.of(sent) for sent in (*arguments, *[None] * (count - len(arguments)))]
-    options = read_options(given[count:], formula.options, may_vary=name in ("RP_SWEEP", "RP_BEST_PRICE"))
-    if channel:
-        channel.expect([options.settings])
     with in_a_spreadsheet():
-        return rectangle(globals()[name.lower()](*given[:count], options))
+        try:
+            options = read_options(given[count:], formula.options, may_vary=name in ("RP_SWEEP", "RP_BEST_PRICE"))
+            if channel:
+                channel.expect([options.settings])
+            return rectangle(globals()[name.lower()](*given[:count], options))
+        except RefpriceError as error:
+            # A single cell has room only for the error value, so this is the way to its reason.
+            if name == "RP_METRIC" and squash(text_of(given[0].value())) == "message":
+                return [[str(error)]]
+            raise

@@ -1,46 +1,25 @@
-"""What a host must offer a button, and how results are written through it: whole, or not at all.
+"""What a host must offer a button.
 
-A cell is None, a number, a boolean, text, or {"error": "#N/A"}.
+A cell is None, a number, a boolean, text, or {"error": "#N/A"}. Read as typed, it may also be {"formula": "=A1"}.
 """
 
 from __future__ import annotations
 
 import contextlib
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any
 
+from .area import Area, column_letters
 from .client import Failure, Worker
+from .commit import Commit
 
+# An installed extension holds a copy of this package. Raise this when the worker asks something new of it.
+PROTOCOL = 2
 VALUE_ERROR, NOT_AVAILABLE = "#VALUE!", "#N/A"
 # Excel refuses longer text in a returned array.
 LONGEST_TEXT = 255
-
-
-class Area(NamedTuple):
-    sheet: str
-    top: int
-    left: int
-    height: int
-    width: int
-
-    def cut_to(self, used: Area) -> Area:
-        """Without the rows and columns past the sheet's contents. Two columns stay, for names with blank values."""
-        height, width = min(self.height, used.height - self.top), min(self.width, max(used.width - self.left, 2))
-        return self._replace(height=max(height, 1), width=width)
-
-    def outside(self, other: Area) -> list[Area]:
-        """The parts of this area that lie outside another with the same corner."""
-        below = self._replace(top=self.top + other.height, height=self.height - other.height)
-        beside = self._replace(
-            left=self.left + other.width, width=self.width - other.width, height=min(self.height, other.height)
-        )
-        return [part for part in (below, beside) if part.height > 0 and part.width > 0]
-
-
-def column_letters(index: int) -> str:
-    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 class Spreadsheet(ABC):
@@ -61,26 +40,72 @@ class Spreadsheet(ABC):
         """Text stays text, whatever it starts with."""
 
     @abstractmethod
+    def read_formulas(self, area: Area) -> list[list[str]]:
+        """In the host's own syntax. A cell with no formula may give anything but a formula."""
+
+    @abstractmethod
+    def write_formulas(self, area: Area, formulas: list[list[str]], array: bool = False) -> None:
+        """In the host's own syntax. An `array` formula fills one cell."""
+
+    def native(self, formula: str) -> str:
+        """One of our formulas, which are in Excel's English syntax, in the host's."""
+        return formula
+
+    @abstractmethod
+    def remarks(self, sheet: str) -> list[tuple[int, int, str]]:
+        """The comments attached to cells, each after its row and column."""
+
+    @abstractmethod
+    def clear_remarks(self, sheet: str) -> None: ...
+
+    @abstractmethod
     def fill_down(self, area: Area) -> None:
         """Copy the area's first row into the others."""
 
     @abstractmethod
-    def named(self, name: str) -> Area | None: ...
+    def insert_rows(self, area: Area, like_below: bool) -> None:
+        """Push cells down, in every column if the width is 0. The new ones look like the row above, or below."""
+
+    @abstractmethod
+    def delete_rows(self, area: Area) -> None:
+        """Pull cells up, in every column if the width is 0."""
+
+    @abstractmethod
+    def emphasise(self, area: Area) -> None:
+        """Make a cell read as a warning."""
+
+    @abstractmethod
+    def flag(self, area: Area, when: str, number_format: str) -> None:
+        """Make a cell red, with this format, while the cell at the address `when` is not blank."""
+
+    @abstractmethod
+    def areas(self) -> dict[str, Area]:
+        """The workbook's names that start with RP_ and still point at cells. Not those that a copied sheet has."""
 
     @abstractmethod
     def constant(self, name: str) -> str | None:
-        """The formula of a defined name."""
+        """The formula of a name of the workbook, in the host's syntax."""
 
     @abstractmethod
-    def define(self, name: str, area: Area) -> None: ...
+    def define(self, name: str, formula: str) -> None:
+        """A name of the workbook, or as `Sheet!name` of one sheet. The formula is in the host's syntax."""
 
     @abstractmethod
     def make_writable(self, sheet: str) -> bool:
-        """Get a sheet ready for writing. False if it is protected."""
+        """Clear any filter, as it would hide new results. False if the sheet is protected."""
 
     @abstractmethod
-    def import_sheet(self, path: str, sheet: str) -> None:
-        """Add a file's sheet, with its formats and charts, after the last one."""
+    def import_sheet(self, path: str, sheet: str, after: str) -> None:
+        """Add a file's sheet, with its formats and charts."""
+
+    @abstractmethod
+    def copy_sheet(self, sheet: str, name: str) -> None: ...
+
+    @abstractmethod
+    def rename_sheet(self, sheet: str, name: str) -> None: ...
+
+    @abstractmethod
+    def hide_sheet(self, sheet: str) -> None: ...
 
     @abstractmethod
     def delete_sheet(self, sheet: str) -> None: ...
@@ -90,7 +115,11 @@ class Spreadsheet(ABC):
 
     @abstractmethod
     def paused(self) -> contextlib.AbstractContextManager[None]:
-        """No drawing and no recalculation until the block ends."""
+        """No drawing and no recalculation until the block ends. Undo must not reach back into it."""
+
+    @abstractmethod
+    def finish_typing(self) -> None:
+        """Enter the cell that the user is still editing."""
 
     @abstractmethod
     def repair_links(self) -> int:
@@ -123,82 +152,52 @@ class Spreadsheet(ABC):
             cells.pop()
         return cells
 
+    def read_at(self, area: Iterable[Any]) -> list[list[Any]]:
+        return self.read(Area(*area))
+
+    def read_typed(self, area: Area) -> list[list[Any]]:
+        def typed(value: Any, text: Any) -> Any:
+            if text in ("=TRUE()", "=FALSE()"):  # how Calc opens a file's booleans
+                return value
+            # Text that starts with = is its own value, and a formula is not.
+            return {"formula": text} if str(text).startswith(("=", "{=")) and text != value else value
+
+        return [list(map(typed, values, texts)) for values, texts in zip(self.read(area), self.read_formulas(area))]
+
+    def inspect(self, sheet: str, brief: bool) -> dict[str, Any]:
+        """A sheet as typed. If `brief`, a formula that is the one above it but for its digits is given as "="."""
+        cells = self.read_typed(self.used(sheet))
+        above: dict[int, str] = {}
+        for row in cells if brief else ():
+            for c, cell in enumerate(row):
+                shape = re.sub(r"(?<=[A-Z$])\d+", "", cell.get("formula", "")) if isinstance(cell, dict) else ""
+                if shape and shape == above.get(c):
+                    row[c] = {"formula": "="}
+                above[c] = shape
+        return {"cells": cells, "remarks": self.remarks(sheet)}
+
+    def pointers(self, target: str, besides: list[str]) -> list[str]:
+        """The cells whose formulas name a sheet, on all sheets but some."""
+        named = re.compile(rf"(?<![\w ]){re.escape(target)}'?[.!]|[=+*/(,; -]{re.escape(target)}[.!]", re.IGNORECASE)
+        return [
+            f"{sheet}!{column_letters(c)}{r + 1}"
+            for sheet in self.sheet_names()
+            if sheet not in besides
+            for r, row in enumerate(self.read_formulas(self.used(sheet)))
+            for c, text in enumerate(row)
+            if str(text).startswith(("=", "{=")) and named.search(text)
+        ]
+
     def set_cell(self, sheet: str, row: int, column: int, value: object) -> None:
-        self.write(Area(sheet, row, column, 1, 1), [[value]])
+        self.commit([sheet], [["write", Area(sheet, row, column, 1, 1), [[value]]]])
 
-    def _clear(self, area: Area) -> None:
-        self.write(area, [[None] * area.width] * area.height)
-
-    def _refuse_occupied(self, new: Area, old: Area) -> None:
-        for part in new.outside(old):
-            for r, row in enumerate(self.read(part), part.top):
-                for c, cell in enumerate(row, part.left):
-                    if cell is not None:
-                        raise Failure(
-                            f"{new.sheet}!{column_letters(c)}{r + 1} holds something of yours, and the results need "
-                            "that cell. Nothing was changed. Move it further away, and try again."
-                        )
-
-    def _old_area(self, block: dict[str, Any], imported: list[str]) -> Area:
-        if block.get("replace"):
-            return self.used(block["sheet"])
-        area = None if block["sheet"] in imported else self.named(block["name"])
-        if area is None and block["sheet"] not in imported:
-            raise Failure(
-                f'The results on "{block["sheet"]}" have lost their place ({block["name"]}). Nothing was changed. Undo '
-                "the deletion, or press New workbook and then Import providers."
-            )
-        return area or Area(block["sheet"], block["row"], block["column"], 0, 0)
-
-    def _resize(self, name: str, old: Area, new: Area, cells: list[list[Any]] | None) -> None:
-        for part in old.outside(new):
-            self._clear(part)
-        if cells is not None:
-            self.write(new, cells)
-        elif new.height > 1:
-            self.fill_down(new)
-        if name:
-            self.define(name, new)
-
-    @contextlib.contextmanager
-    def _undone_on_failure(self) -> Iterator[list[Callable[[], None]]]:
-        undo: list[Callable[[], None]] = []
-        try:
-            yield undo
-        except BaseException:
-            for step in reversed(undo):
-                with contextlib.suppress(Exception):
-                    step()
-            raise
-
-    def commit(self, blocks: list[dict[str, Any]], imports: dict[str, str]) -> None:
-        """Bring in the sheets of `imports`, then rewrite each block and resize its name.
-
-        A block has "cells", or "rows" to repeat its first row of formulas that many times.
-        """
-        with self.paused(), self._undone_on_failure() as undo:
-            for sheet, path in imports.items():
-                self.import_sheet(path, sheet)
-                undo.append(partial(self.delete_sheet, sheet))
-            plan = []
-            for block in blocks:
-                old, cells = self._old_area(block, list(imports)), block.get("cells")
-                new = (
-                    old._replace(height=len(cells), width=len(cells[0]))
-                    if cells
-                    else old._replace(height=block["rows"])
-                )
-                if not self.make_writable(old.sheet):
-                    raise Failure(
-                        f'Sheet "{old.sheet}" is protected. Nothing was changed. Unprotect it, and try again.'
-                    )
-                if old.height:
-                    self._refuse_occupied(new, old)
-                plan.append((block["name"], old, new, cells))
-            for name, old, new, cells in plan:
-                if old.height:
-                    undo.append(partial(self._resize, name, new, old, self.read(old) if cells else None))
-                self._resize(name, old, new, cells)
+    def commit(self, sheets: list[str], steps: list[list[Any]]) -> None:
+        """Take the steps of `Commit`, all or none. `sheets` are those that they change."""
+        with self.paused():
+            for sheet in sheets:
+                if not self.make_writable(sheet):
+                    raise Failure(f'Sheet "{sheet}" is protected. Nothing was changed. Unprotect it, and try again.')
+            Commit(self).take(steps)
 
 
 def press(worker: Worker, book: Spreadsheet, button: str) -> None:
@@ -209,7 +208,8 @@ def press(worker: Worker, book: Spreadsheet, button: str) -> None:
 
     message = ""
     try:
-        worker.call("button", {"name": button}, serve, book.progress)
+        book.finish_typing()
+        worker.call("button", {"name": button, "protocol": PROTOCOL}, serve, book.progress)
     except Failure as failure:
         message = "" if failure.kind == "cancelled" else str(failure)
     # The spreadsheet's own errors have no common type.

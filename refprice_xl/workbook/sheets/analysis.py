@@ -26,7 +26,8 @@ _WIDTHS = {"name": 44, "procedure": 48, "setting": 22, "reason": 70, "message": 
 _CHART_ROWS, _PAGE_WIDTH = 21, 128
 
 
-def draw_report(book: Any, report: Report, name: str) -> None:
+def draw_report(book: Any, report: Report, name: str, mark: str = "") -> None:
+    """`mark` is a formula, or a sentence where the analysis does not rest on Providers and Settings."""
     page, keys = Page(book, name, look.TEAL, landscape=False), report.keys
     wordy = [k for k, key in enumerate(keys) if key in _WIDTHS or key == "provider_id"]
     widths = [_WIDTHS.get(key, 14) for key in keys]
@@ -45,6 +46,10 @@ def draw_report(book: Any, report: Report, name: str) -> None:
     for row, (line,) in enumerate([*sentence, *notes], 1):
         page.put(row, 0, line, look.LEAD if row <= len(sentence) else look.NOTE)
     top = len(sentence) + len(notes) + 2
+    if mark.startswith("="):
+        page.mark(top - 1, 0, mark)
+    else:
+        page.put(top - 1, 0, mark, look.NOTE)
     data = max(DATA_COLUMN, len(keys) + spare + 2)
     page.columns(data, 14, look.NOTE, last=data + 2 * len(report.plot.series))
     page.put(0, data, "Data for the chart", look.NOTE, look.BOLD)

@@ -13,9 +13,9 @@ from ...inputs.settings import DESIGN, PLAN, POLICY, RESPONSE, SETTINGS, UNCERTA
 from ...models.rules.geography import EARTH_MILES
 from ...models.rules.rule import ROUNDING, title
 from .. import page as look
-from ..layout import CHECKS, NETWORK_TABLE, REPORTED, SOLVED_SETTINGS, WORKING, Blocks
+from ..layout import CHECKS, NETWORK_TABLE, REPORTED, SOLVED_COUNT, SOLVED_SETTINGS, WORKING, Blocks
 from ..page import Page, unit
-from .checks_working import COLUMNS, LETTERS, network_column, row_formulas, working_values, worst_harm
+from .checks_working import COLUMNS, LETTERS, row_formulas, row_pointer, working_values, worst_harm
 from .settings import setting_style
 
 PASSED, FAILED, UNSOLVED = "All checks pass.", "A check FAILS. See the rows in red.", "Not solved yet."
@@ -42,9 +42,9 @@ Value = Callable[[Answer, dict[str, Any]], object]
 
 # A name for other formulas to use, its formula or constant, and the value that the formula gives.
 _STEPS: dict[str, tuple[str | float, Value | None]] = {
-    "provider_count": (f"ROWS({NETWORK_TABLE.name})-1", lambda a, w: len(a.market)),
+    "provider_count": (0, None),
     "volume_scale": (
-        f"IF(N(set_plan_volume)>0,set_plan_volume/SUM({network_column('Volume')}),1)",
+        "IF(N(set_plan_volume)>0,set_plan_volume/SUM(all_listed_volume),1)",
         lambda a, w: a.market.total_volume / a.market.table["volume"].sum(),
     ),
     "total_volume": ("SUM(all_volume)", lambda a, w: a.market.total_volume),
@@ -82,7 +82,7 @@ _OBJECTIVE = (
 _AMOUNTS: tuple[tuple[str, str, Callable[[Answer], float]], ...] = (
     ("Objective (the worst case in M1R and M2R)", _OBJECTIVE, lambda a: a.outcome.objective),
     ("Payer cost", _PAYER_COST, lambda a: a.outcome.payer_cost),
-    ("Sum of Network's Payer cost column", f"SUM({network_column('Payer cost')})", lambda a: a.outcome.payer_cost),
+    ("Sum of Network's Payer cost column", "SUM(all_listed_cost)", lambda a: a.outcome.payer_cost),
     ("Baseline cost", _BASELINE, lambda a: a.market.baseline_cost),
     ("Savings", f"{_BASELINE}-{_PAYER_COST}", lambda a: a.outcome.savings),
     ("   from price cuts", f"SUMPRODUCT(all_volume*(all_price-{_NEW_PRICE}))", lambda a: a.outcome.price_cuts),
@@ -173,6 +173,7 @@ def checks_blocks(answer: Answer | None) -> Blocks:
     return {
         REPORTED: [[amount(answer) if answer else None] for _, _, amount in _AMOUNTS],
         SOLVED_SETTINGS: [[getattr(settings, setting.name, None)] for setting in _USED],
+        SOLVED_COUNT: [[len(answer.market) if answer else 0]],
     }
 
 
@@ -225,8 +226,6 @@ def _draw_named(page: Page, answer: Answer | None, values: dict[str, Any]) -> No
         page.put(row, left + 2, label(name), look.LEFT)
         if value is None:
             page.put(row, left + 5, formula, unit("number"))
-        elif name == "provider_count":
-            page.formula(row, left + 5, f"={formula}", len(answer.market) if answer else 0, unit("count"))
         else:
             page.formula(row, left + 5, _solved(str(formula)), value(answer, values) if answer else "", unit("volume"))
         page.book.define_name(f"{CHECKS}!{name}", f"={page.reference(row, left + 5, row, left + 5)}")
@@ -252,10 +251,12 @@ def draw_checks(book: Any, answer: Answer | None) -> Page:
     for k, (name, formula) in enumerate(zip(COLUMNS, row_formulas(), strict=True)):
         cells = values[name].tolist()
         for row, value in enumerate(cells, WORKING.row):
-            page.formula(row, k, formula.replace("{0}", str(row + 1)), value)
+            text = formula.replace("{0}", str(row + 1)) if k else row_pointer(0, 0, row - WORKING.row + 1)
+            if k or answer:
+                page.formula(row, k, text, value)
         first = f"{CHECKS}!${LETTERS[name]}${WORKING.row + 1}"
         whole = f"{first}:${LETTERS[name]}${WORKING.row + MAX_PROVIDERS}"
-        book.define_name(f"{CHECKS}!all_{name}", f"={first}:INDEX({whole},MAX({CHECKS}!provider_count,1))")
+        book.define_name(f"{CHECKS}!all_{name}", f"={first}:INDEX({whole},MAX(provider_count,1))")
     page.define(WORKING, len(values["row"]), len(COLUMNS))
     page.sheet.print_area(0, 0, WORKING.row - 4, SOLVED_SETTINGS.column + 5)
     page.sheet.fit_to_pages(1, 1)

@@ -9,15 +9,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.utility import xl_col_to_name, xl_range_abs
 
 from ...analysis.solve import Answer
-from ...basics.names import label
 from ...inputs.providers import CAPPED, EXEMPT
 from ...models.costs.robust import threshold
 from ...models.rules.design_rules import Distance, RegionOptions, SystemsTogether, located
-from ...reports.tables import FIXED, RESULT_TITLES
-from ..layout import NETWORK, NETWORK_TABLE, WORKING
+from ..layout import NETWORK, NETWORK_TABLE
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ _NEAR = "[sine]*all_sine+[across]*all_across+[along]*all_along>=COS(MIN(set_max_
 COLUMNS = {
     "row": Column("Row of Network", "count", ""),
     "price": Column("Plan's share of price", "price", "(1-set_coinsurance)*MAX(<Price>-set_copay,0)"),
-    "volume": Column("Volume", "volume", "<Volume>*volume_scale"),
+    "volume": Column("Volume", "volume", "[listed_volume]*volume_scale"),
     "rating": Column("Rating", "rating", "<Quality>"),
     "exempt": Column("Exempt", "count", "IF(<Exempt>,1,0)"),
     "excess": Column("Excess kept", "price", "set_excess_retained*MAX([price]-set_reference_price,0)"),
@@ -85,34 +83,36 @@ COLUMNS = {
         "count",
         f"IF(AND(ISNUMBER(set_max_miles),[placed]=1,[option]=0,[volume]>0),MIN(SUMPRODUCT(all_option*all_placed*({_NEAR})),1),[placed])",
     ),
+    "listed_volume": Column("Network's Volume", "volume", "<Volume>"),
+    "listed_cost": Column("Network's Payer cost", "money", "<Payer cost>"),
 }
 
 LETTERS = {name: xl_col_to_name(k) for k, name in enumerate(COLUMNS)}
-_FIXED_LETTERS = {RESULT_TITLES.get(name, label(name)): xl_col_to_name(k) for k, name in enumerate(FIXED)}
+_ALWAYS_THERE = ("Price", "Volume", "Quality", "Exempt", "Payer cost")
 
 
-def network_column(title: str) -> str:
-    return f"{NETWORK}!${_FIXED_LETTERS[title]}:${_FIXED_LETTERS[title]}"
+def row_pointer(header: int, column: int, row: int) -> str:
+    """A provider's place in the Network table. As a reference it follows any row that the user inserts."""
+    return f"=ROWS({NETWORK}!{xl_range_abs(header, column, row, column)})"
 
 
 def _lookup(title: str) -> str:
-    """This provider's cell in a column that Network may lack, which then gives an error."""
-    return f'INDEX({NETWORK_TABLE.name},[row],MATCH("{title}",{NETWORK}!$1:$1,0))'
+    """This provider's cell in a column of Network. One that Network lacks gives an error."""
+    return f'INDEX({NETWORK_TABLE.name},[row],MATCH("{title}",INDEX({NETWORK_TABLE.name},1,0),0))'
 
 
 def _network_cell(title: str) -> str:
-    return f"INDEX({network_column(title)},[row])" if title in _FIXED_LETTERS else f'IFERROR({_lookup(title)},"")'
+    return _lookup(title) if title in _ALWAYS_THERE else f'IFERROR({_lookup(title)},"")'
 
 
 def row_formulas() -> list[str]:
-    """The formulas of one working row, with `{0}` for its row number. A row past the last provider is blank."""
-    place = f"ROW()-ROW($A${WORKING.row})"
-    formulas = [f'=IF({place}<=provider_count,{place}+1,"")']
+    """The formulas of one working row, with `{0}` for its row number. The first is left to `row_pointer`."""
+    formulas = [""]
     for column in list(COLUMNS.values())[1:]:
         # IFERROR turns a blank into 0, so the test for a number has to see the cell itself.
         text = re.sub(r"ISNUMBER\(<(\w+)>\)", lambda m: f"ISNUMBER({_lookup(m[1])})", column.formula)
         text = re.sub(r'<(\w+)>&""', lambda m: f'IFERROR({_lookup(m[1])}&"","")', text)
-        text = re.sub(r"<(\w+)>", lambda m: _network_cell(m[1]), text)
+        text = re.sub(r"<([A-Z][\w ]+)>", lambda m: _network_cell(m[1]), text)
         formulas.append(re.sub(r"\[(\w+)\]", lambda m: f"${LETTERS[m[1]]}{{0}}", f'=IF([row]="","",{text})'))
     return formulas
 
@@ -160,6 +160,8 @@ def working_values(answer: Answer) -> dict[str, Any]:
         "across": np.cos(north) * np.cos(east) * placed,
         "along": np.cos(north) * np.sin(east),
         "served": served * 1,
+        "listed_volume": table["volume"],
+        "listed_cost": outcome.new_volume * outcome.payer_price,
     }
 
 

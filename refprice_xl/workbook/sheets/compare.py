@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ...analysis.solve import Answer
-from ...basics.errors import Infeasible
+from ...basics.errors import Infeasible, RefpriceError
 from ...reports.cells import Cells, lines
 from .. import page as look
 from ..layout import COMPARE, COMPARISON, MOVERS, Blocks
 from ..page import Page, unit
 
-Results = Mapping[str, Answer | Infeasible]
+Results = Mapping[str, Answer | RefpriceError]
 
 _STATUS = {"optimal": "Proved optimal", "time_limit": "NOT PROVED", "evaluated": "Your network"}
 _ROWS: tuple[tuple[str, str, Callable[[Answer], object]], ...] = (
@@ -52,16 +52,20 @@ def _movers(results: Results) -> Cells:
         if len({tier[provider] for tier in tiers.values() if provider in tier}) > 1
     ]
     nobody = "Nobody." if len(order) > 1 else "Add a scenario in Settings and press Solve all scenarios to compare."
-    failures = [f"{name}: {error}" for name, error in results.items() if isinstance(error, Infeasible)]
+    failures = [f"{name}: {error}" for name, error in results.items() if not isinstance(error, Answer)]
     header: list[object] = ["Who changes tier", *(name for name, _ in order)]
-    return [header, *(rows or [[nobody]]), *([[]] if failures else []), *lines(*failures, width=100)]
+    return [header, *(rows or [[nobody]]), *lines(*failures, width=100)]
+
+
+def _failure(row: str, error: RefpriceError) -> str | None:
+    return None if row != "Result" else "No network" if isinstance(error, Infeasible) else "Not solved"
 
 
 def compare_blocks(results: Results) -> Blocks:
     table: Cells = [["Scenario", *results]]
     for name, _, figure in _ROWS:
-        failed = "No network" if name == "Result" else None
-        table.append([name, *(figure(one) if isinstance(one, Answer) else failed for one in results.values())])
+        figures = (figure(one) if isinstance(one, Answer) else _failure(name, one) for one in results.values())
+        table.append([name, *figures])
     return {COMPARISON: table, MOVERS: _movers(results)}
 
 

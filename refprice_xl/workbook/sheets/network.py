@@ -1,17 +1,53 @@
-"""The Network sheet: a row a provider, in input order."""
+"""The Network sheet: a row a provider, with a column for the user's notes."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from ...analysis.solve import Answer
+from ...basics.names import label
 from ...inputs.providers import MAX_PROVIDERS
-from ...reports.tables import FIXED
+from ...reading.grid import Row, text_of
+from ...reports.cells import Cells
+from ...reports.tables import FIXED, LEADING, network_cells
 from .. import page as look
-from ..layout import NETWORK
+from ..layout import NETWORK, NETWORK_TABLE, Blocks
+from ..marks import STALE_HEADER
 from ..page import Page, unit
 
+NOTES_TITLE = "Your notes"
 _UNITS = ("text", "text", "price", "number", "stars", "number", "price", "price", "price", "volume", "money")
 
 
-def draw_network(book: Any) -> Page:
+def network_blocks(answer: Answer | None) -> Blocks:
+    header, *rows = network_cells(answer)
+    cells = [
+        [*row[: len(FIXED)], NOTES_TITLE if row is header else None, *row[len(FIXED) :]] for row in (header, *rows)
+    ]
+    # Row numbers that stand in for IDs pass to other providers in a sort, so there the figures must agree too.
+    numbered = answer is not None and answer.market.table.numbered
+    return {replace(NETWORK_TABLE, keys=tuple(range(len(LEADING)))) if numbered else NETWORK_TABLE: cells}
+
+
+def notes_in(rows: Sequence[Row]) -> dict[str, object]:
+    """The notes of a Network sheet by provider ID, wherever its header and those two columns now are."""
+    titles = label("provider_id"), NOTES_TITLE
+    header = next((list(row) for row in rows if all(title in row for title in titles)), None)
+    if header is None:
+        return {}
+    key, note = map(header.index, titles)
+    noted = (row for row in rows if len(row) > max(key, note) and text_of(row[note]) not in ("", NOTES_TITLE))
+    return {text_of(row[key]): row[note] for row in noted}
+
+
+def write_notes(page: Page, cells: Cells, notes: Mapping[str, object]) -> None:
+    for row, (provider, *_) in enumerate(cells[1:], 1):
+        page.put(row, len(FIXED), notes.get(text_of(provider)))
+
+
+def draw_network(book: Any, mark: tuple[int, int]) -> Page:
     page = Page(book, NETWORK, look.TEAL)
     for column, (name, kind) in enumerate(zip(FIXED, _UNITS, strict=True)):
         style = {**unit("flag"), **look.CENTRE} if name == "exempt" else look.LEFT if kind == "text" else unit(kind)
@@ -19,11 +55,16 @@ def draw_network(book: Any) -> Page:
         page.columns(column, {"name": 44, "payer_cost": 14, "volume": 9, "quality": 9}.get(name, 12), style)
         page.style(0, column, look.HEADER, look.WRAP, {"align": style["align"]})
     others = {**look.LEFT, "indent": 1, "shrink": True}
-    page.columns(len(FIXED), 17, others, last=len(FIXED) + 40)
+    page.columns(len(FIXED), 24, {**look.LEFT, "indent": 1, "font_color": look.INPUT["font_color"]})
+    page.columns(len(FIXED) + 1, 17, others, last=len(FIXED) + 40)
     page.row(0, 32)
-    page.when("A1:BZ1", '=A$1<>""', look.HEADER)
+    stale = f'={xl_rowcol_to_cell(*mark, row_abs=True, col_abs=True)}<>""'
+    page.when("B1", stale, look.HEADER, {"bg_color": look.RED, "num_format": STALE_HEADER})
+    # B1 is left out, as Calc applies only the first of two rules that overlap.
+    page.when("C1:BZ1", '=C$1<>""', look.HEADER)
+    page.when(f"L2:L{MAX_PROVIDERS + 1}", '=$A2<>""', {"bg_color": look.INPUT["bg_color"]}, look.LINED)
     page.when(f"A2:K{MAX_PROVIDERS + 1}", "=AND($F2)", {"bg_color": look.GOOD["bg_color"]})
     page.sheet.freeze_panes(1, 2)
     page.sheet.repeat_rows(0)
-    page.print_columns(len(FIXED) + 1)
+    page.print_columns(len(FIXED) + 2)
     return page

@@ -5,19 +5,28 @@ from typing import Any
 from ...analysis.solve import Answer
 from ...basics.in_words import counted
 from ...inputs.settings import MODELS
+from ...models.rules.paper_rules import Quality, Satisfaction
 from ...models.rules.rule import COUNT, MONEY, RATING, SHARE, title
-from ...reading.scenarios import PROVIDERS_SHEET, SETTINGS_SHEET
 from ...reports.cells import Cells, lines
 from ...reports.sentences import headline, plan_share_note, proof_sentence, supporting
-from ...reports.tables import ALTERNATIVE_TITLES, COST_TITLES, alternative_cells, cost_cells
+from ...reports.tables import (
+    ALTERNATIVE_NAMES,
+    ALTERNATIVE_TITLES,
+    COST_NAMES,
+    COST_TITLES,
+    alternative_cells,
+    cost_cells,
+)
 from .. import page as look
-from ..layout import ALTERNATIVES, COSTS, HEADLINE, PROVIDERS_COPY, RULES, SETTINGS_COPY, SUMMARY, Block, Blocks
+from ..layout import ALTERNATIVES, COSTS, HEADLINE, MARKS, RULES, SUMMARY, Blocks
 from ..page import Page, unit
 
-STALE = "Providers or Settings have changed since this result. Solve again."
 NOTES = "Notes"
-_STALE_ROW = 7
+_STALE_ROW = MARKS[SUMMARY][0]
+# Each of these blocks keeps its height, so that a row that the user puts below it stays below it.
+_HEIGHTS = {HEADLINE: _STALE_ROW, COSTS: 8, ALTERNATIVES: 4}
 _RULE_TITLES = ["The rules", "This network", "Limit", "Slack", "Cost of the rule", "Setting", "Unit"]
+_SLACK_NOTE = "Slack is the room left before a rule breaks. A rule's cost is what the plan would save without it."
 _UNIT_WORDS = {SHARE: "share", RATING: "rating", COUNT: "count", MONEY: "$"}
 
 
@@ -34,28 +43,31 @@ def _rules(answer: Answer) -> Cells:
         )
     if answer.market.settings.plan_volume is None:
         notes.append('Amounts are for the volumes in Providers. Set "Plan volume" to see your plan\'s own.')
-    notes.append("Slack is the room left before a rule breaks. A rule's cost is what the plan would save without it.")
+    notes.append(_SLACK_NOTE)
     return [list(_RULE_TITLES), *rows, [], [NOTES], *lines(*notes, width=135)]
 
 
-def summary_blocks(scenario: str, answer: Answer | None) -> Blocks:
-    if answer is None:
-        prompt: Cells = [["Not solved yet"], ["Fill in Providers and Settings, then press Solve."]]
-        titles = {COSTS: COST_TITLES, ALTERNATIVES: ALTERNATIVE_TITLES, RULES: _RULE_TITLES}
-        return {HEADLINE: prompt} | {block: [list(row)] for block, row in titles.items()}
+def _unsolved() -> Blocks:
+    """With the labels, by which the rows are found again and at which the user's formulas can already point."""
+    rules: Cells = [[r.measure, *[None] * 4, title(r.name), _UNIT_WORDS[r.unit]] for r in (Quality, Satisfaction)]
+    return {
+        HEADLINE: [["Not solved yet"], ["Fill in Providers and Settings, then press Solve."]],
+        COSTS: [list(COST_TITLES), *lines(*COST_NAMES)],
+        ALTERNATIVES: [list(ALTERNATIVE_TITLES), *lines(*ALTERNATIVE_NAMES[:2])],
+        RULES: [list(_RULE_TITLES), *rules, [], [NOTES], [_SLACK_NOTE]],
+    }
+
+
+def _solved(scenario: str, answer: Answer) -> Blocks:
     model = answer.market.settings.model
     top: Cells = [[headline(answer)], [f"Scenario: {scenario}. It assumes that {MODELS[model]} (model {model})."], []]
     top += [[sentence] for sentence in (*supporting(answer), proof_sentence(answer))]
     return {HEADLINE: top, COSTS: cost_cells(answer), ALTERNATIVES: alternative_cells(answer), RULES: _rules(answer)}
 
 
-def _unchanged(sheet: str, copy: Block) -> str:
-    """Whether a sheet equals its copy, cell for cell, and has nothing outside it."""
-    whole = f"{sheet}!$A:$ZZ"
-    live = f"INDEX({whole},1,1):INDEX({whole},ROWS({copy.name}),COLUMNS({copy.name}))"
-    # Not COUNTA, which counts a formula that gives "".
-    filled, inside = (f'COUNT({cells})+COUNTIF({cells},"?*")' for cells in (whole, live))
-    return f'SUM(--(IFERROR({live},"#")<>{copy.name}))=0,{filled}={inside}'
+def summary_blocks(scenario: str, answer: Answer | None) -> Blocks:
+    blocks = _solved(scenario, answer) if answer else _unsolved()
+    return {block: cells + [[]] * (_HEIGHTS.get(block, 0) - len(cells)) for block, cells in blocks.items()}
 
 
 def draw_summary(book: Any) -> Page:
@@ -72,9 +84,6 @@ def draw_summary(book: Any) -> Page:
     for row in range(3, _STALE_ROW):
         page.row(row, 18)
         page.style(row, 0, {"font_size": 12})
-    same = f"{_unchanged(PROVIDERS_SHEET, PROVIDERS_COPY)},{_unchanged(SETTINGS_SHEET, SETTINGS_COPY)}"
-    stale = f'=IF(ROWS({SETTINGS_COPY.name})=1,"",IF(IFERROR(AND({same}),FALSE),"","{STALE}"))'
-    page.formula(_STALE_ROW, 0, stale, "", look.BAD, {"font_size": 12}, array=True)
     page.row(_STALE_ROW + 1, 6)
     for block in (COSTS, ALTERNATIVES, RULES):
         page.row(block.row, 21)

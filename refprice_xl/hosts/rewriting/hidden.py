@@ -1,0 +1,76 @@
+"""The hidden sheet of an open workbook: what it says of the last solve, and how it is renewed."""
+
+from ...basics.in_words import quoted
+from ...reports.cells import Cells
+from ...workbook.layout import SNAPSHOT
+from ...workbook.marks import STATE, stamp_of
+from ...workbook.sheets.solved_inputs import (
+    ABOUT,
+    STATE_CELL,
+    TOP,
+    Record,
+    SolvedInputs,
+    Written,
+    draw_about,
+    filled_in,
+)
+from ..portable.area import Area
+from .plan import Plan
+
+_FORMAT_1_COPIES = ("RP_SETTINGS_COPY", "RP_PROVIDERS_COPY")
+
+
+class Hidden:
+    def __init__(self, plan: Plan, areas: dict[str, Area]) -> None:
+        self.plan, self.name = plan, plan.actual(SNAPSHOT)
+        self.cells: Cells = plan.host.read_sheet(self.name) if self.name else []
+        self.record = Record.read(self.cells)
+        self.old_copies = [areas[name] for name in _FORMAT_1_COPIES if name in areas]
+
+    @property
+    def exists(self) -> bool:
+        return self.name is not None
+
+    @property
+    def _format_1(self) -> bool:
+        return len(self.old_copies) == 2 and self.exists and self.cells[0][0] != ABOUT
+
+    @property
+    def old_stamp(self) -> str | None:
+        """Where there is no record, the stamp of the inputs that the results came from. None if nothing is solved."""
+        if not self._format_1:
+            return "unknown"
+        copies = [self.plan.host.read_at(area) for area in self.old_copies]
+        return stamp_of(*copies) if filled_in(copies[0]) else None
+
+    def _only_ours(self) -> bool:
+        if self.record is None:
+            return self._format_1
+        return filled_in([row[1:] for row in self.cells[TOP:]]) == self.record.filled and (
+            filled_in(self.cells[:TOP]) <= 6
+        )
+
+    def rewrite(self, inputs: SolvedInputs, blocks: dict[str, Written]) -> list[str]:
+        """Gives what the user must be told."""
+        plan, said = self.plan, []
+        if self.name == SNAPSHOT and self._only_ours():
+            top = TOP if self.record else 0
+            plan.change(SNAPSHOT)
+            plan.values.append(["clear", Area(SNAPSHOT, top, 0, len(self.cells) - top, len(self.cells[0]))])
+            plan.write(SNAPSHOT, {(0, 0): ABOUT})
+        else:
+            if self.name:
+                plan.rename(self.name, kept := plan.unused(f"{SNAPSHOT} (kept", ")"))
+                said.append(f"{quoted(SNAPSHOT)} is the add-in's own sheet. Your version is kept as {quoted(kept)}.")
+            plan.add(SNAPSHOT, draw_about)
+            plan.last.append(["hide_sheet", SNAPSHOT])
+        cells = inputs.cells(blocks)
+        plan.values.append(["write", Area(SNAPSHOT, TOP, 0, len(cells), len(cells[0])), cells])
+        plan.names[STATE] = STATE_CELL
+        plan.formulas += [
+            ["formulas", Area(SNAPSHOT, row, column), [[formula]], array]
+            for row, column, formula, array in inputs.formulas()
+        ]
+        # The mark on a copy of a format 1 Summary compares the inputs with these, and must now find that they differ.
+        plan.names |= dict.fromkeys(_FORMAT_1_COPIES if self.old_copies else (), Area(SNAPSHOT, 0, 0, 2).formula)
+        return said

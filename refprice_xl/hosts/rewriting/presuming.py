@@ -1,0 +1,108 @@
+"""Our cells in a sheet with no record of them: one of format 1, or one whose hidden sheet was deleted.
+
+Rows and columns are found by their labels. Text that we cannot vouch for counts as the user's. Numbers cannot be told
+apart, so whoever presumes keeps a copy of the sheet.
+"""
+
+import re
+from collections.abc import Iterable
+
+from ...basics.names import label
+from ...inputs.providers import CAPPED, COLUMNS, EXEMPT
+from ...inputs.settings import MODELS, SETTINGS
+from ...models.rules.rule import title
+from ...reading.grid import Row
+from ...reports.cells import Cells
+from ...workbook.layout import HEADLINE, RULES, TIERS_DATA, Block
+from ...workbook.marks import plain
+from ...workbook.sheets.summary import NOTES
+from ..portable.area import Area
+from .finding import Found, numbered, row_name, spread
+from .sheet import Damaged, Formula, Sheet, blank
+
+_RULE = "|".join(map(title, ("rule", *SETTINGS)))
+_WORDS = (
+    *("Change", "enters", "leaves", "Today", "Exempt", "Capped", EXEMPT, CAPPED, *MODELS, *map(label, COLUMNS)),
+    *("Proved optimal", "NOT PROVED", "Your network", "No network", "None", "share", "rating", "count", "$"),
+    *("A member a month", "New price", "New price (plan's share)", "Plan's cost in the worst case"),
+    *("Today's tiers, under these settings", "Nobody.", "Providers has no regions or coordinates."),
+)
+_SENTENCES = re.compile(
+    r"(Exempt|Your network exempts) [\d,]+ of [\d,]+ provider.*\)\.|Scenario: .*\(model \w+\)\.|Not solved yet\.?"
+    r"|Fill in Providers and Settings, then press Solve\.|At the other [\d,]+ the plan pays .* in all\."
+    r"|The savings come to .* a month\.|If patients respond in the worst way .*|Proved optimal: no network .*"
+    rf"|NOT PROVED optimal: .*|It meets every rule\.|(It breaks )?({_RULE})((, | and )({_RULE}))*\.?"
+    r"|Each bubble is a provider.*|\d+% of today's volume is at .*|An option is a provider that .*"
+    r"|This is evidence for your own review.*|Add a scenario in Settings and press .*|.+: No network .*"
+)
+
+
+class Presumer:
+    """`sheets` hold the texts that our cells may have: the inputs, their old copy, and the new results."""
+
+    def __init__(self, sheets: Iterable[Iterable[Row]]) -> None:
+        texts = (cell for rows in sheets for row in rows for cell in row if isinstance(cell, str))
+        self.known = {*_WORDS, *map(plain, texts)}
+
+    def vouches_for(self, cell: object) -> bool:
+        if not isinstance(cell, str):
+            return cell is not None
+        return not isinstance(cell, Formula) and (plain(cell) in self.known or bool(_SENTENCES.fullmatch(cell)))
+
+    def _columns(self, block: Block, header: Row, sheet: Sheet, area: Area) -> dict[object, int]:
+        fixed, room = block.fixed_columns or len(header), range(area.left, area.left + area.width)
+        if fixed == 1:
+            places = [area.left]
+        else:
+            places = spread(fixed, room, lambda k, c: 2.0 * (plain(header[k]) == plain(sheet.at(area.top, c))))
+        titles = {c: sheet.at(area.top, c) for c in room if c > places[-1] and block.fixed_columns}
+        later = {c: plain(text) for c, text in titles.items() if self.vouches_for(text)}
+        return dict(zip([*range(fixed), *numbered(later.values())], [*places, *later], strict=True))
+
+    def _rows_by_key(self, block: Block, sheet: Sheet, area: Area, columns: list[int]) -> dict[object, int]:
+        names, in_notes = {}, False
+        for r in range(area.top + 1, area.top + area.height):
+            first, *others = row = [sheet.at(r, c) for c in columns]
+            in_notes = in_notes or (block is RULES and first == NOTES)
+            told = self.vouches_for(first) or any(map(self.vouches_for, others))
+            if not blank(first) and not isinstance(first, Formula) and (in_notes or told):
+                names[r] = row_name(row, block.keys)
+        return {0: area.top, **dict(zip(numbered(names.values()), names, strict=True))}
+
+    def _rows_by_place(self, block: Block, cells: Cells, sheet: Sheet, area: Area, column: int) -> dict[object, int]:
+        room = range(area.top, area.top + area.height)
+        if block is HEADLINE:
+            room = range(area.top, next((r for r, c in sheet.marks() if c == column and r > area.top), room.stop))
+            cells = cells[: len(room)]
+
+            def likeness(k: int, r: int) -> float:
+                found = sheet.at(r, column)
+                return 1 + (k != 2) * self.vouches_for(found) if self.vouches_for(found) or blank(found) else 0
+
+            return dict(enumerate(spread(len(cells), room, likeness)))
+        if block.column == TIERS_DATA.column or len(cells[0]) == 1:
+            return dict(enumerate(room))
+        labels = {plain(row[0]) for row in cells} | set(_WORDS)
+        labelled = [r for r in room if plain(sheet.at(r, column)) in labels - {""}]
+        expected = [plain(row[0]) for row in cells if not blank(row[0])]
+        if [plain(sheet.at(r, column)) for r in labelled][: len(expected)] != expected[: len(labelled)] or not labelled:
+            raise Damaged
+        return dict(enumerate(labelled))
+
+    def find(self, block: Block, cells: Cells, sheet: Sheet, area: Area) -> Found:
+        """`cells` are the new results, whose labels are those of the old."""
+        columns = self._columns(block, cells[0], sheet, area)
+        places = list(columns.values())
+        if block.keys:
+            rows = self._rows_by_key(block, sheet, area, places)
+        else:
+            rows = self._rows_by_place(block, cells, sheet, area, places[0])
+        found = Found(dict(rows), dict(columns))
+        for key, r in rows.items():
+            for c in places:
+                cell, titled = sheet.at(r, c), not blank(sheet.at(area.top, c))
+                # A table's own labels, such as a provider's ID or a line of the notes, are too many to know.
+                label_of_row = bool(block.keys) and key != 0 and c == places[0]
+                if label_of_row or (self.vouches_for(cell) and (titled or len(places) == 1)):
+                    found.ours.add((r, c))
+        return found

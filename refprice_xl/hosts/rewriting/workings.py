@@ -1,0 +1,78 @@
+"""The Checks sheet. Its formulas count on their places, so it is written into only while it is as we drew it."""
+
+import re
+from functools import cache
+
+from ...workbook.build import LoneSheet, draw_results
+from ...workbook.layout import CHECKS, REPORTED, SOLVED_COUNT, SOLVED_SETTINGS, WORKING
+from ...workbook.sheets.checks import checks_blocks
+from ...workbook.sheets.checks_working import COLUMNS, row_pointer
+from ..portable.area import Area
+from .plan import Plan
+from .sheet import Formula, Sheet, Spot, is_mark, same
+
+# How each formula of Checks begins, in every format so far.
+_OURS = re.compile(r'=($|ROWS\(|IF\(provider_count=0[,;]|IF\(\$?[AB]\d+=""[,;]|IF\(ROW\(\)-ROW\()')
+
+
+@cache
+def _drawing() -> LoneSheet:
+    return LoneSheet.of(lambda book: draw_results(book, CHECKS, checks_blocks(None), None, {}))
+
+
+def _words(formula: str) -> list[str]:
+    """A formula's functions and names, which each host spells alike."""
+    return re.findall(r"[a-z_]{3,}(?![\w!.])", re.sub(r'"[^"]*"', "", formula.lower()))
+
+
+def _within(spot: Spot, area: Area | None) -> bool:
+    return bool(area and 0 <= spot[0] - area.top < area.height and 0 <= spot[1] - area.left < area.width)
+
+
+def _below_the_first(sheet: Sheet, areas: dict[str, Area]) -> list[tuple[Spot, object]]:
+    """What the working columns hold under their first row that is not the formula above it."""
+    working = areas[WORKING.name]
+    below = working._replace(top=working.top + 1, height=sheet.height)
+    return [(spot, cell) for spot, cell in sheet.filled() if _within(spot, below) and cell != "="]
+
+
+def intact(sheet: Sheet, areas: dict[str, Area]) -> bool:
+    for block in (REPORTED, SOLVED_SETTINGS, SOLVED_COUNT, WORKING):
+        if block.name not in areas or areas[block.name][:3] != (CHECKS, block.row, block.column):
+            return False
+    drawing, working = _drawing(), areas[WORKING.name]
+    for (r, c), formula in drawing.formulas.items():
+        found = sheet.at(r, c)
+        alike = isinstance(found, Formula) and (found == "=" or _words(found) == _words(formula))
+        if not (alike or is_mark(Formula(formula))):
+            return False
+    constants = [(spot, value) for spot, value in drawing.constants.items() if not isinstance(value, str)]
+    last = [sheet.at(working.top + working.height - 1, c) for c in range(1, len(COLUMNS))]
+    return (
+        all(same(value, sheet.at(*spot)) for spot, value in constants if not _within(spot, areas[SOLVED_COUNT.name]))
+        and all(isinstance(cell, Formula) for cell in last)
+        and not _below_the_first(sheet, areas)
+    )
+
+
+def holds_theirs(sheet: Sheet, areas: dict[str, Area], recorded: bool) -> bool:
+    """Whether anything would be lost with the sheet. Only with a record are its formulas known to be today's."""
+    drawing = _drawing()
+    labels, formulas = set(drawing.constants.values()), [_words(formula) for formula in drawing.formulas.values()]
+    results = [areas.get(block.name) for block in (REPORTED, SOLVED_SETTINGS, SOLVED_COUNT)]
+
+    def ours(spot: Spot, cell: object) -> bool:
+        if not isinstance(cell, Formula):
+            return cell in labels or any(_within(spot, area) for area in results)
+        known = not recorded or cell == "=" or cell.startswith("=ROWS(") or _words(cell) in formulas
+        return is_mark(cell) or (bool(_OURS.match(cell)) and known)
+
+    return bool(sheet.remarks) or not all(ours(*entry) for entry in sheet.filled())
+
+
+def fill_workings(plan: Plan, before: int, network: Area, rows: list[int]) -> None:
+    """A working row for each of these rows of Network."""
+    area = Area(CHECKS, WORKING.row, WORKING.column, len(rows), len(COLUMNS))
+    pointers = [[row_pointer(network.top, network.left, row)] for row in rows]
+    plan.formulas += [["repeat", area, before], ["formulas", area._replace(width=1), pointers]]
+    plan.names[WORKING.name] = area.formula

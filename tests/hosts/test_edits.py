@@ -1,0 +1,346 @@
+"""What people do to a workbook between solves, in real Calc and in the Excel stand-in, in each format."""
+
+import shutil
+
+import pytest
+
+from refprice_xl.hosts.portable.area import column_letters
+
+from ..stand_ins.excel_user import ExcelUser
+from ..support.helpers import ROOT, grid, refprice, sample, sheet_rows, with_places, write_csv
+from ..support.oracle import Oracle
+
+TABLE = with_places(sample(9, 4)).drop(columns=["region", "latitude", "longitude"])
+RESULT_SHEETS = ("Summary", "Network", "Charts", "Compare", "Checks")
+
+
+class Session:
+    """A user at a solved workbook. The expected figures come from enumeration of what the input sheets now hold."""
+
+    def __init__(self, user, folder):
+        self.user, self.folder = user, folder
+
+    def __getattr__(self, name):
+        return getattr(self.user, name)
+
+    def find(self, sheet, text):
+        """The row and column of the first cell with this text."""
+        return next((r, c) for r, row in enumerate(self.sheet(sheet)) for c, cell in enumerate(row) if cell == text)
+
+    def address(self, sheet, row_text, column_text):
+        return f"{sheet}!{column_letters(self.find(sheet, column_text)[1])}{self.find(sheet, row_text)[0] + 1}"
+
+    def value(self, sheet, row_text, column_text):
+        return self.get(self.address(sheet, row_text, column_text))[0][0]
+
+    def table(self, sheet):
+        header, *rows = self.sheet(sheet)
+        key = header.index("Provider ID" if "Provider ID" in header else "provider_id")
+        return {row[key]: dict(zip(header, row, strict=True)) for row in rows if row[key] != ""}
+
+    @property
+    def scenario(self):
+        return self.get("Settings!B3")[0][0]
+
+    def set(self, label, value):
+        column = self.sheet("Settings")[4].index(self.scenario)
+        self.put(f"Settings!{column_letters(column)}{self.find('Settings', label)[0] + 1}", [[value]])
+
+    def oracle(self):
+        rows = self.sheet("Settings")
+        column = rows[4].index(self.scenario)
+        names = ("Model", "Max dissatisfied", "Quality uplift", "Min options per region")
+        settings = {
+            row[0].lower().replace(" ", "_"): row[column] for row in rows if row[0] in names and row[column] != ""
+        }
+        providers = list(self.table("Providers").values())
+        table = {title.lower(): [row[title] for row in providers] for title in providers[0] if title}
+        return Oracle(table, **settings), list(self.table("Providers"))
+
+    def fill(self, table):
+        self.clear("Providers!A1:Z99")
+        self.put("Providers!A1", grid(table))
+
+    def solve(self, *answers):
+        return " ".join(self.press("solve", list(answers)))
+
+    def marked(self, sheet):
+        return any(
+            "have changed" in str(cell) or "OUT OF DATE" in str(cell) for row in self.sheet(sheet) for cell in row
+        )
+
+    def holds(self, text):
+        return [(name, r, c) for name in self.sheets() for r, c, cell in self.typed(name) if cell == text]
+
+    def assert_current(self):
+        oracle, ids = self.oracle()
+        best = min(oracle.networks(), key=oracle.cost)
+        network = self.table("Network")
+        assert {key: bool(network[key]["Exempt"]) for key in ids} == dict(zip(ids, best, strict=True))
+        assert self.value("Checks", "Objective (the worst case in M1R and M2R)", "Recomputed") == pytest.approx(
+            oracle.optimum()
+        )
+        paid = sum(network[key]["Payer cost"] for key in ids)
+        assert self.value("Summary", "Plan's cost with this network", "A year") == pytest.approx(paid)
+        assert self.find("Checks", "All checks pass.")
+        assert [sheet for sheet in RESULT_SHEETS if self.marked(sheet)] == []
+
+
+@pytest.fixture(scope="module")
+def solved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("solved")
+    flags = ("--mu", "5%", "--alpha", "5%", "--out", folder / "2.xlsx")
+    assert refprice("solve", write_csv(folder / "t.csv", TABLE), *flags).returncode == 0
+    return {1: ROOT / "tests/formats/1.xlsx", 2: folder / "2.xlsx"}
+
+
+@pytest.fixture(params=["calc", "excel"])
+def host(request):
+    return request.getfixturevalue("calc") if request.param == "calc" else ExcelUser()
+
+
+@pytest.fixture(params=[1, 2], ids=["format 1", "format 2"])
+def book(request, host, solved, tmp_path):
+    host.open(shutil.copy(solved[request.param], tmp_path / "book.xlsx"))
+    return Session(host, tmp_path)
+
+
+only_calc = pytest.mark.parametrize("host", ["calc"], indirect=True)
+only_format_2 = pytest.mark.parametrize("book", [2], indirect=True)
+
+
+def test_an_untouched_workbook_is_solved_with_no_word(book):
+    before = book.sheets()
+    book.set("Quality uplift", 0.15)
+    assert book.solve() == ""
+    book.assert_current()
+    assert [name for name in book.sheets() if name != "Earlier results"] == before
+
+
+def test_inserted_rows_and_columns_stay_and_formulas_follow(book):
+    book.insert("Network", "Columns", 2)
+    book.put("Network!C1", [["Contact"], ["call on Monday"]])
+    book.insert("Network", "Rows", 4)
+    book.put("Network!B5", [["my own line"]])
+    book.put("Summary!D13", [["beside savings"]])
+    book.formula("Summary!I13", "=B13/12")
+    book.insert("Summary", "Rows", 11)
+    book.put("Summary!A12", [["my row", 5]])
+    book.insert("Summary", "Columns", 1)
+    book.put("Summary!B14", [["my column"]])
+    for uplift in (0.15, 0.1):
+        book.set("Quality uplift", uplift)
+        assert book.solve() == ""
+        book.assert_current()
+        savings = book.value("Summary", "Savings", "A year")
+        assert book.get("Summary!A14:E14") == [
+            ["Savings", "my column", savings, *book.get("Summary!D14")[0], "beside savings"]
+        ]
+        assert book.get("Summary!J14") == [[pytest.approx(savings / 12)]]
+        assert book.get("Summary!A12:C12") == [["my row", "", 5]]
+        assert (book.get("Network!C1:C2"), book.get("Network!B5")) == (
+            [["Contact"], ["call on Monday"]],
+            [["my own line"]],
+        )
+
+
+def test_a_note_stays_with_its_provider_through_sorts_a_departure_and_a_return(book):
+    rows = book.sheet("Providers")
+    header, noted = book.sheet("Network")[0], rows[3][0]
+    free = header.index("Your notes") if "Your notes" in header else header.index("") if "" in header else len(header)
+    book.put(f"Network!{column_letters(free)}1", [["Your notes"], [None], [None], ["renegotiate"]])
+    book.comment("Network!B4", "ask legal")
+    book.sort(f"Network!A1:{column_letters(len(header))}{len(rows)}", 2)
+    book.add_sheet("Mine")
+    book.formula("Mine!A1", "=$" + book.address("Network", rows[5][0], "Payer cost").replace("!", "."))
+    book.put("Providers!A2", rows[:0:-1])
+    book.set("Quality uplift", 0.15)
+    assert book.solve() == ""
+    book.assert_current()
+    assert [key for key, row in book.table("Network").items() if "renegotiate" in row.values()] == [noted]
+    assert book.holds("renegotiate")[0][:2] == ("Network", book.find("Network", noted)[0])
+
+    book.remove("Providers", "Rows", book.find("Providers", noted)[0])
+    assert "Kept notes" in book.solve()
+    book.assert_current()
+    assert noted not in book.table("Network")
+    assert {row[4] for row in book.sheet("Kept notes") if row[1] == noted} >= {"renegotiate"}
+    assert book.holds("ask legal")
+    book.put(f"Providers!A{len(rows)}", [rows[3]])
+    book.solve()
+    book.assert_current()
+    assert book.table("Network")[noted]["Your notes"] == "renegotiate"
+    assert book.get("Mine!A1") == [[book.table("Network")[rows[5][0]]["Payer cost"]]]
+
+
+def test_what_was_typed_over_a_result_is_kept(book):
+    book.put("Network!G3", [[1234.5]])
+    book.put("Summary!B13", [["about a million"]])
+    book.formula("Summary!C13", "=B12/7")
+    assert "Summary!B13" in book.solve()
+    book.assert_current()
+    assert book.value("Summary", "Savings", "A year") > 0
+    assert "Kept notes" in [name for name, _, _ in book.holds("about a million")]
+    assert book.holds("=B12/7") or book.holds("'=B12/7")
+    assert book.holds("1234.5")
+
+
+def test_a_filter_hides_no_new_result(book):
+    book.filter("Network!A1:K10", 4, 4)
+    book.filter("Providers!A1:E10", 4, 4)
+    assert book.hidden_rows("Network", 10)
+    book.set("Quality uplift", 0.15)
+    assert book.solve() == ""
+    assert book.hidden_rows("Network", 10) == []
+    book.assert_current()
+    assert book.hidden_rows("Providers", 10)
+    book.put("Providers!K2", [["typed by hand"]])
+    book.press("import_providers", [write_csv(book.folder / "new.csv", sample(8, 2)), "all", True])
+    assert (book.hidden_rows("Providers", 10), len(book.table("Providers"))) == ([], 8)
+
+
+def test_a_copy_of_summary_is_left_alone_and_goes_out_of_date(book):
+    book.copy_sheet("Summary", "Board")
+    before = book.get("Board!A9:G40")
+    book.set("Quality uplift", 0.2)
+    assert book.solve() == ""
+    book.assert_current()
+    assert (book.get("Board!A9:G40"), book.marked("Board")) == (before, True)
+
+
+@only_calc
+def test_undo_does_not_take_a_solve_apart(book):
+    book.set("Quality uplift", 0.15)
+    book.choose("Solve")
+    for _ in range(30):
+        book.run("Undo")
+    book.assert_current()
+    assert book.solve() == ""
+
+
+@only_calc
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_saved_and_reopened_it_is_still_current(book, suffix):
+    book.put("Providers!L1", [["Remark", "When"], ["#N/A", 45000.123456789012]])
+    book.formula("Providers!L3", "=1/0")
+    book.formula("Providers!L4", "=1=1")
+    book.solve()
+    book.save(book.folder / f"saved.{suffix}")
+    book.open(book.folder / f"saved.{suffix}")
+    book.assert_current()
+    book.recalculate()
+    book.assert_current()
+    book.set("Quality uplift", 0.15)
+    assert all(map(book.marked, RESULT_SHEETS))
+    assert book.solve() == ""
+    book.assert_current()
+
+
+def test_every_sheet_says_when_the_inputs_have_changed(book):
+    assert book.press("best_price", []) == []
+    assert not any(map(book.marked, (*RESULT_SHEETS, "Best price")))
+    book.set("Quality uplift", 0.15)
+    assert all(map(book.marked, (*RESULT_SHEETS, "Best price")))
+    book.press("sweep", ["mu=5%"])
+    assert [book.marked(sheet) for sheet in ("Summary", "Best price", "Sweep")] == [True, True, False]
+    book.solve()
+    book.assert_current()
+    assert [book.marked(sheet) for sheet in ("Best price", "Sweep")] == [True, False]
+
+
+@pytest.mark.parametrize("sheet", [*RESULT_SHEETS, "Solved inputs"])
+def test_a_deleted_sheet_is_made_anew(book, sheet):
+    book.delete_sheet(sheet)
+    book.set("Quality uplift", 0.15)
+    said = book.solve()
+    assert sheet in said or sheet == "Solved inputs"
+    book.assert_current()
+    assert not [name for name in book.sheets() if "kept" in name]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "kind", "index"), [("Summary", "Rows", 11), ("Network", "Columns", 7), ("Checks", "Rows", 8)]
+)
+def test_a_damaged_sheet_is_kept_and_made_anew(book, sheet, kind, index):
+    book.put(f"{sheet}!AD2", [["mine"]])
+    book.add_sheet("Mine")
+    book.formula("Mine!A1", f"=${sheet}.C7")
+    book.remove(sheet, kind, index)
+    said = book.solve()
+    assert f'"{sheet} (kept)"' in said
+    assert "Mine!A1" in said
+    book.assert_current()
+    assert book.marked(f"{sheet} (kept)")
+    assert f"{sheet} (kept)" in [name for name, _, _ in book.holds("mine")]
+
+
+@only_format_2
+@pytest.mark.parametrize("sheet", ["Providers", "Settings"])
+def test_a_deleted_input_sheet_comes_back_from_its_copy(book, sheet):
+    before = book.oracle()[0].optimum()
+    book.delete_sheet(sheet)
+    assert "Make it anew" in book.solve(True)
+    book.assert_current()
+    assert book.oracle()[0].optimum() == before
+
+
+def test_solve_keeps_the_other_scenarios_in_compare(book):
+    book.put("Settings!H5", [["Strict"], [None], [None], [None], [0.2], [0.06]])
+    book.press("solve_all", [])
+    strict = book.value("Compare", "Savings", "Strict")
+    book.put("Settings!H9", [[0]])
+    assert book.solve() == ""
+    assert book.value("Compare", "Quality uplift", "Strict") == 0
+    assert book.value("Compare", "Savings", "Strict") > strict
+    book.put("Settings!H5", [["Loose"]])
+    book.solve()
+    assert not [cell for row in book.sheet("Compare") for cell in row if cell == "Strict"]
+
+
+@only_format_2
+def test_made_up_rows_among_the_users_own_bring_a_question(book):
+    book.fill(TABLE.assign(name=[*"ABCDEFG", *TABLE["name"][7:]]))
+    assert "2 made-up rows among your own, from row 9" in book.solve(False, False)
+    assert book.marked("Summary")
+    book.solve(True)
+    book.assert_current()
+    assert (len(book.table("Network")), len(book.table("Providers (kept)"))) == (7, 9)
+
+
+@only_format_2
+def test_leftover_rows_bring_a_short_question_with_no_flag(book):
+    table = with_places(sample(60)).assign(name="Mine")
+    book.put("Providers!A1", grid(table.iloc[[*range(30), *range(30)]]))
+    said = book.solve("")
+    assert "left over" in said
+    assert "--" not in said
+    assert said.count("\n") < 10
+
+
+@only_format_2
+def test_check_inputs_knows_a_market_with_no_network_and_sweep_starts_from_one_with(book):
+    book.set("Max dissatisfied", 0)
+    book.set("Quality uplift", 0.3)
+    (said,) = book.press("check_inputs", [])
+    assert "can be solved" not in said
+    assert "No network" in said
+
+
+@only_calc
+@only_format_2
+def test_sweep_offers_values_that_have_networks(book):
+    book.set("Max dissatisfied", 0.001)
+    book.press("sweep", [None])
+    statuses = [cell for row in book.sheet("Sweep") for cell in row if cell in ("optimal", "infeasible")]
+    assert set(statuses) == {"optimal"}
+
+
+@only_calc
+@only_format_2
+def test_the_command_line_carries_the_notes_over(book):
+    book.put("Network!L4", [["renegotiate"]])
+    noted = book.get("Network!A4")[0][0]
+    book.sort("Providers!A1:G10", 2)
+    book.save(book.folder / "saved.xlsx")
+    assert refprice("solve", book.folder / "saved.xlsx", "--out", book.folder / "out.xlsx").returncode == 0
+    assert [row[0] for row in sheet_rows(book.folder / "out.xlsx", "Network") if "renegotiate" in row] == [noted]
