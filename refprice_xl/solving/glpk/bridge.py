@@ -200,7 +200,8 @@ class Glpk(Reduced):
         cost = np.abs(p.cost[self.free])
         entries = np.concatenate([np.abs(self.value), cost / (cost.max(initial=0) or 1)])
         effects = entries * np.concatenate([width[self.column], width])
-        if ((entries < FAINT) & (effects > FAINT)).any():
+        # A pivot multiplies entries together, so a faint one can arise for any variable. A vast range makes it matter.
+        if ((entries < FAINT) & (effects > FAINT)).any() or (width > 1 / FAINT).any():
             return np.inf
         swing = float(cost @ np.maximum(np.abs(self.low), np.abs(self.high)))
         return _BRANCHING_ERROR * swing + ROUNDING * (abs(p.offset) + float(np.abs(p.cost) @ np.abs(p.low)))
