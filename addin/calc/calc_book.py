@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import uno
-from calc_cells import area_of, range_at, read_range, stored, used_area
+from calc_cells import apart_from, area_of, range_at, read_range, stored, used_area
 from calc_dialogs import CalcDialogs
 from com.sun.star.beans import PropertyValue
 from com.sun.star.sheet.CellFlags import ANNOTATION, DATETIME, FORMULA, STRING, VALUE
@@ -52,8 +52,19 @@ class CalcBook(CalcDialogs, Spreadsheet):
     def read(self, area: Area) -> list[list[Any]]:
         return read_range(self._range(area))
 
+    def _fill(self, area: Area, cells: list[list[Any]], formulas: bool = False) -> None:
+        """Setting an array erases the comments in its range, so a cell that has one is set alone."""
+        noted = {(r - area.top, c - area.left) for r, c, _ in self.remarks(area.sheet)}
+        for part, values, alone in apart_from(noted, area, cells):
+            place = self._range(part)
+            if not alone:
+                (place.setFormulaArray if formulas else place.setDataArray)(values)
+                continue
+            cell, value = place.getCellByPosition(0, 0), values[0][0]
+            (cell.setFormula if formulas else cell.setString if isinstance(value, str) else cell.setValue)(value)
+
     def write(self, area: Area, cells: list[list[Any]]) -> None:
-        self._range(area).setDataArray(tuple(tuple(map(stored, row)) for row in cells))
+        self._fill(area, [list(map(stored, row)) for row in cells])
         # Calc has no booleans, only numbers that are shown as TRUE or FALSE.
         for c in range(area.width):
             rows = [r for r, row in enumerate(cells) if isinstance(row[c], bool)]
@@ -68,7 +79,7 @@ class CalcBook(CalcDialogs, Spreadsheet):
         if array:
             self._range(area).setArrayFormula(formulas[0][0])
         else:
-            self._range(area).setFormulaArray(tuple(map(tuple, formulas)))
+            self._fill(area, formulas, formulas=True)
 
     def native(self, formula: str) -> str:
         """Semicolons between arguments, and `$Sheet.A1`. Text in quotes stays as it is."""
@@ -147,8 +158,8 @@ class CalcBook(CalcDialogs, Spreadsheet):
         ranges = [*self.document.DatabaseRanges, *([unnamed.getByTable(number)] if unnamed.hasByTable(number) else [])]
         for one in ranges:
             if one.getDataArea().Sheet == number and one.getFilterDescriptor().getFilterFields3():
-                one.getFilterDescriptor().setFilterFields(())
-                one.refresh()
+                cells = one.getReferredCells()
+                cells.filter(cells.createFilterDescriptor(True))
         return True
 
     def import_sheet(self, path: str, sheet: str, after: str) -> None:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Iterator
+from itertools import groupby, product
 from typing import Any
 
 from refprice_xl.hosts.portable.area import Area
@@ -28,6 +30,19 @@ def used_area(sheet: Any) -> Area:
     cursor.gotoEndOfUsedArea(False)
     end = cursor.getRangeAddress()
     return Area(sheet.getName(), 0, 0, end.EndRow + 1, end.EndColumn + 1)
+
+
+def apart_from(noted: set[tuple[int, int]], area: Area, cells: list[list[Any]]) -> Iterator[tuple[Area, Any, bool]]:
+    """The area in parts, each with its cells and whether it is one of the noted ones, which count from its corner."""
+    rows = {r for r, c in noted if 0 <= c < area.width}
+    for has_notes, run in groupby(range(area.height), rows.__contains__):
+        first, *others = stretch = list(run)
+        if not has_notes:
+            part = area._replace(top=area.top + first, height=1 + len(others))
+            yield part, tuple(tuple(cells[r]) for r in stretch), False
+            continue
+        for r, c in product(stretch, range(area.width)):
+            yield Area(area.sheet, area.top + r, area.left + c), ((cells[r][c],),), (r, c) in noted
 
 
 def read_range(cells: Any) -> list[list[Any]]:

@@ -1,7 +1,8 @@
 import pytest
 
 from ..stand_ins.calc import Calc, require_calc
-from ..support.helpers import refprice
+from ..stand_ins.session import TABLE
+from ..support.helpers import ROOT, refprice, write_csv
 
 
 @pytest.fixture(scope="session")
@@ -19,3 +20,11 @@ def calc(profile):
     yield office
     office.close()
     (profile / ".lock").unlink(missing_ok=True)
+
+
+@pytest.fixture(scope="session")
+def solved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("solved")
+    flags = ("--mu", "5%", "--alpha", "5%", "--out", folder / "2.xlsx")
+    assert refprice("solve", write_csv(folder / "t.csv", TABLE), *flags).returncode == 0
+    return {1: ROOT / "tests/formats/1.xlsx", 2: folder / "2.xlsx"}

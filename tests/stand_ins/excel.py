@@ -13,9 +13,10 @@ from unittest.mock import MagicMock, patch
 from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter import EMPTY, MISSING, NOTHING, VBAArray, VBAErrorValue, VBAObject, member, method
-from pyopenvba.interpreter._objects import MemberSpec
 
 from refprice_xl.hosts.excel import addin
+
+from .excel_sheets import supply, without_charts
 
 RANGE_IID = "{00020846-0000-0000-C000-000000000046}"
 ERROR_BASE, OMITTED = -2146828288, -2147352572
@@ -184,22 +185,15 @@ class Excel:
         self._supply(self.model.application, "Run", self._run)
         self._supply(self.model.application, "CalculateFull", lambda application: application.Calculate())
         # xlwings passes all fifteen of Open's arguments, and the model takes only the path.
-        self._supply(self.app.Workbooks.inner, "Open", lambda _, path, *__: self.model.open_workbook(path))
-        self._supply(self.app.ActiveSheet.inner, "Copy", self._copy_sheet, names=("Before", "After"))
+        self._supply(
+            self.app.Workbooks.inner, "Open", lambda _, path, *__: without_charts(self.model.open_workbook(path))
+        )
         self.links = []
         book = self.model.workbook
         self._supply(book, "LinkSources", lambda _, kind: to_vba(self.links or None), names=("Type",))
         self._supply(book, "ChangeLink", self._change_link, names=("Name", "NewName", "Type"))
         described = ("Macro", "Description", "Category", "ArgumentDescriptions")
         self._supply(self.model.application, "MacroOptions", self._describe, names=described)
-
-    def _copy_sheet(self, sheet, before, after):
-        """The model refuses a sheet with a chart, so only the values are copied."""
-        source, copy = Com(sheet), Com(after).Parent.Worksheets.Add(After=Com(after))
-        copy.Name = source.Name
-        values = source.UsedRange.Value2
-        text = [[f"'{cell}" if isinstance(cell, str) else cell for cell in row] for row in values]
-        copy.Range(source.UsedRange.Address).Value = text
 
     def _change_link(self, book, old, new, kind):
         self.links[self.links.index(old)] = new
@@ -213,10 +207,8 @@ class Excel:
         self.status += arguments if name == "RefpriceProgress" else []
         return self.model.interpreter.run(name, list(arguments))
 
-    def _supply(self, target, name, function, kind="method", names=()):
-        """Add a member of Excel's that the model lacks."""
-        spec = MemberSpec(name=name, kind=kind, getter=function, parameters=names, varargs=name in ("Run", "Open"))
-        type(target)._vba_members[name.lower()] = spec
+    def _supply(self, target, *member, **options):
+        supply(type(target), *member, **options)
 
     def press(self, label, *answers):
         """From the ribbon's XML, through its VBA. Returns what the dialogs said."""

@@ -55,6 +55,9 @@ class Presumer:
             places = [area.left]
         else:
             places = spread(fixed, room, lambda k, c: 2.0 * (plain(header[k]) == plain(sheet.at(area.top, c))))
+        # A column that was deleted leaves its place to the next, whose figures would then pass for its own.
+        if block.fixed_columns and any(plain(header[k]) != plain(sheet.at(area.top, c)) for k, c in enumerate(places)):
+            raise Damaged
         titles = {c: sheet.at(area.top, c) for c in room if c > places[-1] and block.fixed_columns}
         later = {c: plain(text) for c, text in titles.items() if self.vouches_for(text)}
         return dict(zip([*range(fixed), *numbered(later.values())], [*places, *later], strict=True))

@@ -21,8 +21,8 @@ def _drawing() -> LoneSheet:
 
 
 def _words(formula: str) -> list[str]:
-    """A formula's functions and names, which each host spells alike."""
-    return re.findall(r"[a-z_]{3,}(?![\w!.])", re.sub(r'"[^"]*"', "", formula.lower()))
+    """A formula's functions and names, which each host spells alike. Calc may turn TRUE into 1."""
+    return re.findall(r"[a-z_]{3,}(?![\w!.])", re.sub(r'"[^"]*"|\b(true|false)\b', "", formula.lower()))
 
 
 def _within(spot: Spot, area: Area | None) -> bool:
@@ -52,6 +52,8 @@ def intact(sheet: Sheet, areas: dict[str, Area]) -> bool:
         all(same(value, sheet.at(*spot)) for spot, value in constants if not _within(spot, areas[SOLVED_COUNT.name]))
         and all(isinstance(cell, Formula) for cell in last)
         and not _below_the_first(sheet, areas)
+        # A working row passes to another provider when one leaves.
+        and not any(row >= working.top for row, _ in sheet.remarks)
     )
 
 
