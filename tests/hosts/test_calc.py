@@ -174,7 +174,7 @@ def test_checks_recompute_to_their_stored_values_and_can_fail(calc, tmp_path, mo
 
 
 def test_a_workbook_that_calc_saved_opens_again(book, tmp_path):
-    table = TABLE.assign(name=["=1+1", "007", *TABLE["name"][2:]])
+    table = TABLE.assign(name=["=1+1", "007", *"CDEFGHI"])
     fill(book, table)
     book.choose("Solve")
     for suffix in ("ods", "xlsx"):
@@ -202,9 +202,6 @@ def test_a_failure_leaves_the_previous_results_whole(book):
     fill(book, with_places(sample(30)))
     for write in (1, 6, 14):
         assert "earlier results were kept" in message(fail_at_write=write)
-    book.put("Network!C20", [["my note"]])
-    assert message().startswith("Network!C20 holds something of yours")
-    book.clear("Network!C20")
     book.protect("Compare")
     assert '"Compare" is protected' in message()
     book.put("Providers!B3", [["TBD"]])
@@ -259,7 +256,7 @@ def test_the_other_commands(book, tmp_path):
     for sheet in added:
         assert any(book.charts(sheet)[0]), sheet
     assert book.charts("Sweep 2")[0][0][1] == pytest.approx(TABLE["price"] @ TABLE["volume"] - ORACLE.optimum())
-    assert "can be solved" in book.press("check_inputs", [])[0]
+    assert "not every scenario has a network" in book.press("check_inputs", [])[0]
     assert "RP_SOLVE" in book.press("help", [])[0]
 
 

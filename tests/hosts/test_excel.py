@@ -89,7 +89,7 @@ def test_newer_error_values_are_not_numbers():
 
 def test_every_button_from_the_ribbon_to_the_sheets(excel, tmp_path):
     table = with_places(TABLE).assign(procedure="knee")
-    table.loc[0, "name"] = "=1+1"
+    table["name"] = ["=1+1", *"BCDEFGHI"]
     pressed = set()
 
     def press(label, *answers):

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import signal
 import sys
 
@@ -66,6 +67,7 @@ def test_settings_come_as_ranges_or_pairs(options):
 def test_bad_options_are_named(options, message):
     with pytest.raises(InputError, match=message):
         run("RP_SUMMARY", cells(grid(TABLE)), *options)
+    assert re.search(message, run("RP_METRIC", "message", cells(grid(TABLE)), *options)[0][0])
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import pytest
 
 import refprice_xl as rp
 from refprice_xl.inputs.settings import FILE_SETTINGS, SETTINGS
+from refprice_xl.workbook.sheets.solved_inputs import Record
 from refprice_xl.workbook.templates import TEMPLATES
 from refprice_xl.workbook.templates.new import new_workbook
 
@@ -33,8 +34,12 @@ def described(path):
         for sheet in formulas
         for row in sheet.iter_rows()
         for cell in row
-        if cell.value is not None
+        if cell.value is not None and (sheet.title != "Solved inputs" or cell.column > 1 or cell.row < 5)
     }
+    if "Solved inputs" in values:
+        # The record of the results is compressed, so it is compared unpacked.
+        for name, block in Record.read(list(values["Solved inputs"].values)).blocks.items():
+            cells[name] = [pytest.approx(row, rel=1e-9, abs=1e-6) for row in block.cells]
     charts = [name for name in zipfile.ZipFile(path).namelist() if name.startswith("xl/charts/")]
     return cells, {name: defined.value for name, defined in formulas.defined_names.items()}, charts
 

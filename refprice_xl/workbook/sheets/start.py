@@ -57,7 +57,7 @@ def draw_start(book: Any, about_data: str) -> None:
     )
     key = (
         ("Input", "Yours to change. Solving never writes here."),
-        ("Result", "Rewritten by each solve."),
+        ("Result", "Rewritten by each solve, around whatever you add. A red line says when it is out of date."),
         ("Exempt", "A provider in the exempt tier, or a check that passes."),
     )
     columns = [(label(name), column.help) for name, column in COLUMNS.items()]
