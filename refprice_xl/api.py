@@ -64,6 +64,8 @@ def _load(
     providers: Table, scenario: str | None, values: Mapping[str, object], **how: bool
 ) -> tuple[Providers, Settings]:
     source = open_source(providers)
+    if isinstance(census := values.get("census"), pd.DataFrame):
+        source, values = source.with_census(census), {**values, "census": None}
     settings = source.scenarios.choose(scenario).current.updated(values)
     return source.read(settings, **how), settings
 
@@ -158,7 +160,7 @@ def best_price(
     progress: Progress = quietly,
     **settings: object,
 ) -> Analysis:
-    """The cheapest of `prices`, or of the percentiles. `reference_price` is None if nothing limits it."""
+    """The cheapest of `prices`, or of 101 from low to high. `reference_price` is None if nothing limits it."""
     return _public(_best_price(*_load(providers, scenario, settings), prices, progress))
 
 
@@ -170,7 +172,7 @@ def explain(
     progress: Progress = quietly,
     **settings: object,
 ) -> Analysis:
-    """The cost of flipping each provider, or those named. Named capped ones get a negotiating price."""
+    """The cost of flipping each provider, or those named. Named capped ones get the prices that would exempt them."""
     named = provider if isinstance(provider, Iterable) and not isinstance(provider, str) else [provider]
     return _public(_explain(*_load(providers, scenario, settings), named, progress))
 
@@ -196,7 +198,7 @@ def portfolio(
 
 
 def calibrate(pilot: Table, *, scenario: str | None = None, **settings: object) -> Analysis:
-    """The response settings from a pilot. `reference_price` must be the pilot's amount."""
+    """The response settings from a pilot. `reference_price` must be the one that the pilot used."""
     source = open_source(pilot)
     used = source.scenarios.choose(scenario).current.updated(settings)
     return _public(_calibrate(source.read_pilot(used), used))

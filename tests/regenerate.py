@@ -2,7 +2,8 @@
 
 from refprice_xl.hosts.catalog import ARGUMENTS, BUTTONS, FORMULAS
 from refprice_xl.hosts.wrappers import GENERATED
-from refprice_xl.inputs.providers import COLUMNS, PILOT_COLUMNS
+from refprice_xl.inputs.presets import FROM_PRESETS, PRESETS
+from refprice_xl.inputs.providers import CENSUS_COLUMNS, COLUMNS, PILOT_COLUMNS
 from refprice_xl.inputs.settings import SETTINGS
 from refprice_xl.workbook.templates import TEMPLATES
 from refprice_xl.workbook.templates.new import new_workbook
@@ -27,7 +28,7 @@ def settings_page():
         rows = [
             (
                 f"`{s.name}`" + (f" (`{s.symbols[0]}`)" if s.symbols else ""),
-                "" if s.default in (None, ()) else s.kind.show(s.default),
+                "by preset" if s.name in FROM_PRESETS else "" if s.default in (None, ()) else s.kind.show(s.default),
                 s.kind.wanted.removesuffix(" (2% is 0.02)"),
                 s.help,
             )
@@ -35,8 +36,26 @@ def settings_page():
             if s.group == group
         ]
         parts += [f"## {group}", table(("Name", "Default", "Takes", "Meaning"), rows)]
-    parts.append("`encoding`, `sheet`, `ratings` and `volumes` name files, so a sheet or a formula cannot set them.")
-    for title, columns in (("The provider table", COLUMNS), ("A pilot's further columns", PILOT_COLUMNS)):
+    parts.append(
+        "`encoding`, `sheet`, `ratings`, `volumes` and `census` name files, so a sheet or a formula cannot set them.\n"
+        "A formula takes a range for `census`, and Python a DataFrame too."
+    )
+    names = [name for name in SETTINGS if name in FROM_PRESETS]
+    values = [[preset.values.get(name, SETTINGS[name].default) for preset in PRESETS.values()] for name in names]
+    rows = [
+        (f"`{n}`", *("" if v is None else SETTINGS[n].kind.show(v) for v in row))
+        for n, row in zip(names, values, strict=True)
+    ]
+    parts += [
+        "## Presets",
+        "[Their evidence and limits](presets.md).",
+        table(("Name", *(f"`{name}`" for name in PRESETS)), rows),
+    ]
+    for title, columns in (
+        ("The provider table", COLUMNS),
+        ("A census", CENSUS_COLUMNS),
+        ("A pilot's further columns", PILOT_COLUMNS),
+    ):
         parts += [f"## {title}", table(("Column", "Meaning"), [(f"`{n}`", c.help) for n, c in columns.items()])]
     return "\n\n".join(parts) + "\n"
 

@@ -5,8 +5,7 @@ import numpy as np
 from ..basics.in_words import counted
 from ..economics.outcome import Outcome
 from ..inputs.providers import Providers
-from ..models.rules.design_rules import located
-from ..models.rules.geography import EARTH_MILES
+from ..models.rules.geography import EARTH_MILES, located
 from .plots import largest
 from .report import CAPPED_LOOK, EXEMPT_LOOK, MARKED_LOOK, Plot, Series
 

@@ -5,9 +5,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..basics.in_words import listed, money, round_money
-from ..economics.market import Market
+import numpy as np
+
+from ..basics.in_words import listed, round_money
+from ..economics.market import Market, cap_in_words
+from ..inputs.caps import caps, resolved
 from ..inputs.providers import Providers
+from ..inputs.setting_kinds import multiple_in, of_medicare
 from ..inputs.settings import Settings
 from ..models.problem import Problem
 from ..models.rules.rule import Rule
@@ -33,21 +37,34 @@ def _stoppers(problem: Problem, row: dict[str, Any], best: float) -> list[Rule]:
     return sorted(rules, key=lambda rule: (*_PRICE_BOUND, rule.name).index(rule.name))
 
 
+def _usual_prices(market: Market) -> list[str]:
+    """Each percentile of the prices or, where the reference price is a multiple of Medicare's, of their multiples."""
+    if not isinstance(market.reference, str):
+        return [f"P{rank}" for rank in range(101)]
+    multiples = market.pays.price / market.table.numbers("medicare_price")
+    if np.isnan(multiples).all():
+        return [market.reference]
+    # The lowest is rounded down, so that it is at or below every price.
+    low, *others = 100 * np.nanpercentile(multiples, range(101))
+    return list(dict.fromkeys(of_medicare(max(whole, 1) / 100) for whole in (np.floor(low), *np.ceil(others))))
+
+
 def best_price(
     table: Providers, settings: Settings, prices: Iterable[object] | None = None, progress: Progress = quietly
 ) -> Report:
-    tried = [f"P{rank}" for rank in range(101)] if prices is None else prices
-    tried = checked_values({"reference_price": tried})["reference_price"]
     market = Market.of(table, settings)
-    amounts = [market.amount(price) for price in tried]
-    amounts = [amount for amount in amounts if amount > 0] or [market.reference]
-    cases = {amount: replace(settings, reference_price=amount) for amount in sorted(set(amounts))}
+    tried = checked_values({"reference_price": _usual_prices(market) if prices is None else prices})["reference_price"]
+    amounts = [resolved(price, market.table, market.pays.price) for price in tried]
+    amounts = [amount for amount in amounts if amount] or [market.reference]
+    cap = {amount: caps(amount, market.table) for amount in amounts}
+    ordered = sorted(cap, key=lambda amount: (cap[amount].mean(), multiple_in(amount) or amount))
+    cases = {amount: replace(settings, reference_price=amount) for amount in ordered}
     results = run_all(partial(solve_point, table), list(cases.values()), progress)
     by_price = {amount: {"reference_price": amount, **result} for amount, result in zip(cases, results, strict=True)}
     solved = [row for row in by_price.values() if row["objective"] is not None]
     # Of prices that cost the plan the same, the highest is kindest to members.
     best = min(reversed(solved), key=lambda row: row["objective"], default=None)
-    lower = [row for amount, row in by_price.items() if best and amount < best["reference_price"]]
+    lower = list(by_price.values())[: ordered.index(best["reference_price"])] if best else []
     savings = [row["savings"] for row in solved]
     plot = Plot(
         "The plan's savings against members' extra cost",
@@ -58,13 +75,14 @@ def best_price(
     rules: list[Rule] = []
     # A user who gave both the prices and a limit has already said how low is too low.
     limits = (settings.max_member_cost, settings.min_options_per_region, settings.max_miles)
-    within_limits = prices is not None and any(limit is not None for limit in limits)
+    within_limits = prices is not None and any(limit is not None for limit in (*limits, table.census))
+    follows = (market.pays.price > 0) & np.isnan(market.table.numbers("provider_cap"))
     if best is None:
         message = "No network meets the rules at any price tried. Solve once to see which rule to relax."
-    elif not lower and best["reference_price"] <= market.price[market.price > 0].min() and not within_limits:
+    elif not lower and (cap[best["reference_price"]] <= market.pays.price)[follows].all() and not within_limits:
         message = (
             "Nothing limits the price, so none is recommended: the plan's cost falls all the way to "
-            f"{money(best['reference_price'])}, where it saves {round_money(best['savings'])} "
+            f"{cap_in_words(best['reference_price'])}, where it saves {round_money(best['savings'])} "
             f"and members pay {round_money(best['member_cost'])} extra; "
             f'{"set" if settings.max_member_cost is None else "lower"} "Max member cost" to decide it.'
         )
@@ -74,12 +92,12 @@ def best_price(
         if lower:
             below = lower[-1]
             rules = _stoppers(Problem.of(Market.of(table, cases[below["reference_price"]])), below, best["objective"])
-            words, at = listed(rule.words for rule in rules), f"at {money(below['reference_price'])}"
+            words, at = listed(rule.words for rule in rules), f"at {cap_in_words(below['reference_price'])}"
             why = f"{at}, no network meets {words}" + " together" * (len(rules) > 1)
             if below["status"] != "infeasible":
                 why = f"{at}, the plan pays no less" + (f" because of {words}" if rules else "")
         message = (
-            f"The best reference price is {money(best['reference_price'])}, which saves "
+            f"The best reference price is {cap_in_words(best['reference_price'])}, which saves "
             f"{round_money(best['savings'])} a year: {why}."
         )
         marked = Series("Best price", [best["member_cost"]], [best["savings"]], MARKED_LOOK, 12)

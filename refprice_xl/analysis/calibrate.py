@@ -4,7 +4,7 @@ Intervals come from the jackknife over providers, so they assume nothing about t
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,10 @@ import numpy as np
 from ..basics.errors import InputError
 from ..basics.in_words import listed
 from ..basics.names import cited, label
-from ..inputs.providers import EXEMPT, Flags, Floats, Providers
-from ..inputs.setting_kinds import Number
+from ..economics.market import Market
+from ..economics.payments import Payments, against_cap
+from ..inputs.providers import EXEMPT, Flags, Floats, Ints, Providers
+from ..inputs.setting_kinds import Number, multiple_in
 from ..inputs.settings import MAX_APPEAL, SETTINGS, Settings
 from .report import CAPPED_LOOK, EXEMPT_LOOK, Plot, Report, Series
 
@@ -35,13 +37,14 @@ def t_quantile(freedom: int) -> float:
     return exact.get(freedom) or sum(term / freedom**power for power, term in enumerate(terms))
 
 
-def _logit(features: Floats, before: Floats, after: Floats) -> Floats:
-    """The coefficients b in after ∝ before·e^(features·b), by Newton's method. NaN if there are none."""
+def _logit(features: Floats, before: Floats, after: Floats, area: Ints) -> Floats:
+    """The coefficients b in after ∝ before·e^(features·b) in each area, by Newton's method, or else NaN."""
     b, observed = np.zeros(features.shape[1]), after / after.sum()
     for _ in range(60):
         share = before * np.exp(np.clip(features @ b, -200, 200))
-        share /= share.sum()
-        centred = features - share @ features
+        share /= np.bincount(area, share)[area]
+        centred = features - np.stack([np.bincount(area, share * column)[area] for column in features.T], axis=1)
+        share *= np.bincount(area, observed)[area]
         information = centred.T @ (centred * share[:, None])
         if np.linalg.matrix_rank(information, tol=1e-10) < len(b):
             break
@@ -54,35 +57,43 @@ def _logit(features: Floats, before: Floats, after: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class _Pilot:
-    """`above` and `new_above` are prices less the reference price, in price units."""
+    """`new_above` is the new price less the cap. `cutting` marks those whose cut `excess_retained` is about."""
 
-    above: Floats
+    market: Market
     new_above: Floats
     before: Floats
     after: Floats
     exempt: Flags
+    cutting: Flags
 
     def counts(self) -> dict[str, int]:
         """How many providers each estimate rests on."""
         tier = min(int(self.exempt.sum()), int((~self.exempt).sum()))
-        dear = self.above > 0
-        return dict(zip(ESTIMATED, (tier, int((dear & ~self.exempt).sum()), tier, int(dear.sum())), strict=True))
+        dear = self.market.pays.over > 0
+        counts = (tier, int((dear & ~self.exempt).sum()), tier, int((dear & self.cutting).sum()))
+        return dict(zip(ESTIMATED, counts, strict=True))
+
+    def _extra(self, retained: float) -> Floats:
+        """What members pay extra, in price units, if providers keep this share."""
+        market, settings = self.market, replace(self.market.settings, excess_retained=retained)
+        return Payments.of(market.table, settings, market.pays.cap).member / settings.price_unit
 
     def estimates(self, kept: Flags) -> Floats:
-        above, before, after, exempt = self.above[kept], self.before[kept], self.after[kept], self.exempt[kept]
-        excess = np.maximum(above, 0)
+        before, after, exempt = self.before[kept], self.after[kept], self.exempt[kept]
+        excess = self.market.pays.over * (kept & self.cutting)
         with np.errstate(all="ignore"):
-            retained = excess @ self.new_above[kept] / (excess @ excess)
+            retained = float(excess @ self.new_above / (excess @ excess))
             # The tiers' shares are the pilot's design, so they stay as they are when a provider is left out.
             share = self.before[self.exempt].sum() / self.before.sum()
             inside, outside = (after[tier].sum() / before[tier].sum() for tier in (exempt, ~exempt))
             gain = inside / (share * inside + (1 - share) * outside) - 1
-            features = np.stack([-excess * ~exempt / (excess.max() or 1), exempt], axis=1, dtype=float)
+            extra = self._extra(retained if retained > 1e-9 else 1)[kept]
+            features = np.stack([-extra * ~exempt / (extra.max() or 1), exempt], axis=1, dtype=float)
             varying = np.ptp(features, axis=0) > 0
             choice = np.full(2, np.nan)
             if varying.any() and after.any():
-                choice[varying] = _logit(features[:, varying], before, after)
-            sensitivity = choice[0] / (retained * excess.max()) if retained > 1e-9 else np.nan
+                choice[varying] = _logit(features[:, varying], before, after, self.market.area[kept])
+            sensitivity = choice[0] / extra.max() if retained > 1e-9 else np.nan
         return np.array([gain, sensitivity, choice[1], retained])
 
 
@@ -105,9 +116,9 @@ def _pasteable(rows: list[dict[str, Any]]) -> tuple[dict[str, float], list[str]]
 
 
 def calibrate(table: Providers, settings: Settings) -> Report:
-    """`reference_price` must be the amount that was in force during the pilot."""
+    """`reference_price` must be the amount, or the multiple of Medicare, that was in force during the pilot."""
     reference = settings.reference_price
-    if isinstance(reference, str):
+    if isinstance(reference, str) and multiple_in(reference) is None:
         raise InputError(f"Give the amount that the pilot used in {cited('reference_price', '30000')}.")
     if (blank := table["exempt"] == "").any():
         raise InputError(f"Exempt is blank for {table.names(blank)}. Enter TRUE or FALSE.")
@@ -117,10 +128,11 @@ def calibrate(table: Providers, settings: Settings) -> Report:
         table = table.take(~new)
     if not table["new_volume"].any():
         raise InputError("The pilot has no volume. Enter each provider's volume before it and during it.")
-    above, new_above = (
-        (settings.plan_share(table[c]) - reference) / settings.price_unit for c in ("price", "new_price")
-    )
-    pilot = _Pilot(above, new_above, table["volume"], table["new_volume"], table["exempt"] == EXEMPT)
+    # A pilot has no ratings, and none are needed.
+    market = Market.of(table.with_column("quality", np.full(len(table), settings.quality_max)), settings)
+    exempt, new_above = table["exempt"] == EXEMPT, against_cap(settings, table["new_price"]) - market.pays.cap
+    alike = np.isnan(table.numbers("exempt_price")) & (settings.exempt_excess_retained is None)
+    pilot = _Pilot(market, new_above, table["volume"], table["new_volume"], exempt, ~exempt | alike)
     groups = min(len(table), MAX_GROUPS)
     group = np.arange(len(table)) % groups
     estimates = pilot.estimates(group >= 0)

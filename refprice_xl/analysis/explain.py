@@ -1,7 +1,7 @@
 """Why each provider is in its tier: the cost of flipping it, and the price that would exempt it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from ..basics.errors import InputError, OutOfTime, suggest
 from ..basics.in_words import counted, listed, money, plain, quoted
 from ..economics.market import Market
+from ..economics.payments import as_listed
 from ..inputs.providers import Flags, Providers
 from ..inputs.settings import Settings
 from ..models.problem import Problem
@@ -55,45 +56,55 @@ def _flipped(problem: Problem, exempt: Flags, index: int) -> tuple[float | None,
     return (proof.objective, proof.proved) if proof else (None, True)
 
 
-def _is_exempt_at(market: Market, index: int, price: float) -> bool:
-    prices = market.table["price"].copy()
+def _is_exempt_at(market: Market, index: int, column: str, price: float) -> bool:
+    prices = market.table.numbers(column).copy()
     prices[index] = price
-    problem = Problem.of(Market.of(market.table.with_column("price", prices), market.settings))
+    problem = Problem.of(Market.of(market.table.with_column(column, prices), market.settings))
     proof = variant(problem, _gap(market))
     return bool(proof and proof.exempt[index])
 
 
-def negotiating_price(market: Market, index: int) -> float | None:
-    """The highest price, up to its own, at which a capped provider is exempt. In the table's terms.
-
-    A lower price can also remove the need to exempt a provider, so prices are scanned before bisecting.
-    """
-    settings, own = market.settings, float(market.table["price"][index])
-    at_cap = market.reference / (1 - settings.coinsurance) + settings.copay
-    steps = np.linspace(own, min(settings.copay, own / 2) + own * 1e-4, PRICE_STEPS + 1)[1:].tolist()
-    high = own
-    for low in sorted([*steps, *(p for p in (at_cap, at_cap * (1 + 1e-9)) if p < own)], reverse=True):
-        if _is_exempt_at(market, index, low):
+def _highest(is_exempt_at: Callable[[float], bool], high: float, steps: Iterable[float]) -> float | None:
+    """The highest price that exempts a provider, to the cent: found among the steps, and then by bisection."""
+    digits = max(2, 6 - math.floor(math.log10(high)))
+    for low in sorted(steps, reverse=True):
+        if is_exempt_at(low):
             break
         high = low
     else:
         return None
-    digits = max(2, 6 - math.floor(math.log10(own)))
     while high - low > 10**-digits:
         middle = (low + high) / 2
-        low, high = (middle, high) if _is_exempt_at(market, index, middle) else (low, middle)
+        low, high = (middle, high) if is_exempt_at(middle) else (low, middle)
     return float(math.floor(low * 10**digits) / 10**digits)
+
+
+def prices_to_be_exempt(market: Market, index: int) -> tuple[float | None, float | None]:
+    """For a capped provider, in the table's terms: its highest `price` that exempts it, and highest `exempt_price`.
+
+    A lower price can also remove the need to exempt a provider, so prices are scanned. A lower offer only ever helps.
+    """
+    settings, own = market.settings, float(market.table["price"][index])
+    least, at_cap = min(settings.copay, own / 2) + own * 1e-4, as_listed(settings, market.pays.cap[index])
+    steps = np.linspace(own, least, PRICE_STEPS + 1)[1:].tolist()
+    steps += [price for price in (at_cap, at_cap * (1 + 1e-9)) if price < own]
+    if_exempt = as_listed(settings, market.pays.new_prices[0][index])
+    return (
+        _highest(partial(_is_exempt_at, market, index, "price"), own, steps),
+        _highest(partial(_is_exempt_at, market, index, "exempt_price"), if_exempt, [min(least, if_exempt)]),
+    )
 
 
 def _reason(answer: Answer, index: int, cost: float | None, proved: bool) -> str:
     market, exempt = answer.market, bool(answer.outcome.exempt[index])
-    above = market.price[index] - market.reference
+    above = market.pays.price[index] - market.pays.cap[index]
     price = f"{money(abs(above))} {'above' if above > 0 else 'below'}" if abs(above) >= 0.005 else "at"
     side = "meets" if market.quality[index] >= market.quality_target - 1e-9 else "is under"
     facts = (
         f"{'Exempt' if exempt else 'Capped'}: priced {price} the cap, and its rating of "
         f"{plain(round(market.quality[index], 2))} {side} the target of {market.quality_target:.2f}"
     )
+    extra = market.pays.if_exempt[index] - market.pays.if_capped[index]
     moving = "capping it" if exempt else "exempting it"
     flipped = answer.outcome.exempt ^ (np.arange(len(market)) == index)
     broken = listed(rule.words for rule in answer.problem.rules if not rule.check(flipped).met)
@@ -106,10 +117,11 @@ def _reason(answer: Answer, index: int, cost: float | None, proved: bool) -> str
     if broken:
         return f"{facts}; {moving} would break {broken}, and the best network that mends that costs {money(cost)} more."
     if exempt:
-        return f"{facts}; it draws patients from dearer providers, so {moving} costs {money(cost)} more."
-    effect = (
-        "the plan would pay its price above the cap" if above > 0 else "it would draw patients from cheaper providers"
-    )
+        effect = "the plan pays it less when it is exempt" if extra < 0 else "it draws patients from dearer providers"
+    elif extra > 0:
+        effect = f"the plan would pay {'its price above the cap' if above > 0 else 'it more'}"
+    else:
+        effect = "it would draw patients from cheaper providers"
     return f"{facts}; {effect}, so {moving} costs {money(cost)} more."
 
 
@@ -137,22 +149,24 @@ def explain(
     flips = run_all(partial(_flipped, answer.problem, exempt), chosen, progress)
     least = min([exact.objective if exact else math.inf, *(cost for cost, _ in flips if cost is not None)])
     capped = [index for index in named if not exempt[index]]
-    prices = dict(zip(capped, run_all(partial(negotiating_price, market), capped, progress), strict=True))
+    prices = dict(zip(capped, run_all(partial(prices_to_be_exempt, market), capped, progress), strict=True))
     rows: list[dict[str, Any]] = []
     for index, (flipped, proved) in zip(chosen, flips, strict=True):
         cost = None if flipped is None else flipped - least
         reason = _reason(answer, index, cost, proved)
+        price, offer = prices.get(index, (None, None))
         if index in prices:
-            price = prices[index]
             reason += f" It would be exempt at ${plain(price)}." if price else " No lower price would exempt it."
+            reason += f" In return for exemption alone it must offer ${plain(offer)}." if offer else ""
         rows.append(
             {
                 "provider_id": market.table["provider_id"][index],
                 "name": market.table.name(index),
                 "exempt": bool(exempt[index]),
                 "flip_cost": cost,
-                **({"negotiating_price": prices.get(index)} if named else {}),
+                **({"negotiating_price": price} if named else {}),
                 "reason": reason,
+                **({"exempt_price": offer} if named else {}),
             }
         )
     closest = sorted((row for row in rows if row["flip_cost"] is not None), key=lambda row: row["flip_cost"])

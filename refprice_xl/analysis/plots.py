@@ -30,14 +30,16 @@ def price_and_quality(title: str, market: Market, groups: Sequence[tuple[str, st
     for points in BUBBLE_SIZES:
         for name, look, members in groups:
             chosen = members & shown & (size == points)
-            x, y = market.price[chosen].tolist(), market.quality[chosen].tolist()
+            x, y = market.pays.price[chosen].tolist(), market.quality[chosen].tolist()
             series.append(Series(name, x, y, look, points, in_legend=points == BUBBLE_SIZES[-2]))
     low, high = market.settings.quality_min, market.settings.quality_max
-    margin, cap, target = (high - low) / 8, market.reference, market.quality_target
-    prices = [min(float(market.price.min()), cap), max(float(market.price.max()), cap)]
+    target, ends = market.quality_target, [low - (high - low) / 8, high + (high - low) / 8]
+    # Where each provider has its own cap, there is no one line to draw.
+    cap = [float(market.pays.cap[0])] * 2 * market.one_cap
+    prices = [*market.pays.price.tolist(), *cap]
     series += [
-        Series("Reference price", [cap, cap], [low - margin, high + margin], THRESHOLD_LOOK),
-        Series("Quality target", prices, [target, target], THRESHOLD_LOOK),
+        Series("Reference price", cap, ends[: len(cap)], THRESHOLD_LOOK),
+        Series("Quality target", [min(prices), max(prices)], [target, target], THRESHOLD_LOOK),
     ]
     return Plot(title, "Price today", "Quality rating", series, y_unit="number")
 

@@ -20,6 +20,8 @@ from ..solving.incumbent import Proof
 from ..solving.optimum import optimum, variant
 
 EVALUATED = "evaluated"
+# At the hospitals that CalPERS capped, the mean price fell from $43,308 to $27,149.
+CALPERS_FALL = 0.37
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,11 @@ class Answer:
         found, table = list(self.problem.warnings), self.market.table
         if self.current is not None and (blank := int((table["current_tier"] == "").sum())):
             found.append(f"No current tier for {counted(blank, 'provider')}: counted as capped today.")
+        if (fall := self.outcome.fall_above_cap) > CALPERS_FALL:
+            found.append(
+                f"This result assumes that the prices above the cap fall by {fall:.0%}. At CalPERS they fell by "
+                f'{CALPERS_FALL:.0%}. To see the savings without such cuts, raise "Excess retained".'
+            )
         if self.proof and not self.proof.proved:
             found.insert(
                 0,
@@ -73,7 +80,7 @@ class Answer:
         return Answer(self.problem, Outcome(self.market, exempt))
 
     def simple_rule(self) -> "Answer":
-        """Exempt whoever is at or below the reference price and at least average in quality."""
+        """Exempt whoever is at or below its cap and at least average in quality."""
         quality = self.market.quality
         return self.beside(self.market.within_cap & (quality >= quality.mean() - 1e-12))
 
@@ -128,13 +135,16 @@ class Answer:
             "notes": list(self.market.table.notes),
         }
 
-    def provider_columns(self) -> dict[str, Any]:
+    def provider_columns(self, aliases: bool = True) -> dict[str, Any]:
         """The inputs, the results, then the user's other columns."""
         table = self.market.table
         columns: dict[str, Any] = {**table.columns, **self.outcome.projections()}
         if changes := self.changes():
             columns["change"] = np.array(changes, dtype=object)
-        for name, values in table.extra.items():
+        columns["cap"] = self.market.pays.cap
+        # A lenient column also keeps the title under which programs first knew it.
+        titled = {title: table[role] for role, title in table.titles.items() if title != role and aliases}
+        for name, values in {**titled, **table.extra}.items():
             while name in columns:
                 name += " (input)"
             columns[name] = values

@@ -24,9 +24,10 @@ DRAWS, SEED = 25, 1
 
 def plausible_cases(settings: Settings, draws: int, seed: int) -> list[Settings]:
     """Each model as set, then in the other draws: M1 and M2 at a point of their intervals, and
-    M1R and M2R with those intervals narrowed by a random share."""
+    M1R and M2R with those intervals narrowed by a random share. Local choice has only M2's cases."""
     s, draw = settings, random.Random(seed).random
-    cases = [replace(s, model=model) for model in ("M1", "M2", "M1R", "M2R")]
+    models = ("M2",) if s.local else ("M1", "M2", "M1R", "M2R")
+    cases = [replace(s, model=model) for model in models]
     for case in cases:
         case.check()
     low, high = s.volume_gain_low, s.volume_gain_high
@@ -41,7 +42,7 @@ def plausible_cases(settings: Settings, draws: int, seed: int) -> list[Settings]
             replace(s, model="M1R", volume_gain_low=narrowed[0], volume_gain_high=narrowed[1]),
             replace(s, model="M2R", range_factor=s.range_factor**width),
         ]
-    return cases
+    return [case for case in cases if case.model in models]
 
 
 def network(table: Providers, settings: Settings) -> Flags | None:
@@ -81,6 +82,8 @@ def stability(
         f"{never:,} are always capped, and {len(rows) - always - never:,} on the frontier change tier."
     )
     warnings = list(problem.warnings)
+    if settings.local:
+        warnings.append("Only M2 keeps patients within their region, so the other models were not tried.")
     if failed := len(cases) - len(networks):
         warnings.append(f"Left out for having no proved network: {failed:,} of the {len(cases):,} cases.")
     plot = frontier_plot("Who changes tier when the assumptions change", market, share)

@@ -12,6 +12,7 @@ from ..basics.in_words import counted, listed, percent, quoted, round_money
 from ..basics.names import label
 from ..economics.market import Market
 from ..economics.outcome import Outcome
+from ..inputs.caps import as_meant
 from ..inputs.providers import Providers
 from ..inputs.setting_kinds import Share
 from ..inputs.settings import READING, SETTINGS, Settings, find_setting
@@ -34,7 +35,7 @@ def parse_vary(texts: Iterable[str]) -> dict[str, list[str]]:
         if not equals:
             raise InputError(f"{quoted(text)} has no values. Write NAME=V1,V2, such as max_dissatisfied=1%,2%.")
         if re.search(r",0\d\d\b(?!\.)", values) or (
-            find_setting(name).unit.startswith("$") and re.search(r"(^|[,\s$])[1-9]\d?,\d{3}(?![\d%])", values)
+            find_setting(name).unit.startswith("$") and re.search(r"(^|[,\s$])[1-9]\d?,\d{3}(?![\d%.]*%|\d)", values)
         ):
             raise InputError(f"{quoted(text)}: commas separate the values, so write 30000 and not 30,000.")
         vary.setdefault(name.strip(), []).extend(values.split(","))
@@ -115,6 +116,8 @@ def sweep(
     table: Providers, settings: Settings, vary: Mapping[str, Iterable[object]], progress: Progress = quietly
 ) -> Report:
     values = checked_values(vary)
+    if "reference_price" in values:
+        values["reference_price"] = [as_meant(price, table) for price in values["reference_price"]]
     points = [dict(zip(values, point, strict=True)) for point in itertools.product(*values.values())]
     cases = [settings.updated(point) for point in points]
     for case in cases:

@@ -29,7 +29,7 @@ from ..workbook.layout import KEPT_NOTES, NETWORK
 from ..workbook.sheets.compare import Results
 from ..workbook.sheets.kept import kept_notes
 from ..workbook.sheets.network import notes_in
-from ..workbook.templates.new import inputs_of, new_workbook
+from ..workbook.templates.new import inputs_of, members_of, new_workbook
 
 INFEASIBLE = 3
 
@@ -75,7 +75,8 @@ def _network(source: Source, scenarios: Scenarios, given: Mapping[str, Any], pro
         cells, kept = inputs_of(source, scenarios)
         noted = kept_notes(source.sheet(KEPT_NOTES)) | notes_in(source.sheet(NETWORK))
         notes = {} if answer.market.table.numbered else noted
-        reply.file = ScenarioBook(cells, kept, results, f"Providers from {source.name}.", notes).as_bytes()
+        about, members = f"Providers from {source.name}.", members_of(source, settings)
+        reply.file = ScenarioBook(cells, kept, results, about, notes, members).as_bytes()
     return reply
 
 
@@ -88,7 +89,7 @@ def _analysis(
         return calibrate(pilot, settings), pilot.notes
     vary = checked_values(parse_vary(given["vary"])) if command == "sweep" or given.get("vary") else {}
     if command == "best-price" and set(vary) - {"reference_price"}:
-        raise InputError("best-price varies only the reference price: --vary reference_price=P25,P50,30000")
+        raise InputError("best-price varies only the reference price: --vary reference_price=P25,P50,30000,200%")
     table = source.read(settings, by_procedure=command == "portfolio")
     if command == "sweep":
         report = sweep(table, settings, vary, progress)

@@ -6,9 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from ..basics.errors import InputError
+from ..basics.in_words import counted, money, plain
+from ..basics.names import cited
+from ..inputs.caps import caps, resolved
+from ..inputs.census import placed
 from ..inputs.doubts import doubts
-from ..inputs.providers import Flags, Floats, Providers, rate_unrated
-from ..inputs.settings import Settings
+from ..inputs.providers import Flags, Floats, Ints, Providers, rate_unrated
+from ..inputs.setting_kinds import BareCell
+from ..inputs.settings import ALLOWED_AMOUNT, PLAN_SHARE, Settings
+from .payments import Payments, against_cap, as_listed
 
 # The paper prints no formula for dissatisfaction. These give its range and both of its examples.
 QUALITY_REGRET, PRICE_REGRET, MAX_PRICE_REGRET = 0.12, 0.01, 0.03
@@ -17,50 +23,79 @@ QUALITY_REGRET, PRICE_REGRET, MAX_PRICE_REGRET = 0.12, 0.01, 0.03
 MAX_DETERRENCE = 500.0
 
 
-def _amount(reference: float | str, price: Floats) -> float:
-    return float(np.percentile(price, float(reference[1:]))) if isinstance(reference, str) else reference
+def _notices(table: Providers, asked: Settings, used: Settings) -> list[str]:
+    """Where the settings mean something other than a user may think."""
+    found, reference = [], used.reference_price
+    if isinstance(asked.reference_price, BareCell) and isinstance(reference, str):
+        found.append(f'"Reference price" holds the number {plain(asked.reference_price)}, read as {reference}.')
+    if used.shares_cost and used.cap_applies_to is None:
+        effect = "higher" if isinstance(reference, str) else f"at {money(as_listed(used, reference))}"
+        found.append(
+            f"The cap is on the plan's share, after cost sharing, so {cap_in_words(reference)} caps prices {effect}. "
+            f"Most plans cap the price itself: set {cited('cap_applies_to', ALLOWED_AMOUNT)}, or {PLAN_SHARE} to "
+            "keep this."
+        )
+    if used.local and (alone := table.columns.get("region", np.full(len(table), "")) == "").any():
+        who = f"{counted(int(alone.sum()), 'provider')} ({table.names(alone)})"
+        found.append(f"No region for {who}: each keeps its own patients.")
+    return found
+
+
+def cap_in_words(reference: float | str) -> str:
+    return reference if isinstance(reference, str) else money(reference)
+
+
+def _placed_by_zip(table: Providers, settings: Settings) -> Providers:
+    if not table.has("zip") or (settings.max_miles is None and table.census is None):
+        return table
+    latitude, longitude = placed(table.numbers("latitude"), table.numbers("longitude"), table["zip"])
+    return table.with_column("latitude", latitude).with_column("longitude", longitude)
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """The providers under one scenario. Prices are the plan's share, and volumes the plan's own.
+    """The providers under one scenario. Volumes are the plan's own.
 
-    `settings` has the reference price as an amount and the budgets as counts.
+    `settings` has a percentile as its amount, and the budgets as counts.
     """
 
     table: Providers
     settings: Settings
-    price: Floats
+    pays: Payments
     volume: Floats
-    reference: float
     warnings: tuple[str, ...]
 
     @staticmethod
     def of(table: Providers, settings: Settings) -> "Market":
         settings.check()
-        table = rate_unrated(table, settings)
+        table = _placed_by_zip(rate_unrated(table, settings), settings)
         if table["volume"].sum() <= 0:
             raise InputError("Every volume is 0. Enter each provider's procedures a year.")
-        price = settings.plan_share(table["price"])
-        reference = _amount(settings.reference_price, price)
-        if reference <= 0 or price @ table["volume"] <= 0:
-            raise InputError(f"{settings.say('copay')} leaves the plan nothing to pay or to cap. Lower it.")
-        scale = settings.plan_volume / table["volume"].sum() if settings.plan_volume else 1.0
         fifth = len(table) // 5
         used = replace(
             settings,
-            reference_price=reference,
+            reference_price=resolved(settings.reference_price, table, against_cap(settings, table["price"])),
             appeal_budget=fifth if settings.appeal_budget is None else settings.appeal_budget,
             price_budget=fifth if settings.price_budget is None else settings.price_budget,
         )
-        warnings = (*table.warnings, *doubts(table, settings, price, reference))
-        return Market(table, used, price, table["volume"] * scale, reference, warnings)
+        pays = Payments.of(table, used, caps(used.reference_price, table))
+        if pays.cap.min() <= 0 or pays.today @ table["volume"] <= 0 or pays.if_capped.max() <= 0:
+            raise InputError(f"{settings.say('copay')} leaves the plan nothing to pay or to cap. Lower it.")
+        scale = settings.plan_volume / table["volume"].sum() if settings.plan_volume else 1.0
+        warnings = (*table.warnings, *doubts(table, used, pays.price, pays.cap), *_notices(table, settings, used))
+        return Market(table, used, pays, table["volume"] * scale, warnings)
 
     def __len__(self) -> int:
-        return len(self.price)
+        return len(self.volume)
 
-    def amount(self, reference_price: float | str) -> float:
-        return _amount(reference_price, self.price)
+    @property
+    def reference(self) -> float | str:
+        """An amount, or a multiple of Medicare."""
+        return self.settings.reference_price
+
+    @property
+    def one_cap(self) -> bool:
+        return not isinstance(self.reference, str) and not self.table.has("provider_cap")
 
     @property
     def quality(self) -> Floats:
@@ -72,26 +107,20 @@ class Market:
 
     @cached_property
     def baseline_cost(self) -> float:
-        return float(self.price @ self.volume)
-
-    @cached_property
-    def capped_price(self) -> Floats:
-        """m = min(p, p̄): what the payer pays a capped provider."""
-        return np.minimum(self.price, self.reference)
-
-    @cached_property
-    def excess(self) -> Floats:
-        """f: the part of the new price above the reference price."""
-        return self.settings.excess_retained * (self.price - self.capped_price)
-
-    @cached_property
-    def new_price(self) -> Floats:
-        return self.capped_price + self.excess
+        return float(self.pays.today @ self.volume)
 
     @cached_property
     def within_cap(self) -> Flags:
-        """Priced at or below the reference price, so an option in either tier."""
-        return self.price <= self.reference * (1 + 1e-12)
+        """Priced at or below its cap, so an option in either tier."""
+        return self.pays.price <= self.pays.cap * (1 + 1e-12)
+
+    @cached_property
+    def area(self) -> Ints:
+        """A number shared by the providers among whom patients move."""
+        area = np.arange(len(self)) * self.settings.local
+        for members in self.table.groups("region").values() if self.settings.local else ():
+            area[members] = members[0]
+        return np.unique(area, return_inverse=True)[1]
 
     @cached_property
     def quality_target(self) -> float:
@@ -101,7 +130,7 @@ class Market:
     def dissatisfaction(self) -> Floats:
         """π: the share of a provider's patients who mind if it is capped."""
         low, high = self.settings.quality_min, self.settings.quality_max
-        above = (self.price - self.capped_price) / self.reference
+        above = self.pays.over / self.pays.cap
         estimate = QUALITY_REGRET * (self.quality - low) / (high - low)
         estimate = estimate + np.minimum(PRICE_REGRET * above, MAX_PRICE_REGRET)
         if "dissatisfaction" not in self.table:
@@ -133,9 +162,9 @@ class Market:
         return self.volume * float(np.exp(self.settings.exemption_appeal * factor))
 
     def capped_weight(self, factor: float = 1) -> Floats:
-        """v·e^(−a·f), with a multiplied by `factor`."""
+        """v·e^(−a·x), with a multiplied by `factor`."""
         rate = self.settings.price_sensitivity / self.settings.price_unit * factor
-        return self.volume * np.exp(-np.minimum(rate * self.excess, MAX_DETERRENCE))
+        return self.volume * np.exp(-np.minimum(rate * self.pays.member, MAX_DETERRENCE))
 
     @cached_property
     def sides(self) -> tuple["Side", "Side"]:
@@ -143,8 +172,8 @@ class Market:
         s = self.settings.range_factor if self.robust else 1
         exempt, capped = self.exempt_weight, self.capped_weight
         return (
-            Side(self.new_price, exempt(), exempt(1 / s), exempt(s), self.budgets[0]),
-            Side(self.capped_price, capped(), capped(s), capped(1 / s), self.budgets[1]),
+            Side(self.pays.if_exempt, exempt(), exempt(1 / s), exempt(s), self.budgets[0]),
+            Side(self.pays.if_capped, capped(), capped(s), capped(1 / s), self.budgets[1]),
         )
 
 

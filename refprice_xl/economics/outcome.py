@@ -9,10 +9,6 @@ from ..inputs.providers import Flags, Floats
 from .market import Market
 
 
-def payer_price(market: Market, exempt: Flags) -> Floats:
-    return np.where(exempt, market.new_price, market.capped_price)
-
-
 def shifted_volume(market: Market, exempt: Flags, gain: float) -> Floats:
     """M1: exempt providers gain β, and capped ones lose the same patients, at most all that they have."""
     inside, outside = market.volume[exempt].sum(), market.volume[~exempt].sum()
@@ -27,12 +23,15 @@ def new_volume(market: Market, exempt: Flags) -> Floats:
     if market.homogeneous:
         return shifted_volume(market, exempt, market.settings.volume_gain)
     weight = np.where(exempt, market.sides[0].weight, market.sides[1].weight)
-    return np.asarray(market.total_volume * (weight / weight.sum()))
+    if not market.settings.local:
+        return np.asarray(market.total_volume * (weight / weight.sum()))
+    volume, drawn = (np.bincount(market.area, each)[market.area] for each in (market.volume, weight))
+    return np.asarray(volume * (weight / np.where(drawn > 0, drawn, 1)))
 
 
 def objective(market: Market, exempt: Flags) -> float:
     """What the model minimises: the payer's cost, in the worst case for M1R and M2R."""
-    price = payer_price(market, exempt)
+    price = market.pays.by_plan(exempt)
     if market.homogeneous:
         return max(float(shifted_volume(market, exempt, gain) @ price) for gain in market.gains)
     cost = float(new_volume(market, exempt) @ price)
@@ -65,11 +64,15 @@ class Outcome:
 
     @property
     def payer_price(self) -> Floats:
-        return payer_price(self.market, self.exempt)
+        return self.market.pays.by_plan(self.exempt)
 
     @property
     def member_price(self) -> Floats:
-        return np.where(self.exempt, 0.0, self.market.excess)
+        return self.market.pays.by_member(self.exempt)
+
+    @property
+    def new_price(self) -> Floats:
+        return self.market.pays.new_price(self.exempt)
 
     @property
     def exempt_count(self) -> int:
@@ -89,11 +92,17 @@ class Outcome:
 
     @property
     def price_cuts(self) -> float:
-        return float(self.market.volume @ (self.market.price - self.market.new_price))
+        return float(self.market.volume @ (self.market.pays.today - self.payer_price - self.member_price))
 
     @property
     def patients_moving(self) -> float:
-        return float((self.market.volume - self.new_volume) @ self.market.new_price)
+        return float((self.market.volume - self.new_volume) @ (self.payer_price + self.member_price))
+
+    @property
+    def fall_above_cap(self) -> float:
+        """The share by which the prices above the cap fall, at today's volumes."""
+        dear = self.market.volume * ~self.market.within_cap
+        return 1 - float(dear @ self.new_price / (dear @ self.market.pays.price)) if dear.any() else 0.0
 
     @property
     def savings_pmpm(self) -> float | None:
@@ -104,7 +113,7 @@ class Outcome:
         """The result's columns, a value a provider."""
         return {
             "exempt": self.exempt,
-            "new_price": self.market.new_price,
+            "new_price": self.new_price,
             "payer_price": self.payer_price,
             "member_price": self.member_price,
             "new_volume": self.new_volume,

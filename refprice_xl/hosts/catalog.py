@@ -11,7 +11,7 @@ ARGUMENTS = {
     "values": "The values to try, as a range or an array.",
     "n": "How many providers.",
     "seed": "Any whole number. The same seed gives the same providers.",
-    "settings": 'Optional. A range of names and values, then any name, value pairs: "model", "M1".',
+    "settings": 'Optional. A range of names and values, then any name, value pairs: "model", "M1" or "census", range.',
 }
 
 
@@ -64,7 +64,7 @@ FORMULAS = {
         Formula(
             "RP_BEST_PRICE",
             ("providers",),
-            'The optimum at each percentile of the prices, or at each value in the pair "reference price", range.',
+            'The optimum at reference prices from low to high, or at each value in the pair "reference price", range.',
         ),
         Formula(
             "RP_EXPLAIN",

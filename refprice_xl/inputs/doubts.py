@@ -2,27 +2,49 @@
 
 import numpy as np
 
-from ..basics.in_words import percent
+from ..basics.in_words import listed, percent
 from ..basics.names import cited, label
+from .presets import PRESETS
 from .providers import MADE_UP, Floats, Providers
 from .setting_kinds import Percentage
-from .settings import Settings
+from .settings import SETTINGS, Settings
 
 _SELDOM_WHOLE = ("max_dissatisfied", "quality_uplift", "volume_gain")
 
 
-def doubts(table: Providers, settings: Settings, price: Floats, reference: float) -> list[str]:
-    found = []
-    if reference > price.max():
+def _about_the_cap(table: Providers, settings: Settings, price: Floats, cap: Floats) -> list[str]:
+    found, reference = [], settings.reference_price
+    shown, unit = (reference, "Medicare price") if isinstance(reference, str) else (f"{reference:,.2f}", "it")
+    if not np.isnan(table.numbers("provider_cap")).any():
+        found.append("Every provider has a cap of its own, so the reference price changes nothing.")
+    elif (cap > price).all():
+        effect = "only draws prices up" if settings.price_drift else "changes nothing"
         found.append(
-            f"The reference price, {reference:,.2f}, is above every price, so the cap changes nothing. "
-            "Is it in the same unit as the prices?"
+            f"The reference price, {shown}, is above every price, so the cap {effect}. "
+            f"Is {unit} in the same unit as the prices?"
         )
-    if reference < price.min():
+    elif (cap < price).all():
         found.append(
-            f"The reference price, {reference:,.2f}, is below every price, so members pay extra at every "
-            "capped provider. Is it in the same unit as the prices?"
+            f"The reference price, {shown}, is below every price, so members pay extra at every "
+            f"capped provider. Is {unit} in the same unit as the prices?"
         )
+    return found
+
+
+def _about_the_preset(settings: Settings) -> list[str]:
+    """Format 1 filled every default in, and those values would silently beat a preset."""
+    values = PRESETS[settings.preset].values
+    filled = [name for name, value in values.items() if value != getattr(settings, name) == SETTINGS[name].default]
+    warning = (
+        f"{settings.say('preset')} does NOT apply to {listed(map(settings.say, filled), most=9)}, which you have set "
+        "to the paper's values. Clear them to use the preset's."
+    )
+    return [warning] * bool(filled)
+
+
+def doubts(table: Providers, settings: Settings, price: Floats, cap: Floats) -> list[str]:
+    """`settings` has the reference price resolved, and `price` is as the cap measures it."""
+    found = [*_about_the_cap(table, settings, price, cap), *_about_the_preset(settings)]
     median = float(np.median(table["price"]))
     if median < 200 and settings.price_unit == 1000:
         found.append(

@@ -1,7 +1,7 @@
 """The provider table, once it has been read and checked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..basics.errors import InputError
 from ..basics.in_words import counted, listed, quoted
+from .census import Census
 from .settings import Settings
 
 Floats = NDArray[np.float64]
@@ -21,11 +22,15 @@ EXEMPT, CAPPED = "exempt", "capped"
 
 @dataclass(frozen=True)
 class Column:
-    """A documented column. It holds numbers if it has `limits`, a tier if `tier`, and otherwise text."""
+    """A documented column. It holds numbers if it has `limits`, a tier if `tier`, and otherwise text.
+
+    Tables often have a `lenient` one for other ends. A bad cell in it is a blank, and a fault only once it is needed.
+    """
 
     help: str
     limits: tuple[float, float] | None = None
     tier: bool = False
+    lenient: bool = False
 
 
 COLUMNS = {
@@ -34,19 +39,32 @@ COLUMNS = {
     "price": Column("Required. What one procedure costs there today.", (1e-6, 1e12)),
     "volume": Column("Required. Its procedures a year.", (0, 1e12)),
     "quality": Column("Required. Its rating, from Quality min to Quality max.", (-1e6, 1e6)),
+    "medicare_price": Column(
+        "What Medicare pays it, for a cap that is a multiple of that.", (1e-6, 1e12), lenient=True
+    ),
+    "provider_cap": Column("A cap of its own, in the place of the reference price.", (1e-6, 1e12)),
+    "exempt_price": Column("The price that it offers in return for exemption.", (1e-6, 1e12)),
     "dissatisfaction": Column("The share of its patients who mind if it is capped. Blank is estimated.", (0, 1)),
     "rule": Column("exempt or capped forces its tier. Blank leaves it free.", tier=True),
     "current_tier": Column("Today's tier, exempt or capped, to compare with.", tier=True),
     "system": Column("Its hospital system, for Systems together."),
-    "region": Column("Its region, for Min options per region."),
+    "region": Column("Its region, for Min options per region and Patients move."),
     "latitude": Column("Degrees north, for Max miles.", (-90, 90)),
     "longitude": Column("Degrees east, negative in the Americas, for Max miles.", (-180, 360)),
+    "zip": Column("Its ZIP code, which places it for Max miles if it has no coordinates.", lenient=True),
     "procedure": Column("The procedure, where one table holds several."),
 }
 PILOT_COLUMNS = {
     "exempt": Column("Whether the provider was exempt in the pilot.", tier=True),
     "new_price": Column("Its price during the pilot.", (1e-6, 1e12)),
     "new_volume": Column("Its volume during the pilot.", (0, 1e12)),
+}
+CENSUS_COLUMNS = {
+    "zip": Column("A ZIP code."),
+    "members": Column("Required. How many members live there.", (0, 1e12)),
+    "max_miles": Column("How far they may have to travel. Blank is the setting.", (0, 13_000)),
+    "latitude": Column("Degrees north. With Longitude, it takes the place of the ZIP code.", (-90, 90)),
+    "longitude": Column("Degrees east, negative in the Americas.", (-180, 360)),
 }
 ALL_COLUMNS = COLUMNS | PILOT_COLUMNS
 MADE_UP = "Made-up Hospital"
@@ -59,7 +77,7 @@ class Providers:
     `columns` has the documented columns: floats with NaN for a blank, or text with "".
     `extra` has the user's other columns, and `rows` each row's place in its source, from 0.
     `warnings` say what was left out or assumed, and `notes` how the source was read.
-    In a `numbered` table, row numbers stand in for the IDs.
+    In a `numbered` table, row numbers stand in for the IDs. `titles` has the user's own for the lenient columns.
     """
 
     columns: Mapping[str, NDArray[Any]]
@@ -68,6 +86,8 @@ class Providers:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     numbered: bool = False
+    titles: Mapping[str, str] = field(default_factory=dict)
+    census: Census | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -83,6 +103,10 @@ class Providers:
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self.columns[column]
+
+    def numbers(self, column: str) -> Floats:
+        """All blank if the table lacks the column."""
+        return self.columns.get(column, np.full(len(self), np.nan))
 
     def name(self, index: int) -> str:
         return str(("name" in self and self["name"][index]) or self["provider_id"][index])
@@ -107,7 +131,7 @@ class Providers:
     def groups(self, column: str) -> dict[str, Ints]:
         """The rows that share each value of a text column, whatever its case. Blanks are in no group."""
         found: dict[str, tuple[str, list[int]]] = {}
-        for index, value in enumerate(self[column]):
+        for index, value in enumerate(self.columns.get(column, ())):
             if value:
                 found.setdefault(value.casefold(), (value, []))[1].append(index)
         return {value: np.array(rows) for value, rows in found.values()}

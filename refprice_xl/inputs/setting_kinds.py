@@ -9,6 +9,8 @@ from ..basics.names import squash
 from ..basics.numerals import as_number
 
 LARGEST = 1e12
+# No plan pays more than 1,000% of Medicare, so a larger number in a cell is an amount.
+LARGEST_MULTIPLE = 10
 # What may stand between a filter's column and its value.
 SIGNS = "!=|<>|<=|>=|==|[=<>≠≤≥]"
 
@@ -70,20 +72,40 @@ class Share(Number):
         return percent(float(str(value)), 8)
 
 
+class BareCell(float):
+    """A small number from a cell, where it may be shown as a percentage. `inputs/caps.py` settles which it is."""
+
+
+def from_a_cell(value: object) -> object:
+    small = isinstance(value, int | float) and not isinstance(value, bool) and 0 < value <= LARGEST_MULTIPLE
+    return BareCell(value) if small else value  # type: ignore[arg-type]
+
+
+def of_medicare(multiple: float) -> str:
+    return f"{multiple * 100:.12g}% of Medicare"
+
+
+def multiple_in(reference: object) -> float | None:
+    """2 for "200% of Medicare", and None for an amount or a percentile."""
+    found = isinstance(reference, str) and re.fullmatch(r"(.*%) *((of )?medicare)?", reference.strip(), re.IGNORECASE)
+    return as_number(found[1]) if found else None
+
+
 @dataclass(frozen=True)
 class Price(Number):
     low: float = 1e-6
 
     @property
     def wanted(self) -> str:
-        return "an amount above 0, or a percentile from P0 to P100"
+        return "an amount above 0, a percentile from P0 to P100, or a percentage of Medicare, such as 200%"
 
     def parse(self, value: object) -> float | str:  # type: ignore[override]
         if isinstance(value, str) and (rank := re.fullmatch(r"[pP]\s*([\d.]+)", value.strip())):
             return f"P{Number(0, 100).parse(rank[1]):.12g}"
         if isinstance(value, str) and "%" in value:
-            raise ValueError(value)
-        return super().parse(value)
+            return of_medicare(Number(1e-4, 1000).parse(multiple_in(value)))
+        amount = super().parse(value)
+        return BareCell(amount) if isinstance(value, BareCell) else amount
 
     def show(self, value: object) -> str:
         return value if isinstance(value, str) else super().show(value)

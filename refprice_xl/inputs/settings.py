@@ -8,6 +8,7 @@ from ..basics.errors import Faults, InputError, suggest
 from ..basics.in_words import quoted
 from ..basics.names import label, squash
 from ..basics.numerals import COMMA, POINT
+from .presets import FROM_PRESETS, PAPER, PRESETS
 from .setting_kinds import LARGEST, Choice, Filters, Kind, Number, Price, Share, Switch
 
 MODELS = {
@@ -27,9 +28,15 @@ READING = "Reading the table"
 
 AS_GIVEN, HIGHER_IS_BETTER, LOWER_IS_BETTER = "as_given", "higher_is_better", "lower_is_better"
 LINES, REPEATED = "lines", "repeated"
+PLAN_SHARE, ALLOWED_AMOUNT = "plan_share", "allowed_amount"
+ANYWHERE, WITHIN_REGION = "anywhere", "within_region"
 
 # e^12 is 160,000. Past that, choice weights differ by more than GLPK's tolerances can bear.
 MAX_APPEAL = 12
+
+
+def is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ class Setting:
 
     def parse(self, value: object) -> Any:
         """The value as the models take it. A blank is the default."""
-        if value is None or (isinstance(value, str) and not value.strip()):
+        if is_blank(value):
             return self.default
         try:
             return self.kind.parse(value)
@@ -75,9 +82,9 @@ class Settings:
         "How patients move. M1: all exempt providers gain alike. M2: patients choose by what they "
         "would pay. M1R and M2R plan for the worst case of each.")
     reference_price: float | str = _declare(
-        "P67", POLICY, Price(), "$ or percentile",
-        "The most that the plan pays a capped provider: an amount, or a percentile of the providers' "
-        "prices, such as P67.")
+        "P67", POLICY, Price(), "$, P or % of Medicare",
+        "The cap: an amount, a percentile of the providers' prices such as P67, or a multiple of each one's "
+        "Medicare price, such as 200% of Medicare.")
     quality_uplift: float = _declare(
         0.25, POLICY, Share(), "share",
         "How far the exempt providers' mean rating must lie above the mean of all providers.", "alpha α")
@@ -91,9 +98,20 @@ class Settings:
     members: float | None = _declare(
         None, PLAN, _POSITIVE, "people", "The plan's members, for savings per member per month.")
     copay: float = _declare(
-        0.0, PLAN, Number(), "$", "Taken off every price first. Results then show the plan's share.")
+        0.0, PLAN, Number(), "$", "What the member pays first of every procedure. Costs are then the plan's share.")
     coinsurance: float = _declare(
         0.0, PLAN, Share(0, 0.99), "share", "The member's share of every price, after the copay.")
+    max_out_of_pocket: float | None = _declare(
+        None, PLAN, Number(), "$ a procedure",
+        "The most copay and coinsurance for one procedure. What lies above the cap does not count towards it.")
+    cap_applies_to: str | None = _declare(
+        None, PLAN, Choice((PLAN_SHARE, ALLOWED_AMOUNT)), "",
+        "allowed_amount caps the price before cost sharing, as plans write it. plan_share caps what is left after, "
+        "as the paper does. Blank is plan_share.")
+    exception_rate: float = _declare(
+        0.0, PLAN, Share(), "share", "The capped patients who are granted an exception, and pay nothing extra.")
+    census: str | None = _declare(
+        None, PLAN, Kind(), "file", "Where members live, for Max miles. In a workbook this is the Members sheet.")
 
     min_quality: float | None = _declare(
         None, DESIGN, _RATING, "rating", "A provider rated below this cannot be exempt.")
@@ -110,16 +128,29 @@ class Settings:
         "providers where it has fewer.")
     max_miles: float | None = _declare(
         None, DESIGN, Number(0, 13_000), "miles",
-        "How far, in a straight line, from today's provider to one at which members pay nothing extra.")
+        "How far, in a straight line, to a provider at which members pay nothing extra: from home if there is a "
+        "census, and otherwise from today's provider.")
     min_access_share: float = _declare(
-        1.0, DESIGN, Share(), "share of volume", "How much of today's volume must be within Max miles.")
+        1.0, DESIGN, Share(), "share",
+        "The members of the census, or else the share of today's volume, that must be within Max miles.")
     max_member_cost: float | None = _declare(
         None, DESIGN, Number(), "$ a procedure",
         "The most that members pay above the reference price, on average, if nobody switches.")
 
+    preset: str = _declare(
+        PAPER, RESPONSE, Choice(tuple(PRESETS)), "",
+        "Fills the blanks below. paper: few patients move. calpers: fitted to that programme. no_price_cuts: as "
+        "calpers, but prices stay. payment_cap: capped providers may not bill the rest.")
     excess_retained: float = _declare(
-        0.4, RESPONSE, Share(), "share",
-        "The part of its price above the reference price that a provider keeps.")
+        0.4, RESPONSE, Share(), "share", "The part of its price above the cap that a provider keeps.")
+    exempt_excess_retained: float | None = _declare(
+        None, RESPONSE, Share(), "share",
+        "The same for an exempt provider, if it differs. At 100%, exemption ends its reason to cut.")
+    price_drift: float = _declare(
+        0.0, RESPONSE, Share(), "share", "How much of the way up to the cap cheaper providers raise their prices.")
+    patients_move: str = _declare(
+        ANYWHERE, RESPONSE, Choice((ANYWHERE, WITHIN_REGION)), "",
+        "M2: with within_region, patients choose only among the providers of their own region.")
     volume_gain: float = _declare(
         0.2, RESPONSE, Share(), "share",
         "M1, and the expected case of M1R: the volume that each exempt provider gains.", "beta1 beta β₁ β1")
@@ -198,22 +229,34 @@ class Settings:
         None, READING, Kind(), "file", "A second file that gives the volumes, joined by provider ID. It may be claims.")
     # fmt: on
 
+    # The settings that the user set. The others follow the preset.
+    given: tuple[str, ...] = field(default=(), compare=False)
+
     def updated(self, values: Mapping[str, object]) -> "Settings":
         """These settings with some changed. Names and values may be written as a user would."""
-        faults, changes = Faults(), {}
+        faults, changes, given = Faults(), {}, set(self.given)
         for name, value in values.items():
             try:
                 setting = find_setting(name)
                 changes[setting.name] = setting.parse(value)
+                (given.discard if is_blank(value) else given.add)(setting.name)
             except InputError as error:
                 faults.add(str(error))
         faults.raise_any()
-        return replace(self, **changes)
+        preset = PRESETS[changes.get("preset", self.preset)].values
+        for name in (FROM_PRESETS if "preset" in changes else FROM_PRESETS & set(changes)) - given:
+            changes[name] = preset.get(name, SETTINGS[name].default)
+        return replace(self, **changes, given=tuple(sorted(given)))
 
     def check(self) -> None:
         """Refuse values that are valid alone but not together."""
         if self.quality_min >= self.quality_max:
             raise InputError(f"{self.say('quality_min')} must be below {self.say('quality_max')}.")
+        if self.local and self.model != "M2":
+            raise InputError(
+                f"{self.say('patients_move')} works only in M2, and the model is {self.model}. Choose M2, or let "
+                f"patients move {ANYWHERE}."
+            )
         if self.model == "M1R" and self.volume_gain_low > self.volume_gain_high:
             raise InputError(f"{self.say('volume_gain_low')} is above {self.say('volume_gain_high')}. Swap them.")
         if self.model == "M2R" and self.exemption_appeal * self.range_factor > MAX_APPEAL:
@@ -223,29 +266,33 @@ class Settings:
             )
 
     @property
+    def local(self) -> bool:
+        return self.patients_move == WITHIN_REGION
+
+    @property
+    def shares_cost(self) -> bool:
+        return bool(self.copay or self.coinsurance) and self.max_out_of_pocket != 0
+
+    @property
     def groupings(self) -> tuple[str, ...]:
         """The columns by which the chosen rules group the providers."""
-        return ("system",) * self.systems_together + ("region",) * bool(self.min_options_per_region)
+        return ("system",) * self.systems_together + ("region",) * bool(self.min_options_per_region or self.local)
 
     def as_json(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in SETTINGS} | {"where": list(self.where)}
-
-    def plan_share(self, price: Any) -> Any:
-        """An array of prices, less the member's copay and coinsurance."""
-        return (1 - self.coinsurance) * (price - self.copay).clip(0)
 
     def say(self, name: str) -> str:
         """A setting with its value, for a sentence: `Min quality 4`."""
         return f"{label(name)} {SETTINGS[name].kind.show(getattr(self, name))}"
 
 
-SETTINGS = {f.name: Setting(f.name, f.default, *f.metadata["about"]) for f in fields(Settings)}
+SETTINGS = {f.name: Setting(f.name, f.default, *f.metadata["about"]) for f in fields(Settings) if f.metadata}
 _SPELLINGS = {squash(word): s for s in SETTINGS.values() for word in (s.name, *s.symbols)}
 
 # A second file, and the column that it gives.
 JOINED_FILES = {"ratings": "quality", "volumes": "volume"}
 # These name a file or a part of one, so a sheet or a formula cannot set them.
-FILE_SETTINGS = ("encoding", "sheet", *JOINED_FILES)
+FILE_SETTINGS = ("encoding", "sheet", *JOINED_FILES, "census")
 # These have done their work once a table has been read and written out clean.
 SPENT_ON_READING = (
     *FILE_SETTINGS,

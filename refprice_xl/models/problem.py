@@ -74,7 +74,9 @@ class Problem:
 def order_twins(tiers: Tiers, market: Market) -> None:
     """Of providers that the model cannot tell apart, exempt the earlier first. Or GLPK tries every choice of them."""
     alone = (np.bincount(tiers.contract)[tiers.contract] == 1) & (tiers.provider_state == FREE)
-    traits = np.stack([market.price, market.volume, market.quality, market.dissatisfaction])
+    pays = market.pays
+    prices = (pays.price, pays.if_exempt, pays.if_capped, pays.member)
+    traits = np.stack([*prices, market.area, market.volume, market.quality, market.dissatisfaction])
     order = np.lexsort(traits)
     order = order[alone[order]]
     pairs = np.flatnonzero((traits[:, order[1:]] == traits[:, order[:-1]]).all(axis=0))

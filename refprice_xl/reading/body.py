@@ -9,7 +9,7 @@ import numpy as np
 from ..basics.errors import Faults, InputError, Question
 from ..basics.in_words import listed, quoted
 from ..basics.names import cited, label
-from ..inputs.providers import MAX_PROVIDERS, Flags, Ints
+from ..inputs.providers import ALL_COLUMNS, MAX_PROVIDERS, Flags, Ints
 from .codes import plain_code, without_zeros
 from .filters import RowFilter
 from .grid import MAX_CELLS, MAX_ROWS, Row, carried, text_of
@@ -26,6 +26,7 @@ class Body:
 
     `cells` has the columns with a role, and `about` the text of those that say what a row is. `owner` numbers each
     row's provider, and `ids` and `extra` have an entry for each number. `kept` is False for a row left out since.
+    `blanked` has the bad cells of lenient columns.
     """
 
     header: Header
@@ -38,6 +39,7 @@ class Body:
     kept: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
     ids: list[str] = field(default_factory=list)
     extra: dict[int, list[object]] = field(default_factory=dict)
+    blanked: list[tuple[str, int]] = field(default_factory=list)
     faults: Faults = field(default_factory=Faults)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -61,6 +63,9 @@ class Body:
 
     def complain(self, role: str, k: int, rest: str | Question) -> None:
         """Note a fault in a cell. `rest` goes on from "...the price of "Birch" is "TBD"."""
+        if ALL_COLUMNS[role].lenient:
+            self.blanked.append((role, k))
+            return
         cell = self.cells[role][k]
         name = text_of(self.cells["name"][k]) if "name" in self.columns and role != "name" else ""
         who = f" of {quoted(name or self.ids[self.owner[k]])}" if name or "provider_id" in self.columns else ""

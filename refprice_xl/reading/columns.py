@@ -5,11 +5,20 @@ from collections.abc import Sequence
 from ..basics.errors import PICK_A_FILE, Choices, InputError, Question
 from ..basics.in_words import listed, quoted
 from ..basics.names import cited, label, squash
-from ..inputs.providers import PILOT_COLUMNS
+from ..inputs.providers import ALL_COLUMNS, PILOT_COLUMNS
 from ..inputs.settings import Settings
 from .headers import SETTING_FOR, Header
 from .rates import relative_prices
-from .vocabulary import clash, is_charge, is_government_price, is_negotiated, is_relative_price, is_sum, says
+from .vocabulary import (
+    clash,
+    is_charge,
+    is_government_price,
+    is_negotiated,
+    is_relative_price,
+    is_sum,
+    lenient_fits,
+    says,
+)
 
 MOST_CHOICES = 25
 _ALWAYS_USED = ("provider_id", "price", "volume", "quality")
@@ -38,6 +47,8 @@ def which_of(header: Header, role: str, found: Sequence[int]) -> InputError:
 
 def _prices(header: Header, taken: Sequence[int]) -> list[int]:
     """Medicare's payment and the billed charge are often there only to compare with."""
+    ours = [*taken, *header.titled("medicare_price")]
+    taken = ours if header.fitting("price", ours) else taken
     best, fitting = header.best("price", taken), header.fitting("price", taken)
     compared = [k for k in best if is_charge(header.titles[k]) or is_government_price(header.titles[k])]
     own = [k for k in best if k not in compared]
@@ -66,9 +77,12 @@ def assign(header: Header, settings: Settings, wanted: Sequence[str]) -> dict[st
     """The column of each wanted role that has one."""
     chosen = {role: getattr(settings, SETTING_FOR[role]) for role in wanted if role in SETTING_FOR}
     columns = {role: header.only(header.titled(t), t, SETTING_FOR[role]) for role, t in chosen.items() if t}
-    for role in (role for role in wanted if role not in columns):
+    for role in sorted((role for role in wanted if role not in columns), key=lambda role: ALL_COLUMNS[role].lenient):
         taken = [k for other, k in columns.items() if (other, role) != ("provider_id", "name")]
-        if role == "price":
+        if ALL_COLUMNS[role].lenient:
+            found = [k for k in lenient_fits(role, header.titles) if k not in columns.values()]
+            found *= len(found) == 1
+        elif role == "price":
             found = _prices(header, taken)
         elif role == "volume":
             found = _volumes(header, taken, header.title(columns["price"]) if "price" in columns else "")

@@ -34,6 +34,9 @@ def merge(
             first[mixed] = np.divide(sums, weights, out=first[mixed], where=weights > 0)
             if role == "quality":
                 warnings.append(f"{len(mixed):,} of the providers had several ratings, now weighted by volume.")
+        elif role == "zip":
+            # Then it may be the patients'.
+            first[owner[differing]] = ""
         elif role in _MUST_AGREE:
             for k in differing.tolist():
                 if values[k].casefold() != first[owner[k]].casefold():

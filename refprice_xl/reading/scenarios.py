@@ -7,12 +7,13 @@ from ..basics.errors import Faults, InputError, suggest
 from ..basics.in_words import quoted
 from ..basics.names import squash
 from ..basics.numerals import as_number
-from ..inputs.settings import FILE_SETTINGS, SETTINGS, Settings, find_setting
+from ..inputs.setting_kinds import from_a_cell
+from ..inputs.settings import FILE_SETTINGS, SETTINGS, Settings, find_setting, is_blank
 from .grid import Grid, is_error, text_of
 from .values import error_advice
 
 FORMAT = 2
-PROVIDERS_SHEET, SETTINGS_SHEET = "Providers", "Settings"
+PROVIDERS_SHEET, SETTINGS_SHEET, MEMBERS_SHEET = "Providers", "Settings", "Members"
 FIXED_TITLES = ("Setting", "Unit", "Meaning", "Default")
 CHOICE_LABEL = "Scenario to solve"
 BASE = "Base"
@@ -66,12 +67,13 @@ def read_pairs(pairs: Iterable[tuple[object, object, str]], faults: Faults) -> d
             if is_error(name) or is_error(value):
                 raise InputError(f"{quoted(name)} is {quoted(value)}{error_advice(value)}")
             setting = find_setting(name)
-            parsed = setting.parse(value)
+            parsed = setting.parse(from_a_cell(value))
             if setting.name in FILE_SETTINGS and parsed:
-                raise InputError(f'"{setting.label}" is for files, on the command line. Clear it here.')
+                way = f" Use the {MEMBERS_SHEET} sheet, or in a formula a range." * (setting.name == "census")
+                raise InputError(f'"{setting.label}" is for files, on the command line. Clear it here.{way}')
             if setting.name == "where":
                 parsed += values.get("where", ())
-            values[setting.name] = parsed
+            values[setting.name] = None if is_blank(value) and setting.name != "where" else parsed
         except InputError as error:
             faults.add(f"{place}: {error}")
     return values

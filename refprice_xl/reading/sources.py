@@ -12,17 +12,19 @@ from ..basics.in_words import quoted
 from ..inputs.providers import COLUMNS, PILOT_COLUMNS, Providers
 from ..inputs.settings import JOINED_FILES, READING, SETTINGS, Settings
 from .assembly import assemble
+from .census import WANTED, census_among, header_row, with_census
 from .formats.text_files import text_grids
 from .formats.workbooks import WorkbookFile, is_workbook
-from .grid import Grid, carried
+from .grid import Grid, carried, text_of
 from .headers import Header
-from .scenarios import PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, check_format, read_scenarios
+from .scenarios import MEMBERS_SHEET, PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, check_format, read_scenarios
 from .table import choose_header
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Table: TypeAlias = "pd.DataFrame | str | os.PathLike[str]"
+_ABOUT_THE_CAP = ("medicare_price", "provider_cap", "exempt_price")
 
 
 @contextmanager
@@ -41,7 +43,8 @@ def _readable(path: object) -> Iterator[None]:
 class Source:
     """`grids` gives the places where the table may be. `scenarios` are a scenario workbook's own.
 
-    `sheet` gives the cells of any other sheet of such a workbook, or none.
+    `sheet` gives the cells of any other sheet of such a workbook, or none. `members` is its Members sheet, or a census
+    that was given beside the table.
     """
 
     name: str
@@ -50,10 +53,19 @@ class Source:
     tables: dict[tuple[object, ...], Providers] = field(default_factory=dict)
     warning: str = ""
     sheet: Callable[[str], list[list[object]]] = lambda name: []
+    members: Grid | None = None
 
     @staticmethod
-    def of_grid(grid: Grid) -> "Source":
-        return Source(grid.title, lambda settings: [grid])
+    def of_grid(grid: Grid, members: Grid | None = None) -> "Source":
+        return Source(grid.title, lambda settings: [grid], members=members)
+
+    def with_census(self, table: Table) -> "Source":
+        other = open_source(table)
+        with _readable(other.name):
+            return replace(self, members=other.members or census_among(other.grids(Settings())), tables={})
+
+    def census_grid(self, settings: Settings) -> Grid | None:
+        return self.with_census(settings.census).members if settings.census else self.members
 
     def header(self, settings: Settings, needs: str = "price") -> Header:
         with _readable(self.name):
@@ -66,7 +78,8 @@ class Source:
 
     def read_pilot(self, settings: Settings) -> Providers:
         settings.check()
-        roles = [*PILOT_COLUMNS, "provider_id", "name", "price", "volume"]
+        roles = [*PILOT_COLUMNS, "provider_id", "name", "price", "volume", *_ABOUT_THE_CAP]
+        roles += ["region"] * settings.local
         with _readable(self.name):
             return assemble(self.header(settings), {}, replace(settings, volumes=None), roles, by_procedure=False)
 
@@ -74,7 +87,7 @@ class Source:
         """Scenarios that read the table in the same way share one reading."""
         settings.check()
         how = [getattr(settings, name) for name, one in SETTINGS.items() if one.group == READING]
-        key = (by_procedure, settings.groupings, *how)
+        key = (by_procedure, settings.groupings, settings.census, settings.max_miles is None, *how)
         if key not in self.tables:
             self.tables[key] = self._read(settings, by_procedure)
         return self.tables[key]
@@ -88,6 +101,11 @@ class Source:
         }
         with _readable(self.name):
             table = assemble(header, files, settings, list(COLUMNS), by_procedure)
+        if grid := self.census_grid(settings):
+            if (top := header_row(grid)) is not None:
+                table = with_census(table, grid, top)
+            elif settings.max_miles is not None and any(text_of(cell) for row in grid.rows() for cell in row):
+                table = table.with_warning(f"{grid.title} was NOT used as the census: it needs {WANTED}.")
         return table.with_warning(self.warning) if self.warning else table
 
 
@@ -127,7 +145,8 @@ def _workbook_source(path: Path) -> Source:
 
     lost = not scenarios and book.named_value("RP_FORMAT")
     warning = f"{path.name} has no {SETTINGS_SHEET} sheet, so only the defaults and your flags apply."
-    return Source(path.name, grids, scenarios or Scenarios(), warning=warning if lost else "", sheet=sheet)
+    members = book.grid(name) if scenarios and (name := by_name.get(MEMBERS_SHEET.casefold())) else None
+    return Source(path.name, grids, scenarios or Scenarios(), {}, warning if lost else "", sheet, members)
 
 
 def open_source(table: Table) -> Source:

@@ -126,6 +126,8 @@ def _read_cells(body: Body, settings: Settings, claims: bool, by_procedure: bool
         refuse_counted_lines(body, settings)
         unlike.refuse_unlike_contracts(body, numbers.get("volume"))
     values = numbers | _read_texts(body, settings)
+    for role, k in body.blanked:
+        values[role][k] = np.nan if role in numbers else ""
     if not settings.aggregate and len(body.ids) < len(body.rows):
         _refuse_repeats(body)
     body.faults.raise_any()
@@ -206,4 +208,5 @@ def read_table(
         tuple(body.warnings),
         tuple(notes),
         numbered=not {"provider_id", "name"} & set(body.columns),
+        titles={role: body.title_of(role) for role in body.columns if ALL_COLUMNS[role].lenient},
     )

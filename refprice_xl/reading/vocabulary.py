@@ -1,6 +1,7 @@
 """What a column's title says about the column."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 from ..basics.names import squash
@@ -43,6 +44,11 @@ _PATTERNS = {
         r"(ms |clm )?(drg|apc|cpt|hcpcs|procedure|proc)( (cd|code|definition|number))?",
         r"(ms )?(drg|apc|cpt|hcpcs|procedure) (desc|description|name)",
     ),
+}
+# These take a column only after every other role has had its choice. A member's ZIP code is not the provider's.
+_LENIENT = {
+    "medicare_price": r"medicare (price|rate|allowed|allowed amount)",
+    "zip": rf"((.* )?{_WHO} )?(zip ?5?|zip ?code|postal code)",
 }
 _NEVER = {
     "price": r"footnote|outlier|date|year|center|centre|count|type|status|rank|percent|percentage|pct|share|sharing"
@@ -96,7 +102,7 @@ def ranks(title: str) -> dict[str, int]:
     """How well a title fits each documented column that it fits at all. 0 is the column's own name."""
     if len(title) >= LONGEST_TITLE:
         return {}
-    if own := next((name for name in ALL_COLUMNS if squash(name) == squash(title)), None):
+    if own := next((name for name in ALL_COLUMNS if name not in _LENIENT and squash(name) == squash(title)), None):
         return {own: 0}
     found = {}
     spellings = {words(title), words(re.sub(r"\(.*?\)", "", title))}
@@ -108,6 +114,13 @@ def ranks(title: str) -> dict[str, int]:
                 found[name] = rank
                 break
     return found
+
+
+def lenient_fits(role: str, titles: Sequence[str]) -> list[int]:
+    """The columns that could have a lenient role. Its own name wins."""
+    short = {k: title for k, title in enumerate(titles) if len(title) < LONGEST_TITLE}
+    own = [k for k, title in short.items() if squash(title) == squash(role)]
+    return own or [k for k, title in short.items() if re.fullmatch(_LENIENT[role], words(title))]
 
 
 def aspect(title: str) -> str:

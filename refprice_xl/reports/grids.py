@@ -5,7 +5,7 @@ from ..basics.in_words import listed
 from ..basics.names import label
 from ..models.rules.rule import title
 from .cells import Cells
-from .sentences import plan_share_note
+from .sentences import design_notes
 from .tables import result_titles
 
 _SUMMARY = (
@@ -30,11 +30,15 @@ _SUMMARY = (
 def solve_cells(answer: Answer, header_row: int, height: int) -> Cells:
     """A row for each row of the provider range, so that it lines up beside it."""
     titles = list(result_titles(answer.market.settings).values())
+    columns = [values.tolist() for values in answer.outcome.projections().values()]
+    # One more column would spill over a user's cells, so only caps that differ by provider get it.
+    if not answer.market.one_cap:
+        titles.append(label("cap"))
+        columns.append(answer.market.pays.cap.tolist())
     if answer.status == "time_limit":
         titles[0] += " (not proved: time limit)"
     cells: Cells = [[None] * len(titles) for _ in range(height)]
     cells[header_row] = list(titles)
-    columns = [values.tolist() for values in answer.outcome.projections().values()]
     for row, values in zip(answer.market.table.rows.tolist(), zip(*columns, strict=True), strict=True):
         cells[row] = list(values)
     return cells
@@ -46,4 +50,4 @@ def summary_cells(answer: Answer) -> Cells:
     cells += [[f"{title(check.rule)} slack", check.slack] for check in answer.checks]
     if answer.proof is None:
         cells.append(["Broken rules", listed(answer.broken_titles, most=20) or "None"])
-    return cells + [["Warning", text] for text in (*answer.warnings, *plan_share_note(answer.market.settings))]
+    return cells + [["Warning", text] for text in (*answer.warnings, *design_notes(answer.market.settings))]

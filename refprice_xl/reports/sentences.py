@@ -2,7 +2,9 @@
 
 from ..analysis.solve import Answer
 from ..basics.in_words import counted, listed, money, percent, round_money
-from ..inputs.settings import Settings
+from ..economics.market import cap_in_words
+from ..inputs.presets import PAPER, PRESETS
+from ..inputs.settings import ALLOWED_AMOUNT, Settings
 
 
 def headline(answer: Answer) -> str:
@@ -16,9 +18,13 @@ def headline(answer: Answer) -> str:
 
 def supporting(answer: Answer) -> list[str]:
     outcome, market = answer.outcome, answer.market
+    cap = f"{money(market.pays.cap[0])} a procedure" if market.one_cap else cap_in_words(market.reference)
+    cap += ", or a provider's own cap" * market.table.has("provider_cap")
+    covers = "covers prices up to" if market.settings.cap_applies_to == ALLOWED_AMOUNT else "pays at most"
+    rest = "members with no exception" if market.settings.exception_rate else "members"
     found = [
-        f"At the other {len(market) - outcome.exempt_count:,} the plan pays at most {money(market.reference)} a "
-        f"procedure, and members pay the rest: {round_money(outcome.member_cost)} a year in all."
+        f"At the other {len(market) - outcome.exempt_count:,} the plan {covers} {cap}, and {rest} pay the rest: "
+        f"{round_money(outcome.member_cost)} a year in all."
     ]
     if outcome.savings_pmpm is not None:
         found.append(f"The savings come to {money(outcome.savings_pmpm)} a member a month.")
@@ -39,13 +45,20 @@ def proof_sentence(answer: Answer) -> str:
     return f"Proved optimal: no network that meets the rules costs less{case}{margin}."
 
 
-def shares_cost(settings: Settings) -> bool:
-    return bool(settings.copay or settings.coinsurance)
+def on_plan_share(settings: Settings) -> bool:
+    """Whether the cap and the new prices are after cost sharing."""
+    return settings.shares_cost and settings.cap_applies_to != ALLOWED_AMOUNT
 
 
-def plan_share_note(settings: Settings) -> list[str]:
-    note = (
-        f"The reference price and all results are the plan's share, after {settings.say('copay')} and "
-        f"{settings.say('coinsurance')}."
-    )
-    return [note] * shares_cost(settings)
+def design_notes(settings: Settings) -> list[str]:
+    """What a reader must know of the benefit design and the preset."""
+    notes = []
+    if settings.shares_cost:
+        terms = [name for name in ("copay", "coinsurance", "max_out_of_pocket") if getattr(settings, name)]
+        what = "The reference price and all results" if on_plan_share(settings) else "The cap is on the price. Costs"
+        notes.append(f"{what} are the plan's share, after {listed(map(settings.say, terms))}.")
+    if settings.preset != PAPER:
+        notes.append(
+            f"Responses that you did not set follow {settings.say('preset')}: {PRESETS[settings.preset].evidence}."
+        )
+    return notes

@@ -10,7 +10,7 @@ from ..inputs.setting_kinds import Share
 from ..inputs.settings import SETTINGS, Settings
 from ..reading.vocabulary import settled
 from .cells import Cells, blank_for_nan
-from .sentences import shares_cost
+from .sentences import on_plan_share
 
 LEADING = ("provider_id", "name", "price", "volume", "quality")
 RESULT_TITLES = {
@@ -26,16 +26,17 @@ FIXED = (*LEADING, *RESULT_TITLES)
 
 
 def result_titles(settings: Settings) -> dict[str, str]:
-    return RESULT_TITLES | ({"new_price": "New price (plan's share)"} if shares_cost(settings) else {})
+    return RESULT_TITLES | ({"new_price": "New price (plan's share)"} if on_plan_share(settings) else {})
 
 
 def network_cells(answer: Answer | None) -> Cells:
     if answer is None:
         return [[RESULT_TITLES.get(name, label(name)) for name in FIXED]]
-    columns, table = answer.provider_columns(), answer.market.table
-    titles = {name: label(name) for name in (*COLUMNS, "change")} | result_titles(answer.market.settings)
+    columns, table = answer.provider_columns(aliases=False), answer.market.table
+    titles = {name: label(name) for name in (*COLUMNS, "change", "cap")} | result_titles(answer.market.settings)
     rest = [name for name in columns if name not in FIXED and (name not in table or table.has(name))]
-    names = [*FIXED, *sorted(rest, key=lambda name: name != "change")]
+    # Cap is last, so that the columns of a released CSV file keep their places.
+    names = [*FIXED, *sorted(rest, key=lambda name: (name != "change", name == "cap"))]
     values = [blank_for_nan(columns[name]) if name in columns else [None] * len(table) for name in names]
     return [[titles.get(name, name) for name in names], *map(list, zip(*values, strict=True))]
 
@@ -50,7 +51,7 @@ def providers_cells(table: Providers) -> Cells:
 
 UNIT_OF = {
     **dict.fromkeys(("objective", "payer_cost", "member_cost", "savings", "baseline_cost", "flip_cost"), "money"),
-    **dict.fromkeys(("reference_price", "negotiating_price"), "price"),
+    **dict.fromkeys(("reference_price", "negotiating_price", "exempt_price"), "price"),
     **dict.fromkeys(("dissatisfied", *(n for n, s in SETTINGS.items() if isinstance(s.kind, Share))), "fine share"),
     **dict.fromkeys(("exempt", "frontier", "systems_together"), "flag"),
     "exempt_share": "share",

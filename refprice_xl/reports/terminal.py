@@ -4,7 +4,7 @@ from ..analysis.report import Report
 from ..analysis.solve import Answer
 from ..basics.in_words import counted, listed, money
 from .cells import lines
-from .sentences import headline, plan_share_note, proof_sentence, supporting
+from .sentences import design_notes, headline, proof_sentence, supporting
 from .tables import UNIT_OF, alternative_cells, cost_cells, report_cells
 
 _SHOWN_ROWS = 130
@@ -50,7 +50,7 @@ def answer_text(answer: Answer) -> str:
     return "\n".join(
         [
             *_wrapped(
-                headline(answer), *supporting(answer), proof_sentence(answer), *plan_share_note(answer.market.settings)
+                headline(answer), *supporting(answer), proof_sentence(answer), *design_notes(answer.market.settings)
             ),
             "",
             *_table(costs, [True, False]),

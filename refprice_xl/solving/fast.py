@@ -10,22 +10,24 @@ from ..inputs.providers import Flags
 from ..models.costs.cost import CappedTotal, Cost
 from ..models.costs.heterogeneous import Heterogeneous
 from ..models.costs.homogeneous import Homogeneous
+from ..models.costs.local import LocalChoice
 from ..models.costs.robust import RobustHeterogeneous
 from ..models.problem import Problem
 from ..models.rules.paper_rules import Satisfaction
+from .by_area import AreaSearch
 from .glpk.clock import Clock
 from .incumbent import EXACT_UP_TO, FINEST_GAP, Incumbent, Proof
 from .search import Search
 
 # However short the time limit, the first network may take this long, so that there is one to return.
 GRACE_SECONDS = 5.0
-# After this many better networks in a row the top of the bracket is creeping down, so its middle is tried.
-PATIENCE = 8
 # Enough to prove most small markets exactly, and little to lose on the others.
 EXACT_STEPS = 20_000
 
 
 def cost_of(market: Market) -> Cost:
+    if market.settings.local:
+        return LocalChoice(market)
     if market.homogeneous:
         return Homogeneous(market)
     return RobustHeterogeneous(market) if any(market.budgets) else Heterogeneous(market)
@@ -44,15 +46,6 @@ def any_network(problem: Problem, clock: Clock) -> Flags | None:
     return best.exempt
 
 
-def megiddo(search: Search) -> None:
-    """Close the bracket on the cost. Try its top, which is Dinkelbach's step, and halve when that stalls."""
-    best = search.best
-    while not best.proved:
-        search.look_below(patience=PATIENCE)
-        if not best.proved:
-            search.look_below((best.bound + best.objective) / 2)
-
-
 def minimise(
     problem: Problem, cost: Cost, gap: float, clock: Clock, hint: Flags | None = None, exact_steps: int = 0
 ) -> Proof | None:
@@ -64,8 +57,8 @@ def minimise(
     if tiers is None:
         return None
     best = Incumbent(problem, cost, gap)
-    search = Search(tiers, best, clock.at_least(GRACE_SECONDS))
-    cheap = tiers.pooled(market.price < market.baseline_cost / market.total_volume) > 0
+    search = (AreaSearch if isinstance(cost, LocalChoice) else Search)(tiers, best, clock.at_least(GRACE_SECONDS))
+    cheap = tiers.pooled(market.pays.today < market.baseline_cost / market.total_volume) > 0
     if not search.find_first_network(cheap.astype(float)):
         return None
     best.offer(np.zeros(len(market), dtype=bool))
@@ -80,11 +73,11 @@ def minimise(
         best.aim_for(FINEST_GAP)
         search.clock = clock.within(exact_steps)
         with contextlib.suppress(OutOfTime):
-            megiddo(search)
+            search.close_the_bracket()
         best.aim_for(gap)
     search.clock = clock
     with contextlib.suppress(OutOfTime):
-        megiddo(search)
+        search.close_the_bracket()
     return best.proof()
 
 

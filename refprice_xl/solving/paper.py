@@ -6,13 +6,16 @@ The printed rows are poorly scaled. Where GLPK's accuracy cannot carry their pro
 import contextlib
 from dataclasses import replace
 
+import numpy as np
+
 from ..basics.errors import OutOfTime
 from ..economics.market import Market
 from ..inputs.providers import Flags
 from ..models.costs import printed
 from ..models.costs.heterogeneous import Heterogeneous
+from ..models.costs.local import LocalChoice
 from ..models.problem import Problem
-from ..models.tiers import Tiers
+from ..models.tiers import Block, Tiers
 from .fast import GRACE_SECONDS, any_network, cost_of, minimise
 from .glpk.bridge import Glpk
 from .glpk.clock import Clock
@@ -40,9 +43,10 @@ def _solve(program: Program, tiers: Tiers, clock: Clock, slack: float, gap: floa
     return found.point[: len(tiers.state)] > 0.5, found.bound
 
 
-def _one_mip(tiers: Tiers, best: Incumbent, clock: Clock) -> None:
+def _one_mip(cost: Block, tiers: Tiers, best: Incumbent, clock: Clock) -> None:
+    """The objective of `cost` is the cost over the baseline."""
     market = best.problem.market
-    program = _rules(tiers).extended(printed.homogeneous(market, tiers))
+    program = _rules(tiers).extended(cost)
     relaxed = Glpk(program, clock).relax()
     if relaxed is None:
         return
@@ -59,7 +63,9 @@ def _bisect(market: Market, tiers: Tiers, best: Incumbent, clock: Clock) -> None
     """Algorithm 1, stopped on the relative gap between the best cost and the bound."""
     cost, rules = Heterogeneous(market), _rules(tiers)
     inside, outside = market.sides
-    proposition = market.total_volume * float(inside.weight @ inside.price / outside.weight.sum())
+    proposition = market.total_volume * float(
+        inside.weight @ np.maximum(inside.price, outside.price) / outside.weight.sum()
+    )
     high = (cost.ceiling if market.robust else min(proposition, cost.ceiling)) * (1 + best.gap)
     while not best.proved and high > best.bound * (1 + BRACKET_SHARE * best.gap):
         trial = (best.bound + high) / 2
@@ -87,7 +93,11 @@ def solve_paper(problem: Problem, gap: float, clock: Clock) -> Proof | None:
     try:
         with contextlib.suppress(Inaccurate):
             if market.homogeneous:
-                _one_mip(tiers, best, clock)
+                _one_mip(printed.homogeneous(market, tiers), tiers, best, clock)
+            elif isinstance(best.cost, LocalChoice):
+                # The paper has no such model, so this is the plain one, whole.
+                best.cost.declare(tiers)
+                _one_mip(best.cost.whole(tiers, market.baseline_cost), tiers, best, clock)
             else:
                 if market.robust:
                     # The paper starts M2R's search from the optimum of M2.

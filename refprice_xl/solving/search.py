@@ -26,6 +26,8 @@ from .incumbent import Incumbent
 
 # An estimate must clear the target by this share of the cost, so that rounding rules nothing out.
 MARGIN = 1e-12
+# After this many better networks in a row the top of the bracket is creeping down, so its middle is tried.
+PATIENCE = 8
 # A relaxed y this near 0 or 1 is whole, as it is to GLPK.
 WHOLE = 1e-7
 # Tangent planes stop moving within a few rounds, or once a round gains less than this share of the cost.
@@ -81,7 +83,8 @@ class Search:
         self.count = len(tiers.state)
         self.scalars = [self.rules.column_of(scalar) for scalar in self.cost.scalars]
         market = best.problem.market
-        at_stake = (tiers.pooled(market.volume), tiers.pooled(market.volume * market.excess))
+        swing = np.abs(market.pays.if_exempt - market.pays.if_capped)
+        at_stake = (tiers.pooled(market.volume), tiers.pooled(market.volume * swing))
         self.size = np.max([part / (np.median(part[part > 0]) if part.any() else 1) for part in at_stake], axis=0)
         quality = tiers.pooled(market.quality) / tiers.pooled(np.ones(len(market)))
         self.band = np.round((RATING_BANDS - 1) * (quality - quality.min()) / (np.ptp(quality) or 1)).astype(int)
@@ -96,6 +99,14 @@ class Search:
     @property
     def target(self) -> float:
         return min(self.trial, self.best.cutoff)
+
+    def close_the_bracket(self) -> None:
+        """The Megiddo loop. Try the bracket's top, which is Dinkelbach's step, and halve it when that stalls."""
+        best = self.best
+        while not best.proved:
+            self.look_below(patience=PATIENCE)
+            if not best.proved:
+                self.look_below((best.bound + best.objective) / 2)
 
     def look_below(self, trial: float = math.inf, patience: float = math.inf) -> None:
         """Raise the bound to the trial cost or the cutoff, unless `patience` better networks turn up first."""

@@ -12,7 +12,7 @@ from ..analysis.report import Report
 from ..analysis.solve import Answer
 from ..basics.seal import UNSEALED, sealed
 from ..reading.grid import CellError
-from ..reading.scenarios import FORMAT, Scenarios
+from ..reading.scenarios import FORMAT, MEMBERS_SHEET, PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios
 from ..reports.cells import Cells, rectangle
 from .layout import ACCESS, CHARTS, CHECKS, COMPARE, MARKS, NETWORK, SUMMARY, Blocks
 from .marks import mark
@@ -22,6 +22,7 @@ from .sheets.analysis import draw_report
 from .sheets.charts import charts_blocks, draw_charts
 from .sheets.checks import checks_blocks, draw_checks
 from .sheets.compare import Results, compare_blocks, draw_compare
+from .sheets.members import NO_MEMBERS, draw_members
 from .sheets.network import draw_network, network_blocks, write_notes
 from .sheets.providers import draw_providers
 from .sheets.settings import draw_settings, settings_cells
@@ -117,16 +118,22 @@ class ScenarioBook:
     results: Results = field(default_factory=dict)
     about_data: str = ""
     notes: Mapping[str, object] = field(default_factory=dict)
+    members: Cells = field(default_factory=lambda: NO_MEMBERS)
 
     def draw(self, book: Any) -> None:
         answer = self.results.get(self.scenarios.chosen)
         assert answer is None or isinstance(answer, Answer)
         draw_start(book, self.about_data)
         draw_providers(book, rectangle(self.providers))
+        draw_members(book, self.members)
         draw_settings(book, self.scenarios)
         # In a file an error value is plain text.
-        providers = [[str(cell) if isinstance(cell, CellError) else cell for cell in row] for row in self.providers]
-        inputs = SolvedInputs(settings_cells(self.scenarios), providers)
+        providers, members = (
+            [[str(cell) if isinstance(cell, CellError) else cell for cell in row] for row in rows]
+            for rows in (self.providers, self.members)
+        )
+        copies = {SETTINGS_SHEET: settings_cells(self.scenarios), PROVIDERS_SHEET: providers, MEMBERS_SHEET: members}
+        inputs = SolvedInputs(copies)
         sheets = result_blocks(self.scenarios.chosen, self.results)
         for sheet, blocks in sheets.items():
             draw_results(book, sheet, blocks, inputs.stamp if answer else None, self.notes, answer)

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from ..reading.grid import Row
 
 STATE = "RP_STATE"
-STALE = "Providers or Settings have changed since this result. Solve again."
-STALE_ANALYSIS = "Providers or Settings have changed since this analysis. Run it again."
+STALE = "The inputs have changed since this result. Solve again."
+STALE_ANALYSIS = "The inputs have changed since this analysis. Run it again."
 # Network's mark is out of sight, so its Name header takes on this look while the mark shows.
 STALE_HEADER = '@" (OUT OF DATE: solve again)"'
 

@@ -22,10 +22,7 @@ class EveryNetwork:
     def __init__(self, table, **settings):
         self.table, self.s = table, DEFAULTS | {"quality_min": 1, "quality_max": 5} | settings
         s, self.n = self.s, len(table["price"])
-        self.p = (1 - s["coinsurance"]) * np.maximum(np.array(table["price"], dtype=float) - s["copay"], 0)
-        cap = s.get("reference_price", "P67")
-        self.cap = np.percentile(self.p, float(cap[1:])) if isinstance(cap, str) else cap
-        self.m, self.f = np.minimum(self.p, self.cap), s["excess_retained"] * np.maximum(self.p - self.cap, 0)
+        self._pay()
         self.share = np.array(table["volume"]) / sum(table["volume"])
         self.gains = {"M1": [s["volume_gain"]], "M1R": [s["volume_gain_low"], s["volume_gain_high"]]}.get(s["model"])
         y = (np.arange(2**self.n)[:, None] >> np.arange(self.n) & 1).astype(bool)
@@ -36,6 +33,35 @@ class EveryNetwork:
         self.y = y[possible]
         mean_price = self._shifted(self.y) if self.gains else self._chosen(self.y)
         self.cost = (s.get("plan_volume") or sum(table["volume"])) * mean_price
+
+    def _pay(self):
+        """`a`, `m` and `f` are A, B and x."""
+        s = self.s
+
+        def column(name):
+            return np.array(self.table.get(name, [None] * self.n), dtype=float)
+
+        def share(x):
+            """Written so that a small share of a large price keeps its digits."""
+            usual = (1 - s["coinsurance"]) * np.maximum(x - s["copay"], 0)
+            return np.where(x - usual > s["max_out_of_pocket"], x - s["max_out_of_pocket"], usual)
+
+        measured, g = (np.array, share) if s.get("cap_applies_to") == "allowed_amount" else (share, np.array)
+        self.p, cap = measured(column("price")), s.get("reference_price", "P67")
+        if isinstance(cap, str):
+            cap = (
+                np.percentile(self.p, float(cap[1:]))
+                if cap[0] == "P"
+                else float(cap[:-1]) / 100 * column("medicare_price")
+            )
+        self.cap = np.where(np.isnan(column("provider_cap")), cap, column("provider_cap"))
+        over = np.maximum(self.p - self.cap, 0)
+        covered = np.minimum(self.p, self.cap) + s["price_drift"] * np.maximum(self.cap - self.p, 0)
+        own = covered + s.get("exempt_excess_retained", s["excess_retained"]) * over
+        self.a = g(np.where(np.isnan(column("exempt_price")), own, measured(column("exempt_price"))))
+        kept = s["excess_retained"] * over
+        above = kept if g is np.array else g(covered + kept) - g(covered)
+        self.m, self.f = g(covered) + s["exception_rate"] * above, (1 - s["exception_rate"]) * above
 
     def _options(self, y):
         return y | (self.p <= self.cap)
@@ -81,7 +107,7 @@ class EveryNetwork:
     def _shifted(self, y):
         """M1 and M1R: the mean price of those who stay, and of those who move."""
         inside, outside = y @ self.share, ~y @ self.share
-        paid_in, paid_out = y @ (self.share * (self.m + self.f)), ~y @ (self.share * self.m)
+        paid_in, paid_out = y @ (self.share * self.a), ~y @ (self.share * self.m)
         costs = []
         for gain in self.gains:
             moved = np.minimum(gain * inside, outside)
@@ -91,13 +117,18 @@ class EveryNetwork:
 
     def _chosen(self, y):
         """M2 and M2R. The worst mean price is found by bisection, where the product iterates on the ratio."""
-        s, pays = self.s, self.m + self.f * y
+        s, pays = self.s, np.where(y, self.a, self.m)
         utility = np.where(y, s["exemption_appeal"], -s["price_sensitivity"] / s["price_unit"] * self.f)
-        # e^−600 stands for anything smaller. All who are so deterred are paid the same, so the cost does not change.
+        # e^−500 stands for anything smaller, as docs/models.md says.
         usual, *ends = (
-            self.share * np.exp(np.maximum(utility * factor, -600))
+            self.share * np.exp(np.maximum(utility * factor, -500))
             for factor in (1, s["range_factor"] ** -(s["model"] == "M2R"), s["range_factor"] ** (s["model"] == "M2R"))
         )
+        if s.get("patients_move") == "within_region":
+            regions = np.array(self.table["region"])
+            rivals = ((regions[:, None] == regions) & (regions != "")) | np.eye(self.n, dtype=bool)
+            drawn = usual @ rivals
+            return (usual / np.where(drawn > 0, drawn, 1) * pays) @ (rivals @ self.share)
         low, high = (usual * pays).sum(axis=1) / usual.sum(axis=1), pays.max(axis=1)
         if s["model"] == "M2" or not len(y):
             return low

@@ -4,11 +4,13 @@ import itertools
 import math
 import random
 
+import pandas as pd
+
 DEFAULTS = {
     "model": "M2", "quality_uplift": 0.25, "max_dissatisfied": 0.02, "excess_retained": 0.4,
     "volume_gain": 0.2, "volume_gain_low": 0.1, "volume_gain_high": 0.3, "price_sensitivity": 0.01,
     "price_unit": 1000, "exemption_appeal": 0.01, "range_factor": 10, "copay": 0, "coinsurance": 0,
-    "min_access_share": 1,
+    "min_access_share": 1, "max_out_of_pocket": math.inf, "price_drift": 0, "exception_rate": 0,
 }  # fmt: skip
 MODELS = ("M1", "M1R", "M2", "M2R")
 TINY = 1e-9
@@ -32,16 +34,52 @@ class Oracle:
         self.table, self.s = table, {**DEFAULTS, **settings}
         s = self.s
         self.n, self.v, self.q = len(table["price"]), list(table["volume"]), list(table["quality"])
-        self.p = [(1 - s["coinsurance"]) * max(p - s["copay"], 0) for p in table["price"]]
-        self.cap = s.get("reference_price") or percentile(self.p, 0.67)
-        self.m = [min(p, self.cap) for p in self.p]
-        self.f = [s["excess_retained"] * max(p - self.cap, 0) for p in self.p]
+        self._pay()
         self.pi = table.get("dissatisfaction") or [
-            0.12 * (q - 1) / 4 + min(0.01 * max(p - self.cap, 0) / self.cap, 0.03)
-            for p, q in zip(self.p, self.q, strict=True)
+            0.12 * (q - 1) / 4 + min(0.01 * max(p - cap, 0) / cap, 0.03)
+            for p, q, cap in zip(self.p, self.q, self.caps, strict=True)
         ]
         self.total = sum(self.v)
         self.gains = {"M1": [s["volume_gain"]], "M1R": [s["volume_gain_low"], s["volume_gain_high"]]}
+
+    def _share(self, x):
+        s = self.s
+        return x - min(s["max_out_of_pocket"], min(x, s["copay"]) + s["coinsurance"] * max(x - s["copay"], 0))
+
+    def _pay(self):
+        """`a`, `m` and `f` are A, B and x. `today` is g(X), and `prices` has the new price if capped and if exempt."""
+        s, t, blank = self.s, self.table, [None] * self.n
+        measured, g = (float, self._share) if s.get("cap_applies_to") == "allowed_amount" else (self._share, float)
+        self.p = list(map(measured, t["price"]))
+        self.cap = s.get("reference_price") or percentile(self.p, 0.67)
+        self.caps, self.a, self.m, self.f, self.today, self.prices = [], [], [], [], list(map(g, self.p)), []
+        for i, (x, own, offer) in enumerate(
+            zip(self.p, t.get("provider_cap", blank), t.get("exempt_price", blank), strict=True)
+        ):
+            cap = own or (
+                float(self.cap[:-1]) / 100 * t["medicare_price"][i] if isinstance(self.cap, str) else self.cap
+            )
+            over, covered = max(x - cap, 0), min(x, cap) + s["price_drift"] * max(cap - x, 0)
+            exempt = (
+                measured(offer) if offer else covered + s.get("exempt_excess_retained", s["excess_retained"]) * over
+            )
+            capped = covered + s["excess_retained"] * over
+            self.caps.append(cap)
+            self.prices.append((capped, exempt))
+            self.a.append(g(exempt))
+            self.m.append((1 - s["exception_rate"]) * g(covered) + s["exception_rate"] * g(capped))
+            self.f.append(g(capped) - self.m[-1])
+
+    def members_served(self, option):
+        """Of the census's members with any provider in reach: those with an option, and all."""
+        s, t, served, counted = self.s, self.table, 0, 0
+        for _, home in s["census"].iterrows():
+            limit = home["max_miles"] if home["max_miles"] >= 0 else s.get("max_miles", -1)
+            places = [(i, (t["latitude"][i], t["longitude"][i])) for i in range(self.n) if t["latitude"][i] is not None]
+            near = [i for i, place in places if miles((home["latitude"], home["longitude"]), place) <= limit]
+            counted += home["members"] * bool(near)
+            served += home["members"] * any(option[i] for i in near)
+        return served, counted
 
     def loss(self, y, gain):
         inside = sum(v for v, e in zip(self.v, y, strict=True) if e)
@@ -55,7 +93,7 @@ class Oracle:
         """The names of the rules that a network breaks."""
         s, t, everyone = self.s, self.table, range(self.n)
         exempt = [i for i in everyone if y[i]]
-        option = [y[i] or self.p[i] <= self.cap for i in everyone]
+        option = [y[i] or self.p[i] <= self.caps[i] for i in everyone]
         target = (1 + s["quality_uplift"]) * sum(self.q) / self.n
         fails = {
             "quality_uplift": sum(self.q[i] - target for i in exempt) < -TINY,
@@ -79,7 +117,10 @@ class Oracle:
             fails["min_options_per_region"] = any(
                 sum(option[i] for i in members) < min(s["min_options_per_region"], len(members)) for members in regions
             )
-        if "max_miles" in s:
+        if "census" in s:
+            served, counted = self.members_served(option)
+            fails["max_miles"] = served < s["min_access_share"] * counted - TINY
+        elif "max_miles" in s:
             place = {i: (t["latitude"][i], t["longitude"][i]) for i in everyone if t["latitude"][i] is not None}
             served = [i for i in place if any(option[j] and miles(place[i], place[j]) <= s["max_miles"] for j in place)]
             wanted = s["min_access_share"] * sum(self.v[i] for i in place)
@@ -109,13 +150,20 @@ class Oracle:
 
     def cost(self, y):
         s = self.s
-        pays = [self.m[i] + self.f[i] * y[i] for i in range(self.n)]
+        pays = [self.a[i] if y[i] else self.m[i] for i in range(self.n)]
         if s["model"] in self.gains:
             return max(
                 sum(pays[i] * self.v[i] * (1 + gain if y[i] else 1 - self.loss(y, gain)) for i in range(self.n))
                 for gain in self.gains[s["model"]]
             )
         robust, rate = s["model"] == "M2R", s["price_sensitivity"] / s["price_unit"]
+        if s.get("patients_move") == "within_region":
+            weight = [self.v[i] * math.exp(s["exemption_appeal"] if y[i] else -rate * self.f[i]) for i in range(self.n)]
+            regions, cost = self.table["region"], 0
+            for i in (i for i in range(self.n) if self.v[i]):
+                rivals = [j for j in range(self.n) if j == i or regions[j] == regions[i] != ""]
+                cost += pays[i] * weight[i] / sum(weight[j] for j in rivals) * sum(self.v[j] for j in rivals)
+            return cost
         inside = self._weightings(
             [(i, pays[i]) for i in range(self.n) if y[i]],
             lambda i, factor: self.v[i] * math.exp(s["exemption_appeal"] * factor),
@@ -197,4 +245,44 @@ def add_rules(seed, table, settings, rules):
         settings["min_access_share"] = rng.choice([1, 0.9, 0.6])
     if "rule" in rules:
         table["rule"] = [rng.choice(["exempt", "capped", "", "", "", ""]) for _ in range(n)]
+    return table, settings
+
+
+PLAN = ("multiple", "provider_cap", "allowed_amount", "max_out_of_pocket", "exempt_excess_retained", "exempt_price",
+        "price_drift", "exception_rate", "within_region", "census")  # fmt: skip
+
+
+def add_plan(seed, table, settings, features):
+    """The benefit design of a real plan, on a table from `add_rules`. Local choice is left out of the other models."""
+    rng, prices = random.Random(f"plan{seed}"), table["price"]
+    table, settings = dict(table), dict(settings)
+
+    def some(low, high):
+        return [rng.choice([None, min(max(price * rng.uniform(low, high), 1e-6), 1e12)]) for price in prices]
+
+    if "multiple" in features:
+        table["medicare_price"] = [min(max(price / rng.uniform(1, 3.5), 1e-6), 1e12) for price in prices]
+        settings["reference_price"] = rng.choice(["150%", "200%", "234.5%"])
+    if "provider_cap" in features:
+        # A cap of a few dollars beside far higher prices is refused, as a percentage.
+        table["provider_cap"] = [cap if cap and cap > 10 else None for cap in some(0.5, 1.2)]
+    if "exempt_price" in features:
+        table["exempt_price"] = some(0.3, 1.1)
+    if {"allowed_amount", "max_out_of_pocket"} & set(features):
+        settings |= {"copay": rng.choice([0, min(prices) / 10]), "coinsurance": rng.choice([0.1, 0.3])}
+    choices = {
+        "allowed_amount": {"cap_applies_to": "allowed_amount"},
+        "max_out_of_pocket": {"max_out_of_pocket": rng.choice([0, 0.1, 0.2]) * rng.choice(prices)},
+        "exempt_excess_retained": {"exempt_excess_retained": rng.choice([0, 0.1, 1])},
+        "price_drift": {"price_drift": rng.choice([0.25, 1])},
+        "exception_rate": {"exception_rate": rng.choice([0.1, 0.6, 1])},
+        "within_region": {"patients_move": "within_region"} if settings["model"] == "M2" else {},
+    }
+    for feature in features:
+        settings |= choices.get(feature, {})
+    if "census" in features:
+        homes = [(rng.uniform(35.5, 38.5), rng.uniform(-122, -120), rng.randint(1, 900)) for _ in range(6)]
+        census = pd.DataFrame(homes, columns=["latitude", "longitude", "members"])
+        settings["census"] = census.assign(max_miles=[60, *(rng.choice([math.nan, 15, 40]) for _ in range(5))])
+        settings["min_access_share"] = rng.choice([1, 0.9, 0.6])
     return table, settings

@@ -7,7 +7,7 @@ from refprice_xl.inputs.providers import COLUMNS
 from refprice_xl.inputs.setting_kinds import Number
 from refprice_xl.inputs.settings import DESIGN, MAX_APPEAL, SETTINGS
 
-from .oracle import MODELS, RULES, add_rules
+from .oracle import MODELS, PLAN, RULES, add_plan, add_rules
 
 NUMERIC = {name: setting.kind for name, setting in SETTINGS.items() if isinstance(setting.kind, Number)}
 SIZES = (1, 2, 3, 4, 5, 5, 6, 6, 7, 7, 8, 8, 9, 10, 11, 12)
@@ -85,6 +85,9 @@ def _reconcile(table, settings):
         # The plan must be left something to pay, and a percentile must not fall on a price of 0.
         paid = [price for price, volume in zip(table["price"], table["volume"], strict=True) if volume]
         most = min(table["price"]) if isinstance(s["reference_price"], str) else max(paid)
+        if s.get("cap_applies_to"):
+            caps = [s["reference_price"], *table.get("provider_cap", ()), *table.get("medicare_price", ())]
+            most = min([most, *(cap for cap in caps if isinstance(cap, int | float))])
         s["copay"] = min(s["copay"], 0.999 * most)
     low, high = sorted((s.get("quality_min", 1), s.get("quality_max", 5)))
     low, high = (low, high) if low < high else (1, 5)
@@ -100,6 +103,10 @@ def wide_case(seed):
     settings |= {"model": MODELS[seed % len(MODELS)], "method": "fast" if seed % PAPER_EVERY else "paper"}
     if rng.random() < 0.3:
         table, settings = add_rules(seed, table, settings, rng.sample(RULES, rng.randint(1, 3)))
+    if rng.random() < 0.5:
+        table = table if "region" in table else add_rules(seed, table, settings, [])[0]
+        features = rng.sample([name for name in PLAN if name != "census"], rng.randint(1, 4))
+        table, settings = add_plan(seed, table, settings, features + ["within_region"] * (rng.random() < 0.3))
     wildness = rng.choice(WILDNESS)
     for name, kind in NUMERIC.items():
         # A time limit that stops the search leaves little to check, so it is drawn less often.

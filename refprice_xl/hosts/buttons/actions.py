@@ -11,10 +11,10 @@ from ...analysis import sweep as sweeping
 from ...analysis.scenarios import read_tables, solve_beside, solve_scenarios
 from ...analysis.solve import evaluate_table
 from ...basics.errors import Infeasible, InputError
-from ...basics.in_words import counted, money, percent
+from ...basics.in_words import counted, percent
 from ...basics.names import in_a_spreadsheet, label
 from ...basics.whole_files import check_target, write_whole
-from ...economics.market import Market
+from ...economics.market import Market, cap_in_words
 from ...inputs.settings import SPENT_ON_READING
 from ...models.problem import Problem
 from ...reading.grid import text_of
@@ -81,7 +81,9 @@ def check_inputs(book: OpenBook) -> None:
     for name, table in read_tables(source, scenarios, list(scenarios.settings)).items():
         problem = Problem.of(Market.of(table, scenarios.settings[name]))
         market = problem.market
-        found = f"{name}: {counted(len(market), 'provider')}, and a reference price of {money(market.reference)}."
+        found = (
+            f"{name}: {counted(len(market), 'provider')}, and a reference price of {cap_in_words(market.reference)}."
+        )
         if failure := why_no_network(problem):
             found, verdict = f"{found} {failure}", "The inputs can be read, but not every scenario has a network."
         said |= dict.fromkeys([found, *(f"Warning: {warning}" for warning in problem.warnings), *table.notes])
@@ -161,7 +163,7 @@ def calibrate(book: OpenBook) -> None:
     else:
         return
     pilot = read_with_questions(book.host, settings.updated(dict.fromkeys(SPENT_ON_READING)), source.read_pilot)
-    known = "" if isinstance(settings.reference_price, str) else text_of(settings.reference_price)
+    known = "" if text_of(settings.reference_price).startswith("P") else text_of(settings.reference_price)
     if pilot and (typed := book.host.ask("What reference price did the pilot use?", known)):
         book.add_report(calibration.calibrate(pilot, settings.updated({"reference_price": typed})))
 

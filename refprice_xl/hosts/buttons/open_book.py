@@ -8,7 +8,15 @@ from ...basics.errors import InputError, Question
 from ...inputs.providers import Providers
 from ...inputs.settings import FILE_SETTINGS, SETTINGS, Settings
 from ...reading.grid import Grid, text_of
-from ...reading.scenarios import LABELS, PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, check_format, read_scenarios
+from ...reading.scenarios import (
+    LABELS,
+    MEMBERS_SHEET,
+    PROVIDERS_SHEET,
+    SETTINGS_SHEET,
+    Scenarios,
+    check_format,
+    read_scenarios,
+)
 from ...reading.sources import Source
 from ...reports.cells import Cells
 from ...workbook.layout import COMPARISON
@@ -56,7 +64,7 @@ class OpenBook:
         return scenarios
 
     def providers(self) -> Source:
-        return Source.of_grid(self.grid(PROVIDERS_SHEET))
+        return Source.of_grid(self.grid(PROVIDERS_SHEET), self.grid(MEMBERS_SHEET) if self.has(MEMBERS_SHEET) else None)
 
     def set_settings(self, scenarios: Scenarios, settings: Settings) -> None:
         """Make the chosen scenario these settings. One that an older workbook has no row for gets a new one."""
@@ -103,7 +111,7 @@ class OpenBook:
     def _update(self) -> Update:
         if PROVIDERS_SHEET not in self.cells:
             self.providers()
-        return Update(self.host, self.cells[SETTINGS_SHEET], self.cells[PROVIDERS_SHEET])
+        return Update(self.host, self.cells)
 
     def _show(self, sheet: str, update: Update) -> None:
         self.host.show(sheet)

@@ -8,6 +8,7 @@ from ...basics.errors import Faults, InputError
 from ...basics.in_words import quoted
 from ...basics.names import squash
 from ...inputs.providers import CAPPED, EXEMPT, Flags, Ints
+from ...inputs.setting_kinds import from_a_cell
 from ...inputs.settings import SETTINGS, Settings
 from ...reading.grid import CellError, Grid, is_error, text_of
 from ...reading.scenarios import Scenarios, read_pairs, read_scenarios
@@ -90,6 +91,7 @@ class Options:
     settings: Settings
     many: dict[str, list[object]] = field(default_factory=dict)
     own: dict[str, list[object]] = field(default_factory=dict)
+    census: Argument | None = None
 
 
 def _range_pairs(given: Argument) -> list[tuple[object, object, str]]:
@@ -130,10 +132,12 @@ def read_options(arguments: Sequence[Argument], own: Sequence[str] = (), may_var
         second = rest.pop(0)
         if squash(name) in own:
             options.own.setdefault(squash(name), []).extend(second.values())
+        elif squash(name) == "census" and second.size > 1:
+            options.census = second
         elif squash(name) == "scenario":
             chosen = text_of(second.value())
         elif may_vary and len(second.values()) > 1:
-            options.many[str(name)] = second.values()
+            options.many[str(name)] = list(map(from_a_cell, second.values()))
         else:
             pairs.append((name, second.value(), second.place()))
     values = read_pairs(pairs, faults)

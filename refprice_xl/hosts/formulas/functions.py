@@ -18,7 +18,9 @@ from ...basics.names import in_a_spreadsheet, squash
 from ...economics.market import Market
 from ...inputs.providers import Providers, rate_unrated
 from ...inputs.sample import sample_grid
+from ...inputs.setting_kinds import from_a_cell
 from ...models.problem import Problem
+from ...reading.census import census_among
 from ...reading.grid import text_of
 from ...reading.sources import Source
 from ...reports.cells import Cells, rectangle
@@ -54,11 +56,12 @@ def _remembered(key: object, compute: Callable[[], Kept]) -> Kept:
 
 
 def _table(providers: Argument, options: Options) -> Providers:
-    return Source.of_grid(providers.grid).read(options.settings)
+    members = census_among([options.census.grid]) if options.census else None
+    return Source.of_grid(providers.grid, members).read(options.settings)
 
 
 def _answer(providers: Argument, options: Options) -> Answer:
-    return _remembered((providers, options.settings), lambda: solve_table(_table(providers, options), options.settings))
+    return _remembered((providers, options), lambda: solve_table(_table(providers, options), options.settings))
 
 
 def _report(key: object, compute: Callable[[], Report]) -> Cells:
@@ -109,7 +112,7 @@ def rp_min_dissatisfied(providers: Argument, options: Options) -> Cells:
             raise diagnose(problem.without("max_dissatisfied"))
         return least
 
-    return [[_remembered(("least", providers, options.settings), compute)]]
+    return [[_remembered(("least", providers, options), compute)]]
 
 
 def rp_sample(n: Argument, seed: Argument, options: Options) -> Cells:
@@ -118,7 +121,7 @@ def rp_sample(n: Argument, seed: Argument, options: Options) -> Cells:
 
 
 def rp_sweep(providers: Argument, setting: Argument, values: Argument, options: Options) -> Cells:
-    vary = checked_values({text_of(setting.value()): values.values(), **options.many})
+    vary = checked_values({text_of(setting.value()): list(map(from_a_cell, values.values())), **options.many})
     return _report(
         ("sweep", providers, vary, options), lambda: sweep(_table(providers, options), options.settings, vary)
     )

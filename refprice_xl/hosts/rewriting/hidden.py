@@ -47,16 +47,15 @@ class Hidden:
         if self.record is None:
             return self._format_1
         return filled_in([row[1:] for row in self.cells[TOP:]]) == self.record.filled and (
-            filled_in(self.cells[:TOP]) <= 6
+            filled_in(self.cells[:TOP]) <= 2 + 2 * len(self.record.shapes)
         )
 
     def rewrite(self, inputs: SolvedInputs, blocks: dict[str, Written]) -> list[str]:
         """Gives what the user must be told."""
         plan, said = self.plan, []
         if self.name == SNAPSHOT and self._only_ours():
-            top = TOP if self.record else 0
             plan.change(SNAPSHOT)
-            plan.values.append(["clear", Area(SNAPSHOT, top, 0, len(self.cells) - top, len(self.cells[0]))])
+            plan.values.append(["clear", Area(SNAPSHOT, 0, 0, len(self.cells), len(self.cells[0]))])
             plan.write(SNAPSHOT, {(0, 0): ABOUT})
         else:
             if self.name:

@@ -56,7 +56,8 @@ class Presumer:
         else:
             places = spread(fixed, room, lambda k, c: 2.0 * (plain(header[k]) == plain(sheet.at(area.top, c))))
         # A column that was deleted leaves its place to the next, whose figures would then pass for its own.
-        if block.fixed_columns and any(plain(header[k]) != plain(sheet.at(area.top, c)) for k, c in enumerate(places)):
+        pairs = [(header[k], sheet.at(area.top, c)) for k, c in enumerate(places) if block.fixed_columns]
+        if any(plain(ours).split(" (")[0] != plain(found).split(" (")[0] for ours, found in pairs):
             raise Damaged
         titles = {c: sheet.at(area.top, c) for c in room if c > places[-1] and block.fixed_columns}
         later = {c: plain(text) for c, text in titles.items() if self.vouches_for(text)}

@@ -1,6 +1,6 @@
 """One change of an open workbook: new results, or an analysis, with the marks and the record that go with them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, partial
 
 from xlsxwriter.utility import xl_rowcol_to_cell
@@ -19,6 +19,7 @@ from ...workbook.layout import (
     MARKS,
     NETWORK,
     NETWORK_TABLE,
+    PLACES,
     WORKING,
     Block,
     Blocks,
@@ -48,8 +49,8 @@ _FROM_A_PILOT = "This is from the pilot as it was when you pressed Calibrate."
 class Update:
     """`said` is what the user must be told afterwards."""
 
-    def __init__(self, host: Spreadsheet, settings: Sequence[Row], providers: Sequence[Row]) -> None:
-        self.host, self.plan, self.inputs = host, Plan(host), SolvedInputs(settings, providers)
+    def __init__(self, host: Spreadsheet, inputs: Mapping[str, Sequence[Row]]) -> None:
+        self.host, self.plan, self.inputs = host, Plan(host), SolvedInputs(inputs)
         self.areas = {name: Area(*area) for name, area in host.areas().items()}
         self.hidden = Hidden(self.plan, self.areas)
         self.record = dict(self.hidden.record.blocks) if self.hidden.record else {}
@@ -191,7 +192,7 @@ class Update:
                     network, rows = fit.area, sorted(fit.rows.values())[1:]
                 working_rows = self.areas[WORKING.name].height if name == CHECKS else working_rows
             previous = name
-        workings.fill_workings(self.plan, working_rows, network, rows)
+        workings.fill_workings(self.plan, working_rows, network, rows, len(sheets[CHECKS][PLACES]))
         self._finish()
 
     def analysis(self, report: Report) -> str:

@@ -4,15 +4,17 @@ import re
 from functools import cache
 
 from ...workbook.build import LoneSheet, draw_results
-from ...workbook.layout import CHECKS, REPORTED, SOLVED_COUNT, SOLVED_SETTINGS, WORKING
+from ...workbook.layout import CHECKS, PLACES, REPORTED, SOLVED_COUNT, SOLVED_SETTINGS, WORKING
 from ...workbook.sheets.checks import checks_blocks
 from ...workbook.sheets.checks_working import COLUMNS, row_pointer
 from ..portable.area import Area
 from .plan import Plan
 from .sheet import Formula, Sheet, Spot, is_mark, same
 
+_RESULTS = (REPORTED, SOLVED_SETTINGS, SOLVED_COUNT, PLACES)
+_FORMAT_1_LABELS = {"Plan's share of price", "Excess kept"}
 # How each formula of Checks begins, in every format so far.
-_OURS = re.compile(r'=($|ROWS\(|IF\(provider_count=0[,;]|IF\(\$?[AB]\d+=""[,;]|IF\(ROW\(\)-ROW\()')
+_OURS = re.compile(r'=($|ROWS\(|IF\(provider_count=0[,;]|IF\(\$?[A-Z]+\d+=""[,;]|IF\(ROW\(\)-ROW\()')
 
 
 @cache
@@ -37,7 +39,7 @@ def _below_the_first(sheet: Sheet, areas: dict[str, Area]) -> list[tuple[Spot, o
 
 
 def intact(sheet: Sheet, areas: dict[str, Area]) -> bool:
-    for block in (REPORTED, SOLVED_SETTINGS, SOLVED_COUNT, WORKING):
+    for block in (*_RESULTS, WORKING):
         if block.name not in areas or areas[block.name][:3] != (CHECKS, block.row, block.column):
             return False
     drawing, working = _drawing(), areas[WORKING.name]
@@ -60,8 +62,11 @@ def intact(sheet: Sheet, areas: dict[str, Area]) -> bool:
 def holds_theirs(sheet: Sheet, areas: dict[str, Area], recorded: bool) -> bool:
     """Whether anything would be lost with the sheet. Only with a record are its formulas known to be today's."""
     drawing = _drawing()
-    labels, formulas = set(drawing.constants.values()), [_words(formula) for formula in drawing.formulas.values()]
-    results = [areas.get(block.name) for block in (REPORTED, SOLVED_SETTINGS, SOLVED_COUNT)]
+    labels, formulas = (
+        {*drawing.constants.values(), *_FORMAT_1_LABELS},
+        [_words(formula) for formula in drawing.formulas.values()],
+    )
+    results = [areas.get(block.name) for block in _RESULTS]
 
     def ours(spot: Spot, cell: object) -> bool:
         if not isinstance(cell, Formula):
@@ -72,9 +77,9 @@ def holds_theirs(sheet: Sheet, areas: dict[str, Area], recorded: bool) -> bool:
     return bool(sheet.remarks) or not all(ours(*entry) for entry in sheet.filled())
 
 
-def fill_workings(plan: Plan, before: int, network: Area, rows: list[int]) -> None:
-    """A working row for each of these rows of Network."""
-    area = Area(CHECKS, WORKING.row, WORKING.column, len(rows), len(COLUMNS))
-    pointers = [[row_pointer(network.top, network.left, row)] for row in rows]
+def fill_workings(plan: Plan, before: int, network: Area, rows: list[int], places: int) -> None:
+    """A working row for each of these rows of Network, and for each place of the census if there are more."""
+    area = Area(CHECKS, WORKING.row, WORKING.column, max(len(rows), places), len(COLUMNS))
+    pointers = [[row_pointer(network.top, network.left, row)] for row in rows] + [[""]] * (places - len(rows))
     plan.formulas += [["repeat", area, before], ["formulas", area._replace(width=1), pointers]]
     plan.names[WORKING.name] = area.formula

@@ -16,8 +16,7 @@ class Heterogeneous(Cost):
     def __init__(self, market: Market) -> None:
         self.market = market
         self.inside, self.outside = market.sides
-        self.floor = market.total_volume * float(market.capped_price.min())
-        self.ceiling = market.total_volume * float(market.new_price.max())
+        self.floor, self.ceiling = (market.total_volume * price for price in market.pays.extremes)
         # Σw is never below this. It is also the scale of h, unless it is so small as to blow h up.
         self.least_weight = float((self.outside.lowest if self.outside.budget else self.outside.weight).sum())
         self.scale = max(self.least_weight, 0.1 * market.total_volume)

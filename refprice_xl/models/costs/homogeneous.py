@@ -1,6 +1,6 @@
 """M1 and M1R: every exempt provider gains the same share β of its volume.
 
-With δ = p̄ − m, the capped volume U = Σ v·(1 − y), its discount D = Σ v·δ·(1 − y) and t = D/U:
+With m = B, f = A − B and δ = max(m) − m, the capped volume U = Σ v·(1 − y), its discount D = Σ v·δ·(1 − y) and t = D/U:
 
     cost(β) = Σ v·m − β·Σ v·δ + (1 + β)·Σ v·f·y + β·V·t
 
@@ -25,16 +25,16 @@ class Homogeneous(Cost):
     def __init__(self, market: Market) -> None:
         self.market = market
         # In these units the mean volume is 1 and the highest capped price is 100.
-        top = float(market.capped_price.max())
+        capped = market.pays.if_capped
+        top = float(capped.max())
         self.n = len(market)
         self.volume = market.volume / market.total_volume * self.n
-        self.discount = 100 * (1 - market.capped_price / top)
-        self.excess = self.volume * 100 * market.excess / top
+        self.discount = 100 * (1 - capped / top)
+        self.excess = self.volume * 100 * (market.pays.if_exempt - capped) / top
         self.unit = market.total_volume / self.n * top / 100
         self.all_discount = float(self.volume @ self.discount)
-        self.all_capped = float(self.volume @ (100 * market.capped_price / top))
-        self.floor = market.total_volume * float(market.capped_price.min())
-        self.ceiling = market.total_volume * float(market.new_price.max())
+        self.all_capped = float(self.volume @ (100 * capped / top))
+        self.floor, self.ceiling = (market.total_volume * price for price in market.pays.extremes)
         gain = max(market.gains)
         self.box = ((self.n * gain / (1 + gain) * (1 - 1e-8), self.n), (0.0, float(self.discount.max())))
 
@@ -43,7 +43,7 @@ class Homogeneous(Cost):
         block.U = Var(bounds=self.box[0])
         block.t = Var(bounds=self.box[1])
         block.D = Var(bounds=(0, self.all_discount))
-        block.F = Var(bounds=(0, float(self.excess.sum())))
+        block.F = Var(bounds=(float(self.excess.clip(max=0).sum()), float(self.excess.clip(min=0).sum())))
         block.capped_volume = Constraint(expr=tiers.capped(self.volume) == block.U)
         block.capped_discount = Constraint(expr=tiers.capped(self.volume * self.discount) == block.D)
         block.exempt_excess = Constraint(expr=tiers.exempt(self.excess) == block.F)

@@ -13,9 +13,9 @@ def homogeneous(market: Market, tiers: Tiers) -> Block:
     providers, cases = range(len(market)), range(len(market.gains))
     v = market.volume / market.volume.mean()
     unit = market.baseline_cost / market.volume.mean() / len(market)
-    m, f = market.capped_price / unit, market.excess / unit
+    m, f = market.pays.if_capped / unit, (market.pays.if_exempt - market.pays.if_capped) / unit
     block = PyomoBlock(concrete=True)
-    block.z = Var(bounds=(0, 2 * float(v @ (m + f))))
+    block.z = Var(bounds=(0, 2 * float(v @ (m + f.clip(0)))))
     block.beta2 = Var(cases, bounds=(0, 1))
     block.w = Var(cases, providers, bounds=(0, 1))
     block.rows = ConstraintList()

@@ -60,7 +60,7 @@ def _culprits(market: Market, rules: Sequence[Rule]) -> Iterator[str]:
                         f"{verb} {bars}" + (" or is priced within the cap." if cheap else ".")
                     )
         if isinstance(rule, Distance) and not rule.check(~barred).met:
-            stranded = table.names(rule.stranded(~barred))
+            stranded = listed(rule.homes.names[rule.stranded(~barred)], most=3)
             yield f"No provider within reach of {stranded} is priced within the cap or meets {bars}."
         if rule.name == "min_exempt" and (~barred).sum() < rule.limit:
             yield f"Only {counted(int((~barred).sum()), 'provider')} can be exempt."

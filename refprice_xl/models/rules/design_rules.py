@@ -11,7 +11,7 @@ from ...basics.names import label
 from ...economics.market import Market
 from ...inputs.providers import CAPPED, EXEMPT, Flags, Floats, Ints
 from ..tiers import Block, Tiers
-from .geography import neighbours
+from .geography import homes, located, neighbours
 from .rule import MONEY, SHARE, Rule, Total
 
 
@@ -107,28 +107,51 @@ class RegionOptions(Rule):
 
 
 class Distance(Rule):
-    """`min_access_share` of today's volume is at a provider with an option within `max_miles`."""
+    """`min_access_share` of the members, or else of today's volume, have an option within their limit.
+
+    A place with no provider at all within its limit counts on neither side.
+    """
 
     name, measure, unit, at_least = "max_miles", "Volume with an option within reach", SHARE, True
     sees_place = True
 
     def __init__(self, market: Market) -> None:
         super().__init__(market)
-        self.limit = market.settings.min_access_share
-        volume = np.where(located(market), market.volume, 0)
-        self.share: Floats = volume / volume.sum()
-        exposed = np.flatnonzero((volume > 0) & ~market.within_cap)
-        place = market.table["latitude"], market.table["longitude"]
+        self.limit, self.homes = market.settings.min_access_share, homes(market)
+        if market.table.census:
+            self.measure = "Members with an option within reach"
+        self.counted = (self.homes.members > 0) & ~np.isnan(self.homes.miles)
+        exposed = self.counted if market.table.census else self.counted & ~market.within_cap
         # Only those with no option nearby in any case need a row. Those with the same neighbours share it.
         gaps: dict[bytes, tuple[Ints, list[int]]] = {}
-        for origin, near in neighbours(*place, exposed, market.settings.max_miles or 0):
-            if not market.within_cap[near].any():
+        for origin, near in neighbours(market, self.homes, np.flatnonzero(exposed)):
+            self.counted[origin] = len(near) > 0
+            if len(near) and not market.within_cap[near].any():
                 gaps.setdefault(near.tobytes(), (near, []))[1].append(origin)
+        members = self.homes.members * self.counted
+        self.share: Floats = members / (members.sum() or 1)
         self.gaps = [(near, origins, float(self.share[origins].sum())) for near, origins in gaps.values()]
 
     @property
     def words(self) -> str:
-        return f"{super().words} with {self.market.settings.say('min_access_share')}"
+        limit = "the census's Max miles" if self.market.settings.max_miles is None else super().words
+        return f"{limit} with {self.market.settings.say('min_access_share')}"
+
+    def uncounted(self) -> list[str]:
+        """Warnings about the members of a census who count on neither side."""
+        found, places = [], self.homes
+        unlimited = np.isnan(places.miles)
+        for left, why in (
+            (unlimited, "no Max miles"),
+            (~self.counted & ~unlimited, "no provider of the table in reach"),
+        ):
+            if left.any() and self.market.table.census:
+                members = places.members[left].sum()
+                found.append(
+                    f"Left out of the access rule for having {why}: {counted(round(members), 'member')} "
+                    f"({members / places.members.sum():.1%}), at {listed(places.names[left])}."
+                )
+        return found
 
     def constrain(self, block: Block, tiers: Tiers) -> None:
         if not self.gaps:
@@ -143,8 +166,8 @@ class Distance(Rule):
         block.row = Constraint(expr=lost <= 1 - self.limit)
 
     def stranded(self, exempt: Flags) -> Flags:
-        """The providers with no option within reach."""
-        found = np.zeros(len(exempt), dtype=bool)
+        """The places with no option within reach."""
+        found = np.zeros(len(self.share), dtype=bool)
         for near, origins, _ in self.gaps:
             found[origins] = not exempt[near].any()
         return found
@@ -154,21 +177,14 @@ class Distance(Rule):
 
 
 class MemberCost(Total):
-    """Σ v·f·(1 − y)/V ≤ `max_member_cost`: what members pay extra if nobody switches."""
+    """Σ v·x·(1 − y)/V ≤ `max_member_cost`: what members pay extra if nobody switches."""
 
     name, measure, unit = "max_member_cost", "Members' mean extra cost if nobody switches", MONEY
 
     def __init__(self, market: Market) -> None:
         super().__init__(market)
-        self.weights = market.volume * market.excess / market.total_volume
+        self.weights = market.volume * market.pays.member / market.total_volume
         self.limit = market.settings.max_member_cost or 0
-
-
-def located(market: Market) -> Flags:
-    table = market.table
-    if "latitude" not in table or "longitude" not in table:
-        return np.zeros(len(table), dtype=bool)
-    return np.asarray(~np.isnan(table["latitude"] + table["longitude"]))
 
 
 def design_rules(market: Market) -> tuple[list[Rule], list[str]]:
@@ -202,11 +218,19 @@ def design_rules(market: Market) -> tuple[list[Rule], list[str]]:
         "min_options_per_region", ["region"], filled("region"), "counted in no region"
     ):
         rules.append(RegionOptions(market))
-    if settings.max_miles is not None:
+    if settings.max_miles is not None or (table.census and not np.isnan(table.census.miles).all()):
         known = located(market)
-        known = known & bool(market.volume[known].any())
-        if usable("max_miles", ["latitude", "longitude"], known, "counted neither as volume nor as an option"):
-            rules.append(Distance(market))
+        known = known & bool(table.census or market.volume[known].any())
+        fate = "not counted as an option" if table.census else "counted neither as volume nor as an option"
+        if usable("max_miles", ["latitude", "longitude"], known, fate):
+            distance = Distance(market)
+            warnings += distance.uncounted()
+            if distance.counted.any():
+                rules.append(distance)
+            else:
+                warnings.append('"Max miles" (max_miles) was NOT applied: no member has a provider within reach.')
+    elif table.census:
+        warnings.append('The census was NOT applied: it needs "Max miles".')
     elif settings.min_access_share != 1:
         warnings.append(f'{settings.say("min_access_share")} was NOT applied: it needs "Max miles".')
     if settings.max_member_cost is not None:

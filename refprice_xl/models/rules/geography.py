@@ -4,25 +4,48 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...inputs.providers import Floats, Ints
+from ...basics.in_words import quoted
+from ...economics.market import Market
+from ...inputs.census import Census
+from ...inputs.providers import Flags, Floats, Ints
 
 EARTH_MILES = 3958.8
 _BLOCK = 128
 
 
-def neighbours(latitude: Floats, longitude: Floats, origins: Ints, miles: float) -> Iterator[tuple[int, Ints]]:
-    """Each origin with the places within `miles` of it, itself included. NaN is nowhere."""
+def located(market: Market) -> Flags:
+    return np.asarray(~np.isnan(market.table.numbers("latitude") + market.table.numbers("longitude")))
+
+
+def homes(market: Market) -> Census:
+    """Where patients start from, each place with its limit: the census, or else today's providers by their volume."""
+    table, usual = market.table, np.nan if market.settings.max_miles is None else market.settings.max_miles
+    if census := table.census:
+        miles = np.where(np.isnan(census.miles), usual, census.miles)
+        return Census(census.names, census.latitude, census.longitude, census.members, miles)
+    names = np.array([quoted(table.name(i)) for i in range(len(table))])
+    where = table.numbers("latitude"), table.numbers("longitude")
+    return Census(names, *where, np.where(located(market), market.volume, 0), np.full(len(table), usual))
+
+
+def on_globe(latitude: Floats, longitude: Floats) -> Floats:
     north, east = np.radians(latitude), np.radians(longitude)
-    points = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-    angle = min(miles / EARTH_MILES, np.pi) + 1e-12
-    chord = 2 * np.sin(angle / 2)
-    places = np.flatnonzero(~np.isnan(points[0]))
-    places = places[np.argsort(north[places], kind="stable")]
-    origins = origins[np.argsort(north[origins], kind="stable")]
-    for start in range(0, len(origins), _BLOCK):
-        block = origins[start : start + _BLOCK]
-        low, high = np.searchsorted(north[places], [north[block[0]] - angle, north[block[-1]] + angle])
-        band = places[low:high]
-        near = sum((axis[block, None] - axis[band]) ** 2 for axis in points) <= chord**2
-        for origin, row in zip(block.tolist(), np.asarray(near), strict=True):
-            yield origin, band[row]
+    return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def neighbours(market: Market, places: Census, origins: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each of these places with the providers within its limit."""
+    latitude, longitude = (market.table.numbers(column) for column in ("latitude", "longitude"))
+    points, starts = on_globe(latitude, longitude), on_globe(places.latitude, places.longitude)
+    angle = np.minimum(places.miles / EARTH_MILES, np.pi) + 1e-12
+    providers = np.flatnonzero(located(market))
+    providers = providers[np.argsort(latitude[providers], kind="stable")]
+    origins = origins[np.argsort(places.latitude[origins], kind="stable")]
+    for first in range(0, len(origins), _BLOCK):
+        block = origins[first : first + _BLOCK]
+        widest = np.degrees(angle[block].max())
+        ends = [places.latitude[block[0]] - widest, places.latitude[block[-1]] + widest]
+        band = providers[slice(*np.searchsorted(latitude[providers], ends))]
+        apart = sum((start[block, None] - axis[band]) ** 2 for start, axis in zip(starts, points, strict=True))
+        for origin, near in zip(block.tolist(), apart <= (2 * np.sin(angle[block, None] / 2)) ** 2, strict=True):
+            yield origin, band[near]

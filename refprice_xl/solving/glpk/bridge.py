@@ -273,7 +273,8 @@ class Glpk(Reduced):
         """GLPK's branch and bound, from a solved relaxation: a point, and the objective that GLPK gives it."""
         handle = self.handle
         # GLPK prunes within tol_obj·(1 + |objective|). A large constant makes that an absolute slack.
-        glp.glp_set_obj_coef(handle, 0, span := 1e4 * (1 + float(np.abs(self.loaded_cost) @ np.abs(self.high))))
+        span = 1e4 * (1 + float(np.abs(self.loaded_cost) @ np.maximum(np.abs(self.low), np.abs(self.high))))
+        glp.glp_set_obj_coef(handle, 0, span)
         options = glp.glp_iocp()
         glp.glp_init_iocp(options)
         options.msg_lev, options.tol_int = glp.GLP_MSG_OFF, 1e-7

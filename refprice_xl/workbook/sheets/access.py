@@ -5,7 +5,7 @@ from typing import Any
 from ...analysis import access
 from ...analysis.plots import MAX_POINTS
 from ...analysis.solve import Answer
-from ...models.rules.design_rules import located
+from ...models.rules.geography import located
 from .. import page as look
 from ..layout import ACCESS, ACCESS_DATA, ACCESS_HEADLINE, ACCESS_TABLE, Blocks
 from ..native_chart import add_chart

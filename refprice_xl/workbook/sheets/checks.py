@@ -9,20 +9,32 @@ from ...analysis.solve import Answer
 from ...basics.names import label
 from ...economics.market import MAX_DETERRENCE, MAX_PRICE_REGRET, PRICE_REGRET, QUALITY_REGRET
 from ...inputs.providers import MAX_PROVIDERS
+from ...inputs.setting_kinds import multiple_in
 from ...inputs.settings import DESIGN, PLAN, POLICY, RESPONSE, SETTINGS, UNCERTAINTY
 from ...models.rules.geography import EARTH_MILES
 from ...models.rules.rule import ROUNDING, title
 from .. import page as look
-from ..layout import CHECKS, NETWORK_TABLE, REPORTED, SOLVED_COUNT, SOLVED_SETTINGS, WORKING, Blocks
+from ..layout import CHECKS, NETWORK_TABLE, PLACES, REPORTED, SOLVED_COUNT, SOLVED_SETTINGS, WORKING, Blocks
 from ..page import Page, unit
-from .checks_working import COLUMNS, LETTERS, row_formulas, row_pointer, working_values, worst_harm
+from .checks_working import (
+    BY_PLACE,
+    COLUMNS,
+    LETTERS,
+    PLACE_TITLES,
+    place_cells,
+    row_formulas,
+    row_pointer,
+    working_values,
+    worst_harm,
+)
 from .settings import setting_style
 
 PASSED, FAILED, UNSOLVED = "All checks pass.", "A check FAILS. See the rows in red.", "Not solved yet."
 _USED = [
     s
     for s in SETTINGS.values()
-    if s.group in (POLICY, PLAN, DESIGN, RESPONSE, UNCERTAINTY) or s.name in ("quality_min", "quality_max")
+    if (s.group in (POLICY, PLAN, DESIGN, RESPONSE, UNCERTAINTY) and s.name != "census")
+    or s.name in ("quality_min", "quality_max")
 ]
 
 
@@ -53,6 +65,7 @@ _STEPS: dict[str, tuple[str | float, Value | None]] = {
         "MIN(set_volume_gain*exempt_volume,total_volume-exempt_volume)",
         lambda a, w: min(a.market.settings.volume_gain * w["volume"] @ w["exempt"], w["volume"] @ (1 - w["exempt"])),
     ),
+    "census_members": ("SUM(all_reached)", lambda a, w: sum(filter(None, w["reached"].tolist()))),
     "total_draw": ("SUM(all_weight)", lambda a, w: w["weight"].sum()),
     "unit_cost": (f"$C${REPORTED.row + 1}/total_volume", lambda a, w: a.outcome.objective / a.market.total_volume),
     "worst_exempt_harm": (
@@ -72,8 +85,7 @@ _STEPS: dict[str, tuple[str | float, Value | None]] = {
 }
 
 _PAYER_COST = "SUMPRODUCT(all_new_volume,all_pays)"
-_BASELINE = "SUMPRODUCT(all_price,all_volume)"
-_NEW_PRICE = "(all_pays+all_excess*(1-all_exempt))"
+_BASELINE = "SUMPRODUCT(all_today,all_volume)"
 # M2R's reported cost is its worst case exactly when the worst harms at that cost bring h back to 0.
 _OBJECTIVE = (
     f'IF(set_model="M1R",MAX({_m1_cost("set_volume_gain_low")},{_m1_cost("set_volume_gain_high")}),'
@@ -85,13 +97,13 @@ _AMOUNTS: tuple[tuple[str, str, Callable[[Answer], float]], ...] = (
     ("Sum of Network's Payer cost column", "SUM(all_listed_cost)", lambda a: a.outcome.payer_cost),
     ("Baseline cost", _BASELINE, lambda a: a.market.baseline_cost),
     ("Savings", f"{_BASELINE}-{_PAYER_COST}", lambda a: a.outcome.savings),
-    ("   from price cuts", f"SUMPRODUCT(all_volume*(all_price-{_NEW_PRICE}))", lambda a: a.outcome.price_cuts),
+    ("   from price cuts", "SUMPRODUCT(all_volume*(all_today-all_in_full))", lambda a: a.outcome.price_cuts),
     (
         "   from patients moving",
-        f"SUMPRODUCT((all_volume-all_new_volume)*{_NEW_PRICE})",
+        "SUMPRODUCT((all_volume-all_new_volume)*all_in_full)",
         lambda a: a.outcome.patients_moving,
     ),
-    ("   shifted to members", "SUMPRODUCT(all_new_volume*all_excess*(1-all_exempt))", lambda a: a.outcome.member_cost),
+    ("   shifted to members", "SUMPRODUCT(all_new_volume,all_extra)", lambda a: a.outcome.member_cost),
 )
 
 _TARGET = "(1+set_quality_uplift)*AVERAGE(all_rating)"
@@ -152,15 +164,16 @@ _RULES = {
         "count",
     ),
     "max_miles": (
-        "AND(ISNUMBER(set_max_miles),SUMPRODUCT(all_volume,all_placed)>0)",
-        "SUMPRODUCT(all_volume,all_served)/SUMPRODUCT(all_volume,all_placed)",
+        f"IF(COUNT({PLACES.name})>0,census_members>0,AND(ISNUMBER(set_max_miles),SUMPRODUCT(all_volume,all_placed)>0))",
+        "IF(census_members>0,SUM(all_optioned)/census_members,"
+        "SUMPRODUCT(all_volume,all_served)/SUMPRODUCT(all_volume,all_placed))",
         "set_min_access_share",
         True,
         "fine share",
     ),
     "max_member_cost": (
         "ISNUMBER(set_max_member_cost)",
-        "SUMPRODUCT(all_volume*all_excess*(1-all_exempt))/total_volume",
+        "SUMPRODUCT(all_volume,all_extra)/total_volume",
         "set_max_member_cost",
         False,
         "price",
@@ -172,7 +185,9 @@ def checks_blocks(answer: Answer | None) -> Blocks:
     settings = answer.market.settings if answer else None
     return {
         REPORTED: [[amount(answer) if answer else None] for _, _, amount in _AMOUNTS],
-        SOLVED_SETTINGS: [[getattr(settings, setting.name, None)] for setting in _USED],
+        SOLVED_SETTINGS: [[getattr(settings, setting.name, None)] for setting in _USED]
+        + [[multiple_in(settings and settings.reference_price)]],
+        PLACES: place_cells(answer),
         SOLVED_COUNT: [[len(answer.market) if answer else 0]],
     }
 
@@ -218,10 +233,11 @@ def _draw_named(page: Page, answer: Answer | None, values: dict[str, Any]) -> No
     for column, heading in ((left, "Settings as solved"), (left + 5, "Steps and constants")):
         page.style(top - 1, range(column - 3, column + 1), look.HEADER)
         page.put(top - 1, column - 3, heading)
-    for row, setting in enumerate(_USED, top):
-        page.put(row, left - 3, setting.label, look.LEFT)
-        page.style(row, left, setting_style(setting))
-        page.book.define_name(f"{CHECKS}!set_{setting.name}", f"={page.reference(row, left, row, left)}")
+    styles = {setting.name: setting_style(setting) for setting in _USED} | {"multiple": unit("share")}
+    for row, (name, style) in enumerate(styles.items(), top):
+        page.put(row, left - 3, label(name) + " of Medicare" * (name == "multiple"), look.LEFT)
+        page.style(row, left, style)
+        page.book.define_name(f"{CHECKS}!set_{name}", f"={page.reference(row, left, row, left)}")
     for row, (name, (formula, value)) in enumerate(_STEPS.items(), top):
         page.put(row, left + 2, label(name), look.LEFT)
         if value is None:
@@ -246,18 +262,22 @@ def draw_checks(book: Any, answer: Answer | None) -> Page:
     _draw_amounts_and_rules(page, answer)
     _draw_named(page, answer, values)
     page.put(WORKING.row - 2, 0, "Working, a row a provider", look.LEAD)
-    page.row(WORKING.row - 1, 32)
-    page.header(WORKING.row - 1, [column.title for column in COLUMNS.values()], text_columns=(0, 14, 16))
+    page.put(WORKING.row - 2, PLACES.column - len(BY_PLACE), "The census, a row a place", look.LEAD)
+    page.row(WORKING.row - 1, 48)
+    wordy = [0, *(k for k, column in enumerate(COLUMNS.values()) if column.unit == "text")]
+    page.header(WORKING.row - 1, [*(column.title for column in COLUMNS.values()), *PLACE_TITLES.values()], wordy)
+    height = max(map(len, values.values()))
     for k, (name, formula) in enumerate(zip(COLUMNS, row_formulas(), strict=True)):
         cells = values[name].tolist()
-        for row, value in enumerate(cells, WORKING.row):
+        for row, value in enumerate(cells + [""] * (height - len(cells)), WORKING.row):
             text = formula.replace("{0}", str(row + 1)) if k else row_pointer(0, 0, row - WORKING.row + 1)
-            if k or answer:
+            if k or value:
                 page.formula(row, k, text, value)
         first = f"{CHECKS}!${LETTERS[name]}${WORKING.row + 1}"
         whole = f"{first}:${LETTERS[name]}${WORKING.row + MAX_PROVIDERS}"
-        book.define_name(f"{CHECKS}!all_{name}", f"={first}:INDEX({whole},MAX(provider_count,1))")
-    page.define(WORKING, len(values["row"]), len(COLUMNS))
+        count = f"ROWS({PLACES.name})" if name in BY_PLACE else "MAX(provider_count,1)"
+        book.define_name(f"{CHECKS}!all_{name}", f"={first}:INDEX({whole},{count})")
+    page.define(WORKING, height, len(COLUMNS))
     page.sheet.print_area(0, 0, WORKING.row - 4, SOLVED_SETTINGS.column + 5)
     page.sheet.fit_to_pages(1, 1)
     return page

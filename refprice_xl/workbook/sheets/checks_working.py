@@ -13,8 +13,11 @@ from xlsxwriter.utility import xl_col_to_name, xl_range_abs
 
 from ...analysis.solve import Answer
 from ...inputs.providers import CAPPED, EXEMPT
+from ...inputs.settings import ALLOWED_AMOUNT, WITHIN_REGION
 from ...models.costs.robust import threshold
-from ...models.rules.design_rules import Distance, RegionOptions, SystemsTogether, located
+from ...models.rules.design_rules import Distance, RegionOptions, SystemsTogether
+from ...models.rules.geography import located
+from ...reports.cells import Cells
 from ..layout import NETWORK, NETWORK_TABLE
 
 
@@ -25,28 +28,66 @@ class Column:
     formula: str
 
 
+def _plan_share(amount: str) -> str:
+    past_the_maximum = f"IF(ISNUMBER(set_max_out_of_pocket),{amount}-set_max_out_of_pocket,0)"
+    return f"MAX((1-set_coinsurance)*MAX({amount}-set_copay,0),{past_the_maximum})"
+
+
+def _measured(price: str) -> str:
+    return f'IF(set_cap_applies_to="{ALLOWED_AMOUNT}",{price},{_plan_share(price)})'
+
+
+def _paid(amount: str) -> str:
+    return f'IF(set_cap_applies_to="{ALLOWED_AMOUNT}",{_plan_share(amount)},{amount})'
+
+
 def _harm(weight: str) -> str:
     ends = (weight.format(factor) for factor in ("*set_range_factor", "/set_range_factor"))
     return "MAX(" + ",".join(f"([volume]*{end}-[weight])*([pays]-unit_cost)" for end in ends) + ")"
 
 
 _APPEAL = "EXP(set_exemption_appeal{})"
-_DETERRENCE = "EXP(-MIN(set_price_sensitivity{}/set_price_unit*[excess],max_deterrence))"
+_DETERRENCE = "EXP(-MIN(set_price_sensitivity{}/set_price_unit*[extra],max_deterrence))"
 _NEAR = "[sine]*all_sine+[across]*all_across+[along]*all_along>=COS(MIN(set_max_miles/earth_miles,PI()))-rounding/1E6"
+_NEAR_HOME = (
+    'IF(OR([region]="",[volume]=0),[volume],'
+    "SUMPRODUCT((all_region=[region])*all_volume)*[weight]/SUMPRODUCT((all_region=[region])*all_weight))"
+)
+_IN_REACH = (
+    "all_placed*(SIN(RADIANS([home_latitude]))*all_sine+COS(RADIANS([home_latitude]))*(COS(RADIANS([home_longitude]))"
+    "*all_across+SIN(RADIANS([home_longitude]))*all_along)>=COS(MIN([home_miles]/earth_miles,PI()))-rounding/1E6)"
+)
 
 COLUMNS = {
     "row": Column("Row of Network", "count", ""),
-    "price": Column("Plan's share of price", "price", "(1-set_coinsurance)*MAX(<Price>-set_copay,0)"),
+    "price": Column("Price, as the cap measures it", "price", _measured("<Price>")),
     "volume": Column("Volume", "volume", "[listed_volume]*volume_scale"),
     "rating": Column("Rating", "rating", "<Quality>"),
     "exempt": Column("Exempt", "count", "IF(<Exempt>,1,0)"),
-    "excess": Column("Excess kept", "price", "set_excess_retained*MAX([price]-set_reference_price,0)"),
-    "pays": Column("Payer pays", "price", "MIN([price],set_reference_price)+[excess]*[exempt]"),
+    "cap": Column(
+        "Cap",
+        "price",
+        "IF(ISNUMBER(<Provider cap>),<Provider cap>,"
+        "IF(ISNUMBER(set_reference_price),set_reference_price,set_multiple*<Medicare price>))",
+    ),
+    "covered": Column("Covered", "price", "MIN([price],[cap])+set_price_drift*MAX([cap]-[price],0)"),
+    "new_price": Column(
+        "New price",
+        "price",
+        f"IF(AND([exempt]=1,ISNUMBER(<Exempt price>)),{_measured('<Exempt price>')},[covered]+MAX([price]-[cap],0)*"
+        "IF(AND([exempt]=1,ISNUMBER(set_exempt_excess_retained)),set_exempt_excess_retained,set_excess_retained))",
+    ),
+    "today": Column("Payer pays today", "price", _paid("[price]")),
+    "in_full": Column("Payer and extra", "price", _paid("[new_price]")),
+    "extra": Column(
+        "Member pays extra", "price", f"(1-[exempt])*(1-set_exception_rate)*([in_full]-{_paid('[covered]')})"
+    ),
+    "pays": Column("Payer pays", "price", "[in_full]-[extra]"),
     "minding": Column(
         "Share who mind",
         "fine share",
         "IF(ISNUMBER(<Dissatisfaction>),<Dissatisfaction>,quality_regret*([rating]-set_quality_min)/(set_quality_max"
-        "-set_quality_min)+MIN(price_regret*MAX([price]/set_reference_price-1,0),max_price_regret))",
+        "-set_quality_min)+MIN(price_regret*MAX([price]/[cap]-1,0),max_price_regret))",
     ),
     "weight": Column(
         "Draw",
@@ -55,10 +96,12 @@ COLUMNS = {
         "1-moved_volume/MAX(total_volume-exempt_volume,rounding)),"
         f"[volume]*IF([exempt]=1,{_APPEAL.format('')},{_DETERRENCE.format('')}))",
     ),
-    "new_volume": Column("New volume", "volume", "total_volume*[weight]/total_draw"),
+    "new_volume": Column(
+        "New volume", "volume", f'IF(set_patients_move="{WITHIN_REGION}",{_NEAR_HOME},total_volume*[weight]/total_draw)'
+    ),
     "exempt_harm": Column("M2R harm if exempt", "money", f'IF(AND(set_model="M2R",[exempt]=1),{_harm(_APPEAL)},0)'),
     "capped_harm": Column("M2R harm if capped", "money", f'IF(AND(set_model="M2R",[exempt]=0),{_harm(_DETERRENCE)},0)'),
-    "option": Column("Is an option", "count", "IF(OR([exempt]=1,[price]<=set_reference_price*(1+rounding/1E3)),1,0)"),
+    "option": Column("Is an option", "count", "IF(OR([exempt]=1,[price]<=[cap]*(1+rounding/1E3)),1,0)"),
     "off_tier": Column("Off its forced tier", "count", f'IF(<Rule>=IF([exempt]=1,"{CAPPED}","{EXEMPT}"),1,0)'),
     "system": Column("System", "text", '<System>&""'),
     "split": Column(
@@ -81,13 +124,25 @@ COLUMNS = {
     "served": Column(
         "Option in reach",
         "count",
-        f"IF(AND(ISNUMBER(set_max_miles),[placed]=1,[option]=0,[volume]>0),MIN(SUMPRODUCT(all_option*all_placed*({_NEAR})),1),[placed])",
+        f"IF(AND(ISNUMBER(set_max_miles),census_members=0,[placed]=1,[option]=0,[volume]>0),MIN(SUMPRODUCT(all_option*all_placed*({_NEAR})),1),[placed])",
     ),
     "listed_volume": Column("Network's Volume", "volume", "<Volume>"),
     "listed_cost": Column("Network's Payer cost", "money", "<Payer cost>"),
+    "reached": Column("Members with a provider in reach", "count", f"[home_members]*MIN(SUMPRODUCT({_IN_REACH}),1)"),
+    "optioned": Column(
+        "Members with an option in reach", "count", f"[home_members]*MIN(SUMPRODUCT(all_option*{_IN_REACH}),1)"
+    ),
+}
+# The last two columns are about the census, whose places stand beside them, a row each.
+BY_PLACE = ("reached", "optioned")
+PLACE_TITLES = {
+    "home_members": "Members",
+    "home_latitude": "Latitude",
+    "home_longitude": "Longitude",
+    "home_miles": "Miles",
 }
 
-LETTERS = {name: xl_col_to_name(k) for k, name in enumerate(COLUMNS)}
+LETTERS = {name: xl_col_to_name(k) for k, name in enumerate([*COLUMNS, *PLACE_TITLES])}
 _ALWAYS_THERE = ("Price", "Volume", "Quality", "Exempt", "Payer cost")
 
 
@@ -108,13 +163,27 @@ def _network_cell(title: str) -> str:
 def row_formulas() -> list[str]:
     """The formulas of one working row, with `{0}` for its row number. The first is left to `row_pointer`."""
     formulas = [""]
-    for column in list(COLUMNS.values())[1:]:
+    for name, column in list(COLUMNS.items())[1:]:
+        key = "home_members" if name in BY_PLACE else "row"
         # IFERROR turns a blank into 0, so the test for a number has to see the cell itself.
-        text = re.sub(r"ISNUMBER\(<(\w+)>\)", lambda m: f"ISNUMBER({_lookup(m[1])})", column.formula)
+        text = re.sub(r"ISNUMBER\(<([\w ]+)>\)", lambda m: f"ISNUMBER({_lookup(m[1])})", column.formula)
         text = re.sub(r'<(\w+)>&""', lambda m: f'IFERROR({_lookup(m[1])}&"","")', text)
         text = re.sub(r"<([A-Z][\w ]+)>", lambda m: _network_cell(m[1]), text)
-        formulas.append(re.sub(r"\[(\w+)\]", lambda m: f"${LETTERS[m[1]]}{{0}}", f'=IF([row]="","",{text})'))
+        formulas.append(re.sub(r"\[(\w+)\]", lambda m: f"${LETTERS[m[1]]}{{0}}", f'=IF([{key}]="","",{text})'))
     return formulas
+
+
+def _by_census(answer: Answer) -> Distance | None:
+    rules = answer.problem.rules if answer.market.table.census else ()
+    return next((rule for rule in rules if isinstance(rule, Distance)), None)
+
+
+def place_cells(answer: Answer | None) -> Cells:
+    """The places of the census that have a limit, under PLACE_TITLES."""
+    if not (answer and (rule := _by_census(answer))):
+        return [[None] * len(PLACE_TITLES)]
+    places = np.stack([rule.homes.members, rule.homes.latitude, rule.homes.longitude, rule.homes.miles], axis=1)
+    return list(places[~np.isnan(rule.homes.miles)].tolist())
 
 
 def working_values(answer: Answer) -> dict[str, Any]:
@@ -134,15 +203,24 @@ def working_values(answer: Answer) -> dict[str, Any]:
         if isinstance(rule, RegionOptions):
             for region, (dear, missing) in rule.shortfalls.items():
                 short[rule.regions[region]] = (exempt[dear].sum() < missing) / len(rule.regions[region])
-        if isinstance(rule, Distance):
+        if isinstance(rule, Distance) and not table.census:
             served &= ~rule.stranded(exempt)
+    pays, reached, optioned = market.pays, np.array([""]), np.array([""])
+    if access := _by_census(answer):
+        reached = (access.homes.members * access.counted)[~np.isnan(access.homes.miles)]
+        optioned = reached * ~access.stranded(exempt)[~np.isnan(access.homes.miles)]
     return {
         "row": np.arange(len(market)) + 2,
-        "price": market.price,
+        "price": pays.price,
         "volume": market.volume,
         "rating": market.quality,
         "exempt": exempt * 1,
-        "excess": market.excess,
+        "cap": pays.cap,
+        "covered": pays.covered,
+        "new_price": outcome.new_price,
+        "today": pays.today,
+        "in_full": outcome.payer_price + outcome.member_price,
+        "extra": outcome.member_price,
         "pays": outcome.payer_price,
         "minding": market.dissatisfaction,
         "weight": outcome.new_volume if market.homogeneous else np.where(exempt, inside.weight, outside.weight),
@@ -162,6 +240,8 @@ def working_values(answer: Answer) -> dict[str, Any]:
         "served": served * 1,
         "listed_volume": table["volume"],
         "listed_cost": outcome.new_volume * outcome.payer_price,
+        "reached": reached,
+        "optioned": optioned,
     }
 
 

@@ -4,8 +4,9 @@ from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
 
+from ...inputs.presets import FROM_PRESETS, PRESETS
 from ...inputs.setting_kinds import Choice, Filters, Number, Price, Share, Switch
-from ...inputs.settings import FILE_SETTINGS, SETTINGS, Setting
+from ...inputs.settings import FILE_SETTINGS, SETTINGS, Setting, Settings
 from ...reading.scenarios import CHOICE_LABEL, FIXED_TITLES, SETTINGS_SHEET, Scenarios
 from ...reports.cells import Cells
 from .. import page as look
@@ -19,6 +20,20 @@ def shown_value(setting: Setting, value: object) -> object:
     return setting.kind.show(value) if value and isinstance(setting.kind, Filters) else None if value == () else value
 
 
+def by_preset(setting: Setting) -> str:
+    """Its value under each preset, in a sentence. Nothing if they are alike."""
+    values = {name: preset.values.get(setting.name, setting.default) for name, preset in PRESETS.items()}
+    parts = [f"{name} {setting.kind.show(value)}" for name, value in values.items() if value is not None]
+    return f"Blank is: {', '.join(parts)}." * (setting.name in FROM_PRESETS)
+
+
+def entered(setting: Setting, settings: Settings) -> object:
+    """What a scenario's cell holds. It is blank unless the user set it, so that a preset can fill it."""
+    value = getattr(settings, setting.name)
+    usual = PRESETS[settings.preset].values.get(setting.name, setting.default)
+    return shown_value(setting, value) if setting.name in settings.given or value != usual else None
+
+
 def _sheet_settings() -> list[Setting | str]:
     """The rows of the Settings sheet: each group's title, then its settings."""
     rows: list[Setting | str] = []
@@ -28,10 +43,14 @@ def _sheet_settings() -> list[Setting | str]:
     return rows
 
 
+def _meaning(setting: Setting) -> str:
+    return f"{setting.help} {by_preset(setting)}".strip()
+
+
 def settings_cells(scenarios: Scenarios) -> Cells:
     cells: Cells = [
         [SETTINGS_SHEET],
-        ["Each column from E on is a scenario: type a name in its header to add one. A blank cell is the default."],
+        ["Each column from E on is a scenario: name one to add it. A blank is the default, or as the preset says."],
         [CHOICE_LABEL, scenarios.chosen],
         [],
         [*FIXED_TITLES, *scenarios.settings],
@@ -40,8 +59,9 @@ def settings_cells(scenarios: Scenarios) -> Cells:
         if isinstance(entry, str):
             cells.append([entry])
         else:
-            values = [shown_value(entry, getattr(one, entry.name)) for one in scenarios.settings.values()]
-            cells.append([entry.label, entry.unit or None, entry.help, shown_value(entry, entry.default), *values])
+            values = [entered(entry, one) for one in scenarios.settings.values()]
+            default = "by preset" if entry.name in FROM_PRESETS else shown_value(entry, entry.default)
+            cells.append([entry.label, entry.unit or None, _meaning(entry), default, *values])
     return cells
 
 
@@ -63,7 +83,7 @@ def setting_style(setting: Setting) -> look.Style:
         return {"num_format": "0.0000%" if setting.name == "gap" else "0.00%", **look.RIGHT}
     if isinstance(setting.kind, Switch):
         return unit("flag")
-    return unit("price" if setting.unit.startswith("$") else "number")
+    return {**unit("price" if setting.unit.startswith("$") else "number"), "shrink": True}
 
 
 def draw_settings(book: Any, scenarios: Scenarios) -> None:
@@ -72,7 +92,7 @@ def draw_settings(book: Any, scenarios: Scenarios) -> None:
     end = first + max(SCENARIO_ROOM, len(scenarios.settings) + 1)
     for column, width in enumerate((23, 17, 68, 11)):
         page.columns(column, width)
-    page.columns(first, 13, last=end - 1)
+    page.columns(first, 16, last=end - 1)
     page.row(0, 32)
     page.style(0, 0, look.TITLE)
     page.style(1, 0, look.NOTE)
@@ -86,7 +106,7 @@ def draw_settings(book: Any, scenarios: Scenarios) -> None:
             page.row(row, 20)
             page.style(row, range(end), look.BAND)
             continue
-        page.row(row, 3 + 13.5 * (1 + len(entry.help) // 80))
+        page.row(row, 3 + 13.5 * (1 + len(_meaning(entry)) // 80))
         page.style(row, 0, look.LINED)
         page.style(row, range(1, 3), look.LINED, look.NOTE, look.WRAP, {"font_size": 10})
         page.style(row, 3, look.LINED, look.NOTE, setting_style(entry))

@@ -3,14 +3,14 @@
 import base64
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
 
 from ...reading.grid import CellError, Row, carried
-from ...reading.scenarios import PROVIDERS_SHEET, SETTINGS_SHEET
+from ...reading.scenarios import MEMBERS_SHEET, PROVIDERS_SHEET, SETTINGS_SHEET
 from ...reports.cells import Cells, rectangle
 from .. import page as look
 from ..layout import SNAPSHOT, Blocks
@@ -21,6 +21,7 @@ ABOUT = (
     "The add-in keeps here a copy of the inputs and of its last results, to tell what has changed. Type nothing here."
 )
 STATE_CELL = f"='{SNAPSHOT}'!$A$2"
+INPUT_SHEETS = (SETTINGS_SHEET, PROVIDERS_SHEET, MEMBERS_SHEET)
 # The record runs down the first column from this row, and the copies lie beside it.
 TOP = 4
 # Excel refuses much longer text in an array that is written to it.
@@ -84,10 +85,10 @@ def _copy(rows: Sequence[Row]) -> Cells:
 
 
 class SolvedInputs:
-    """What the sheet should hold for these inputs."""
+    """What the sheet should hold for these input sheets."""
 
-    def __init__(self, settings: Sequence[Row], providers: Sequence[Row]) -> None:
-        self.copies = {SETTINGS_SHEET: _copy(settings), PROVIDERS_SHEET: _copy(providers)}
+    def __init__(self, sheets: Mapping[str, Sequence[Row]]) -> None:
+        self.copies = {name: _copy(sheets[name]) for name in INPUT_SHEETS if name in sheets}
         self.stamp = stamp_of(*self.copies.values())
 
     def cells(self, blocks: dict[str, Written]) -> Cells:
@@ -103,17 +104,25 @@ class SolvedInputs:
     def formulas(self) -> list[tuple[int, int, str, bool]]:
         """Each with its row and column, and whether it is an array formula. Excel takes those up to 255 characters."""
         found, left = [], 1
-        for row, (sheet, copy) in enumerate(self.copies.items(), 2):
+        for column, (sheet, copy) in enumerate(self.copies.items()):
             height, width = len(copy), len(copy[0])
             live, whole = f"{sheet}!{xl_range_abs(0, 0, height - 1, width - 1)}", f"{sheet}!$A:$ZZ"
             kept = xl_range_abs(TOP, left, TOP + height - 1, left + width - 1)
             text = f'IFERROR(IF(ISLOGICAL({live}),{live}*1&"",{live}&""),"#")'
             # Not COUNTA, which counts a formula that gives "".
             filled, inside = (f'COUNT({cells})+COUNTIF({cells},"?*")' for cells in (whole, live))
-            found.append((row, 0, f'=SUM(1-EXACT({text},{kept}&""))=0', True))
-            found.append((row, 1, f"=AND(ROWS({live})={height},COLUMNS({live})={width},{filled}={inside})", False))
+            found.append((2, column, f'=SUM(1-EXACT({text},{kept}&""))=0', True))
+            found.append((3, column, f"=AND(ROWS({live})={height},COLUMNS({live})={width},{filled}={inside})", False))
             left += width
-        return [*found, (1, 0, f'=IF(IFERROR(AND($A$3:$B$4),FALSE),"{self.stamp}","changed")', False)]
+        return [
+            *found,
+            (
+                1,
+                0,
+                f'=IF(IFERROR(AND({xl_range_abs(2, 0, 3, len(self.copies) - 1)}),FALSE),"{self.stamp}","changed")',
+                False,
+            ),
+        ]
 
 
 def draw_about(book: Any) -> Page:

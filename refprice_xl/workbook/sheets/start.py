@@ -14,7 +14,10 @@ _STEPS = (
         "Paste your table over the one there, or press Import providers. Each provider needs a price, "
         "a volume and a quality rating.",
     ),
-    ("2. Settings", "Set the reference price and your rules. Each column is a scenario; a blank cell is the default."),
+    (
+        "2. Settings",
+        "Set the reference price and your rules. Each column is a scenario. A blank is the default or the preset's.",
+    ),
     (
         "3. Solve",
         "Press Solve on the Reference pricing ribbon, and read Summary. Without the add-in, run: "
@@ -24,7 +27,8 @@ _STEPS = (
 _ASSUMPTIONS = (
     (
         "Prices",
-        "A provider above the reference price cuts part of its excess, in either tier. Others keep their price.",
+        "A provider above its cap cuts part of its excess. Settings say how much, in each tier, and whether the "
+        "others drift up to the cap.",
     ),
     (
         "Who pays",
@@ -40,8 +44,8 @@ _ASSUMPTIONS = (
     ),
     (
         "Evidence",
-        "The default responses come from one study of hip and knee replacements (Denoyel, Alfandari and "
-        "Thiele). The result is a projection; calibrate it on your own pilot where you can.",
+        "The default responses are one paper's (Denoyel, Alfandari and Thiele), and move few patients. The calpers "
+        "preset is fitted to one real programme. The result is a projection; calibrate it on your own pilot.",
     ),
 )
 

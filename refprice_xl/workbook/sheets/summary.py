@@ -8,7 +8,7 @@ from ...inputs.settings import MODELS
 from ...models.rules.paper_rules import Quality, Satisfaction
 from ...models.rules.rule import COUNT, MONEY, RATING, SHARE, title
 from ...reports.cells import Cells, lines
-from ...reports.sentences import headline, plan_share_note, proof_sentence, supporting
+from ...reports.sentences import design_notes, headline, proof_sentence, supporting
 from ...reports.tables import (
     ALTERNATIVE_NAMES,
     ALTERNATIVE_TITLES,
@@ -35,7 +35,7 @@ def _rules(answer: Answer) -> Cells:
         [c.measure, c.value, c.limit, c.slack, answer.rule_costs.get(c.rule), title(c.rule), _UNIT_WORDS[c.unit]]
         for c in answer.checks
     ]
-    notes = [*answer.warnings, *plan_share_note(answer.market.settings)]
+    notes = [*answer.warnings, *design_notes(answer.market.settings)]
     if changes := answer.changes():
         notes.append(
             f"Against today's exempt tier, {counted(changes.count('enters'), 'provider')} would enter and "

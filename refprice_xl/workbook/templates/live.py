@@ -15,7 +15,7 @@ from ...reports.grids import solve_cells
 from .. import page as look
 from ..page import Page, unit
 from ..sheets.providers import draw_providers
-from ..sheets.settings import setting_style, shown_value, validation
+from ..sheets.settings import entered, setting_style, shown_value, validation
 
 _ALWAYS = ("plan_volume", "min_quality", "max_member_cost")
 _SPARE_PROVIDERS, _SPARE_SETTINGS, _TOP = 350, 4, 5
@@ -29,7 +29,7 @@ _METRICS = {
 
 def _draw_settings(page: Page, settings: Settings) -> tuple[str, int]:
     """The range of names and values, and the first free row below it."""
-    changed = [name for name, setting in SETTINGS.items() if getattr(settings, name) != setting.default]
+    changed = [name for name, setting in SETTINGS.items() if entered(setting, settings) is not None]
     wanted = {*_ALWAYS, *changed} - set(FILE_SETTINGS)
     shown = [setting for name, setting in SETTINGS.items() if setting.group == POLICY or name in wanted]
     page.header(_TOP - 1, ["Name", "Value", None])
@@ -60,11 +60,13 @@ def _draw_metrics(page: Page, answer: Answer, inputs: str, warning_row: int) -> 
 
 def _draw_network(page: Page, cells: Cells, first: int, height: int, inputs: str) -> None:
     """One array formula beside the providers. Past their last row it would show #N/A, so there it gives ""."""
-    for column, kind in enumerate(("flag", "price", "price", "price", "volume", "money"), first):
+    for column, kind in enumerate(
+        ("flag", "price", "price", "price", "volume", "money", "price")[: len(cells[0])], first
+    ):
         page.columns(column, 13, unit(kind))
         page.style(0, column, look.HEADER, look.RIGHT)
     last, key = first + len(cells[0]) - 1, f"$A$1:$A${height}"
-    formula = f'{{=IF(({key}<>"")+0*COLUMN($A$1:$F$1),RP_SOLVE({inputs}),"")}}'
+    formula = f'{{=IF(({key}<>"")+0*COLUMN($A$1:${xl_col_to_name(len(cells[0]) - 1)}$1),RP_SOLVE({inputs}),"")}}'
     page.sheet.write_array_formula(0, first, height - 1, last, formula, page.styled[0, first], cells[0][0])
     for row in range(height):
         for column in range(not row, len(cells[0])):

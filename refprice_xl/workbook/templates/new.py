@@ -8,18 +8,19 @@ from ...basics.in_words import quoted
 from ...basics.names import label
 from ...inputs.sample import PIVOT_PRICE, sample_grid
 from ...inputs.settings import MODELS, SPENT_ON_READING, Settings
-from ...reading.grid import Grid
+from ...reading.grid import Grid, carried
 from ...reading.scenarios import BASE, PROVIDERS_SHEET, Scenarios
 from ...reading.sources import Source
 from ...reports.cells import Cells, rectangle
 from ...reports.tables import providers_cells
 from ..build import ScenarioBook, workbook_bytes
+from ..sheets.members import NO_MEMBERS
 from . import TEMPLATES
 from .live import draw_live
 from .paper_figures import draw_paper_figures
 
 MADE_UP_NOTE = "The providers that came with this workbook are made up."
-_OPTIONAL = ("rule", "current_tier", "system", "region", "latitude", "longitude")
+_OPTIONAL = ("medicare_price", "rule", "current_tier", "system", "region", "latitude", "longitude")
 _SPENT = dict.fromkeys(SPENT_ON_READING)
 
 
@@ -36,10 +37,16 @@ def inputs_of(source: Source, scenarios: Scenarios) -> tuple[Cells, Scenarios]:
     """
     settings = scenarios.current
     if source.scenarios.cells and not (settings.ratings or settings.volumes or settings.sheet):
-        return source.cells(settings), scenarios
+        return source.cells(settings), scenarios.updated({"census": None})
     # A table that was solved is reused. A new workbook may hold several procedures, for a portfolio.
     table = source.read(settings, by_procedure=not (source.tables or settings.aggregate))
     return providers_cells(table), scenarios.updated(_SPENT)
+
+
+def members_of(source: Source | None, settings: Settings) -> Cells:
+    """The Members sheet that gives the same census as a source has."""
+    grid = source.census_grid(settings) if source else None
+    return [list(map(carried, row)) for row in grid.rows()] or NO_MEMBERS if grid else NO_MEMBERS
 
 
 def new_workbook(template: str, values: Mapping[str, object], source: Source | None = None) -> bytes:
@@ -51,6 +58,9 @@ def new_workbook(template: str, values: Mapping[str, object], source: Source | N
     scenarios = scenarios.updated(values)
     if template == "models":
         scenarios = Scenarios({model: scenarios.current.updated({"model": model}) for model in MODELS}, "M2")
+    members = members_of(source, scenarios.current)
+    if scenarios.current.census and (not source or template in ("live", "paper")):
+        raise InputError("A census needs your own providers, and another template than live or paper.")
     if source:
         cells, scenarios = inputs_of(source, scenarios)
     else:
@@ -64,4 +74,4 @@ def new_workbook(template: str, values: Mapping[str, object], source: Source | N
         table = written.read(scenarios.current)
         return workbook_bytes(lambda book: draw_paper_figures(book, cells, table, scenarios, about))
     results = {} if source or template == "blank" else solve_scenarios(written, scenarios, every=True)
-    return ScenarioBook(cells, scenarios, results, about).as_bytes()
+    return ScenarioBook(cells, scenarios, results, about, members=members).as_bytes()

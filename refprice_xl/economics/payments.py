@@ -1,0 +1,94 @@
+"""What the plan and the member pay at each provider, in each tier. The benefit design is here and nowhere else.
+
+The symbols are those of docs/models.md.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..inputs.providers import Flags, Floats, Providers
+from ..inputs.settings import ALLOWED_AMOUNT, Settings
+
+
+def plan_share(settings: Settings, amount: Floats) -> Floats:
+    """s(x): an amount less the copay and the coinsurance, which stop at the out-of-pocket maximum."""
+    share: Floats = (1 - settings.coinsurance) * (amount - settings.copay).clip(0)
+    return share if settings.max_out_of_pocket is None else np.maximum(share, amount - settings.max_out_of_pocket)
+
+
+def against_cap(settings: Settings, price: Floats) -> Floats:
+    """X: a price of the table, as the cap measures it."""
+    return price if settings.cap_applies_to == ALLOWED_AMOUNT else plan_share(settings, price)
+
+
+def as_listed(settings: Settings, measured: float) -> float:
+    """The highest price in the table's terms that the cap measures as this."""
+    if settings.cap_applies_to == ALLOWED_AMOUNT:
+        return measured
+    price = measured / (1 - settings.coinsurance) + settings.copay
+    return price if settings.max_out_of_pocket is None else min(price, measured + settings.max_out_of_pocket)
+
+
+@dataclass(frozen=True, eq=False)
+class Payments:
+    """A value a provider. The models need only `if_exempt` (A), `if_capped` (B) and `member` (x).
+
+    `price` is X, `cap` is R, and `today` is g(X). `new_prices` has Pᴱ and Pᶜ.
+    """
+
+    price: Floats
+    cap: Floats
+    covered: Floats
+    today: Floats
+    new_prices: tuple[Floats, Floats]
+    if_exempt: Floats
+    if_capped: Floats
+    member: Floats
+
+    @staticmethod
+    def of(table: Providers, settings: Settings, cap: Floats) -> "Payments":
+        s = settings
+
+        def paid(amount: Floats) -> Floats:
+            """g"""
+            return plan_share(s, amount) if s.cap_applies_to == ALLOWED_AMOUNT else amount
+
+        price, offer = (against_cap(s, table.numbers(column)) for column in ("price", "exempt_price"))
+        over = np.maximum(price - cap, 0)
+        covered = np.minimum(price, cap) + s.price_drift * np.maximum(cap - price, 0)
+        exempt_keeps = s.excess_retained if s.exempt_excess_retained is None else s.exempt_excess_retained
+        exempt_price = np.where(np.isnan(offer), covered + exempt_keeps * over, offer)
+        kept = s.excess_retained * over
+        # g(Pᶜ) − g(covered), without the rounding of a subtraction where g changes nothing.
+        above = paid(covered + kept) - paid(covered) if s.cap_applies_to == ALLOWED_AMOUNT else kept
+        return Payments(
+            price,
+            cap,
+            covered,
+            today=paid(price),
+            new_prices=(exempt_price, covered + kept),
+            if_exempt=paid(exempt_price),
+            if_capped=paid(covered) + s.exception_rate * above,
+            member=(1 - s.exception_rate) * above,
+        )
+
+    @property
+    def over(self) -> Floats:
+        return np.maximum(self.price - self.cap, 0)
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        """The least and the most that the plan pays for a procedure, under any network."""
+        both = np.concatenate([self.if_exempt, self.if_capped])
+        return float(both.min()), float(both.max())
+
+    def by_plan(self, exempt: Flags) -> Floats:
+        return np.where(exempt, self.if_exempt, self.if_capped)
+
+    def by_member(self, exempt: Flags) -> Floats:
+        return np.where(exempt, 0.0, self.member)
+
+    def new_price(self, exempt: Flags) -> Floats:
+        """P"""
+        return np.where(exempt, *self.new_prices)

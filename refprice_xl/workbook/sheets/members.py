@@ -1,0 +1,32 @@
+"""The Members sheet: where members live, for the access rule."""
+
+from typing import Any
+
+from ...basics.names import label, squash
+from ...inputs.providers import CENSUS_COLUMNS
+from ...reading.scenarios import MEMBERS_SHEET
+from ...reports.cells import Cells, rectangle
+from .. import page as look
+from ..page import Page, unit
+
+NO_MEMBERS: Cells = [
+    ['Optional: where members live, a row a place. With rows here, "Max miles" is measured from their homes.'],
+    [label(name) for name in CENSUS_COLUMNS],
+]
+
+
+def draw_members(book: Any, cells: Cells) -> None:
+    page, cells = Page(book, MEMBERS_SHEET, look.ORANGE, landscape=False), rectangle(cells)
+    top = next((r for r, row in enumerate(cells) if sum(cell is not None for cell in row) > 1), 0)
+    for column, title in enumerate(cells[top]):
+        style = unit("text") if "zip" in squash(title) else look.RIGHT
+        page.columns(column, 20, {"font_color": look.INPUT["font_color"]}, style)
+        page.style(top, column, look.HEADER, {"align": style["align"]})
+    for row in range(top):
+        page.row(row, 22, look.NOTE, look.LEFT)
+    page.grid(0, 0, cells)
+    first = top + 2
+    filled = f'=AND(A${top + 1}<>"",OR(ROW()={first},COUNTA($A{first}:$E{first})>0))'
+    page.when(f"A{first}:Z60000", filled, {"bg_color": look.INPUT["bg_color"]}, look.LINED)
+    page.sheet.freeze_panes(top + 1, 0)
+    page.sheet.repeat_rows(top)

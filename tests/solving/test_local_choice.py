@@ -1,0 +1,43 @@
+"""Patients who stay within their region: the bounds of an area, and whole proofs."""
+
+import random
+
+import numpy as np
+import pytest
+
+from refprice_xl.models.costs.local import Area
+from refprice_xl.solving import by_area
+
+from ..support.every_network import verdict
+from ..support.oracle import PLAN, RULES, add_plan, add_rules, random_case
+
+
+def test_slices_bound_an_area_from_below_and_closely():
+    shortfalls = []
+    for seed in range(200):
+        rng, size = np.random.default_rng(seed), 9
+        volume, price = rng.lognormal(3, 1 + 3 * (seed % 2), size), rng.lognormal(10, 0.3, (2, size))
+        weight = volume * np.stack([np.exp(-rng.uniform(0, 2, size)), np.full(size, np.exp(rng.uniform(0, 2)))])
+        settled = rng.choice([0, 500])
+        area = Area(
+            volume.sum() + settled, np.arange(size), np.arange(size), weight, weight * price, settled, settled * 2e4
+        )
+        credit = volume * rng.normal(0, 3000, size)
+        exact, bound = by_area.least_by_listing(area, credit), by_area.least_by_slices(area, credit)
+        assert (bound <= exact + 1e-12 * np.abs(exact)).all()
+        shortfalls.append(1 - bound.min() / exact.min())
+    assert np.median(shortfalls) < 1e-3
+
+
+@pytest.mark.parametrize("most_listed", [by_area.MOST_LISTED, 1], ids=["by listing", "by slices"])
+def test_proofs_match_every_network(most_listed, monkeypatch):
+    monkeypatch.setattr(by_area, "MOST_LISTED", most_listed)
+    endings = []
+    for seed in range(120):
+        rng = random.Random(seed)
+        table, settings = add_rules(seed, *random_case(seed, "M2", 13), rng.sample(RULES, seed % 3))
+        features = ["within_region", *rng.sample([name for name in PLAN if name != "census"], seed % 4)]
+        settings["exemption_appeal"] = rng.choice([0, 0.47, 3])
+        endings.append(verdict(*add_plan(seed, table, settings, features)))
+    assert set(endings) == {("optimal", None), ("infeasible", None)}
+    assert endings.count(("optimal", None)) > 80
