@@ -5,6 +5,7 @@ Each time is of a whole call, with its checks and model building. It exits with 
 
 import argparse
 import collections
+import json
 import math
 import os
 import platform
@@ -121,6 +122,21 @@ def reference():
             f"{row.file} {row.model}: {solution.status} in {seconds:.2f} s, "
             f"{solution.objective / row.best_objective - 1:+.1e} from the best known"
         )
+
+
+def local():
+    from .peers import local_choice
+
+    for row in pd.read_csv(SHARED / "reference/plan_optima.csv").itertuples():
+        table, settings = pd.read_csv(SHARED / "data" / row.file, dtype={"provider_id": str}), json.loads(row.settings)
+        seconds, solution = timed(rp.solve, table, **settings)
+        said = f"{row.file}: {solution.status} in {seconds:.2f} s, {solution.objective / row.best_objective - 1:+.1e} from the best known"
+        require(solution.status == "optimal" and solution.objective <= row.best_objective * (1 + GAP), row.file)
+        if "patients_move" in settings:
+            theirs, optimum = timed(local_choice, table.fillna({"region": ""}).to_dict("list"), settings)
+            require(solution.bound <= optimum * (1 + 1e-9) and optimum <= solution.objective * (1 + 1e-9), row.file)
+            said += f"; HiGHS proves {optimum:,.2f} on the plain model in {theirs:.1f} s"
+        print(said)
 
 
 def states():
@@ -254,8 +270,10 @@ def startup():
     print(f"refprice --help: {run('--help'):.2f} s; the example, workbook to workbook: {whole:.2f} s")
 
 
-SECTIONS = {s.__name__: s for s in (peers, scaling, reference, states, rules, proofs, analyses, reading, calc, startup)}
-NEED_SHARED = ("reference", "states", "rules", "analyses")
+SECTIONS = {
+    s.__name__: s for s in (peers, scaling, reference, local, states, rules, proofs, analyses, reading, calc, startup)
+}
+NEED_SHARED = ("reference", "local", "states", "rules", "analyses")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m tests.benchmark")

@@ -167,3 +167,35 @@ class Printed:
             best = min(best, found)
             low, high = (low, trial) if found <= trial else (max(low, min(bound, trial)), high)
         return best, low
+
+
+def local_choice(table, settings):
+    """The optimum with patients kept in their regions, by HiGHS. u is volume over weight, and z is u·y."""
+    o, model = Oracle(table, **settings), highspy.Highs()
+    model.silent()
+    model.setOptionValue("mip_rel_gap", 1e-9)
+    everyone, target = range(o.n), (1 + o.s["quality_uplift"]) * sum(o.q) / o.n
+    y, costs = [model.addBinary() for _ in everyone], []
+    model.addConstr(model.qsum((o.q[i] - target) * y[i] for i in everyone) >= 0)
+    model.addConstr(model.qsum(o.pi[i] * o.v[i] * (1 - y[i]) for i in everyone) <= o.s["max_dissatisfied"] * o.total)
+    exempt = [v * math.exp(o.s["exemption_appeal"]) for v in o.v]
+    capped = [o.v[i] * math.exp(-o.s["price_sensitivity"] * o.f[i] / o.s["price_unit"]) for i in everyone]
+    regions = {}
+    for i in everyone:
+        regions.setdefault(table["region"][i] or i, []).append(i)
+    for members in regions.values():
+        volume, least, most = (sum(each[i] for i in members) for each in (o.v, capped, exempt))
+        u = model.addVariable(volume / most, volume / least)
+        patients = [least * u]
+        costs.append(sum(capped[i] * o.m[i] for i in members) * u)
+        for i in members:
+            z, added = model.addVariable(0, volume / least), exempt[i] - capped[i]
+            patients.append(added * z)
+            costs.append((exempt[i] * o.a[i] - capped[i] * o.m[i]) * z)
+            model.addConstr(z <= volume / (least + added) * y[i])
+            model.addConstr(z >= volume / most * y[i])
+            model.addConstr(u - z <= volume / least * (1 - y[i]))
+            model.addConstr(u - z >= volume / (most - added) * (1 - y[i]))
+        model.addConstr(model.qsum(patients) == volume)
+    model.minimize(model.qsum(costs))
+    return model.getInfo().objective_function_value

@@ -71,7 +71,7 @@ def test_each_setting_alone_and_mixed_matches_enumeration(model, method):
 def test_the_known_optima(row):
     known = pd.read_csv(SHARED / "reference/plan_optima.csv").iloc[row]
     solution = rp.solve(SHARED / "data" / known["file"], **json.loads(known["settings"]))
-    # The national row is 1e-5 too high. HiGHS proves this figure on the plain model, in the benchmark's `local` section.
+    # The national row is 1e-5 too high. HiGHS proves this figure, in the benchmark's `local` section.
     optimum = 980_246_275.38 if "us_recent" in known["file"] else known["best_objective"]
     assert solution.status == "optimal"
     assert solution.bound - 0.01 <= optimum <= solution.objective + 0.01 <= optimum * (1 + 1e-5)
@@ -85,7 +85,6 @@ def test_the_calpers_table(preset, figures):
     assert round(100 * t["volume"] @ t["exempt"] / t["volume"].sum()) == 48
     designated = t["new_volume"] @ t["exempt"] / t["volume"].sum()
     fall = 1 - (t["new_volume"] @ t["new_price"]) / (t["volume"] @ t["price"])
-    from_cuts = result.savings_from_price_cuts / (result.savings - result.member_cost)
     from_cuts = result.savings_from_price_cuts / result.savings
     assert [round(100 * share) for share in (designated, fall, from_cuts)] == figures
 

@@ -68,7 +68,8 @@ def test_virginia_on_a_multiple_of_medicare(calc, tmp_path):
 
 
 def test_a_new_workbook_leaves_its_settings_to_the_preset(tmp_path):
-    assert refprice("new", path := tmp_path / "b.xlsx", "--mu", "9%", "--alpha", "0").returncode == 0
+    path = tmp_path / "b.xlsx"
+    assert refprice("new", path, "--mu", "9%", "--alpha", "0").returncode == 0
     assert [row[0] for row in sheet_rows(path, "Settings")[5:] if row[4] is not None] == [
         "Quality uplift",
         "Max dissatisfied",
@@ -80,7 +81,8 @@ def test_a_cell_formatted_as_a_percentage_is_a_multiple(tmp_path):
     table, _ = plan(features=["multiple"])
     loose = {"max_dissatisfied": 0.06, "quality_uplift": 0}
     optimum = pytest.approx(Oracle(table, reference_price="200%", **loose).optimum())
-    assert refprice("new", path := tmp_path / "b.xlsx", "--from", write_csv(tmp_path / "t.csv", table)).returncode == 0
+    path = tmp_path / "b.xlsx"
+    assert refprice("new", path, "--from", write_csv(tmp_path / "t.csv", table)).returncode == 0
     book = openpyxl.load_workbook(path)
     book["Settings"]["E8"].value, book["Settings"]["E8"].number_format = 2, "0%"
     book.save(path)

@@ -1,5 +1,7 @@
 """A user at a workbook, in either host."""
 
+import itertools
+
 import pytest
 
 from refprice_xl.hosts.portable.area import column_letters
@@ -34,7 +36,9 @@ class Session:
         return self.get(self.address(sheet, row_text, column_text))[0][0]
 
     def table(self, sheet):
-        header, *rows = self.sheet(sheet)
+        header, *rows = itertools.dropwhile(
+            lambda row: not {"Provider ID", "provider_id"} & set(map(str, row)), self.sheet(sheet)
+        )
         key = header.index("Provider ID" if "Provider ID" in header else "provider_id")
         return {row[key]: dict(zip(header, row, strict=True)) for row in rows if row[key] != ""}
 

@@ -123,8 +123,9 @@ class Glpk(Reduced):
         glp.glp_init_smcp(options)
         options.msg_lev, options.it_lim = glp.GLP_MSG_OFF, 1000 + 50 * (len(self.row_low) + len(self.free))
         # All variables are boxed, so the slack basis is dual feasible and long steps finish in a few pivots.
+        # GLPK's own fallback, GLP_DUALP, would take long steps in the primal too, where they can abort the process.
         for options.meth, options.r_test in (
-            (glp.GLP_DUALP, glp.GLP_RT_FLIP),
+            (glp.GLP_DUAL, glp.GLP_RT_FLIP),
             (glp.GLP_PRIMAL, glp.GLP_RT_HAR),
         ):
             glp.glp_std_basis(handle)

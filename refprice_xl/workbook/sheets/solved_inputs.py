@@ -108,10 +108,12 @@ class SolvedInputs:
             height, width = len(copy), len(copy[0])
             live, whole = f"{sheet}!{xl_range_abs(0, 0, height - 1, width - 1)}", f"{sheet}!$A:$ZZ"
             kept = xl_range_abs(TOP, left, TOP + height - 1, left + width - 1)
-            text = f'IFERROR(IF(ISLOGICAL({live}),{live}*1&"",{live}&""),"#")'
+            # Numbers are not compared as text, as Calc has two ways to round their last digit.
+            near = f'(ABS({live}-{kept})<=ABS({kept})/1E13)*({live}<>"")'
+            same = f'IFERROR(IF(ISNUMBER({kept}),{near},EXACT({live}&"",{kept}&"")),{kept}="#")'
             # Not COUNTA, which counts a formula that gives "".
             filled, inside = (f'COUNT({cells})+COUNTIF({cells},"?*")' for cells in (whole, live))
-            found.append((2, column, f'=SUM(1-EXACT({text},{kept}&""))=0', True))
+            found.append((2, column, f"=SUM(1-{same})=0", True))
             found.append((3, column, f"=AND(ROWS({live})={height},COLUMNS({live})={width},{filled}={inside})", False))
             left += width
         return [
