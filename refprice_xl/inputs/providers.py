@@ -54,6 +54,7 @@ COLUMNS = {
     "zip": Column("Its ZIP code, which places it for Max miles if it has no coordinates.", lenient=True),
     "procedure": Column("The procedure, where one table holds several."),
 }
+PRICES = ("price", "medicare_price", "provider_cap", "exempt_price")
 PILOT_COLUMNS = {
     "exempt": Column("Whether the provider was exempt in the pilot.", tier=True),
     "new_price": Column("Its price during the pilot.", (1e-6, 1e12)),

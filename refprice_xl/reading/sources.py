@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from ..basics.errors import InputError, suggest
 from ..basics.in_words import quoted
-from ..inputs.providers import COLUMNS, PILOT_COLUMNS, Providers
+from ..inputs.providers import COLUMNS, PILOT_COLUMNS, PRICES, Providers
 from ..inputs.settings import JOINED_FILES, READING, SETTINGS, Settings
 from .assembly import assemble
 from .census import WANTED, census_among, header_row, with_census
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Table: TypeAlias = "pd.DataFrame | str | os.PathLike[str]"
-_ABOUT_THE_CAP = ("medicare_price", "provider_cap", "exempt_price")
 
 
 @contextmanager
@@ -78,7 +77,7 @@ class Source:
 
     def read_pilot(self, settings: Settings) -> Providers:
         settings.check()
-        roles = [*PILOT_COLUMNS, "provider_id", "name", "price", "volume", *_ABOUT_THE_CAP]
+        roles = [*PILOT_COLUMNS, "provider_id", "name", "volume", *PRICES]
         roles += ["region"] * settings.local
         with _readable(self.name):
             return assemble(self.header(settings), {}, replace(settings, volumes=None), roles, by_procedure=False)

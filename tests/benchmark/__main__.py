@@ -130,7 +130,8 @@ def local():
     for row in pd.read_csv(SHARED / "reference/plan_optima.csv").itertuples():
         table, settings = pd.read_csv(SHARED / "data" / row.file, dtype={"provider_id": str}), json.loads(row.settings)
         seconds, solution = timed(rp.solve, table, **settings)
-        said = f"{row.file}: {solution.status} in {seconds:.2f} s, {solution.objective / row.best_objective - 1:+.1e} from the best known"
+        off = solution.objective / row.best_objective - 1
+        said = f"{row.file}: {solution.status} in {seconds:.2f} s, {off:+.1e} from the best known"
         require(solution.status == "optimal" and solution.objective <= row.best_objective * (1 + GAP), row.file)
         if "patients_move" in settings:
             theirs, optimum = timed(local_choice, table.fillna({"region": ""}).to_dict("list"), settings)

@@ -8,7 +8,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from ...analysis.solve import Answer
 from ...basics.names import label
-from ...inputs.providers import MAX_PROVIDERS
+from ...inputs.providers import MAX_PROVIDERS, PRICES
 from ...reading.grid import Row, text_of
 from ...reports.cells import Cells
 from ...reports.tables import FIXED, LEADING, network_cells
@@ -64,6 +64,8 @@ def draw_network(book: Any, mark: tuple[int, int]) -> Page:
     page.when("C1:BZ1", '=C$1<>""', look.HEADER)
     page.when(f"L2:L{MAX_PROVIDERS + 1}", '=$A2<>""', {"bg_color": look.INPUT["bg_color"]}, look.LINED)
     page.when(f"A2:K{MAX_PROVIDERS + 1}", "=AND($F2)", {"bg_color": look.GOOD["bg_color"]})
+    priced = ",".join(f'M$1="{label(name)}"' for name in (*PRICES[1:], "cap"))
+    page.when(f"M2:BZ{MAX_PROVIDERS + 1}", f"=OR({priced})", {"num_format": look.UNITS["price"]})
     page.sheet.freeze_panes(1, 2)
     page.sheet.repeat_rows(0)
     page.print_columns(len(FIXED) + 2)

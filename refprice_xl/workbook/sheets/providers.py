@@ -5,14 +5,14 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name
 
 from ...basics.names import squash
-from ...inputs.providers import CAPPED, COLUMNS, EXEMPT, MAX_PROVIDERS
+from ...inputs.providers import CAPPED, COLUMNS, EXEMPT, MAX_PROVIDERS, PRICES
 from ...reading.scenarios import PROVIDERS_SHEET
 from ...reports.cells import Cells
 from ...reports.tables import LEADING
 from .. import page as look
 from ..page import Page, unit
 
-_UNITS = {"provider_id": "text", "price": "price"}
+_UNITS = dict.fromkeys(("provider_id", "zip"), "text") | dict.fromkeys(PRICES, "price")
 
 
 def draw_providers(book: Any, cells: Cells, input_columns: int = 52) -> Page:

@@ -32,8 +32,8 @@ _ASSUMPTIONS = (
     ),
     (
         "Who pays",
-        "At an exempt provider the plan pays the whole price. At a capped one it pays up to the reference "
-        "price, and the member pays the rest.",
+        "At an exempt provider the plan covers the whole price. At a capped one it covers up to the cap, and the "
+        "member pays the rest. Any copay and coinsurance come on top of that.",
     ),
     ("Patients", "The total stays the same. Some move towards exempt providers and away from extra cost."),
     ("Quality", "Exempt providers must rate better than the average provider, on average and not one by one."),
