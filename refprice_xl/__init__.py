@@ -9,12 +9,26 @@ from typing import TYPE_CHECKING, Any
 from .basics.errors import Infeasible, InputError, SolverError
 
 if TYPE_CHECKING:
-    from .api import Analysis, Solution, best_price, calibrate, evaluate, explain, portfolio, solve, stability, sweep
+    from .api import (
+        Analysis,
+        Prices,
+        Solution,
+        best_price,
+        calibrate,
+        evaluate,
+        explain,
+        portfolio,
+        prices,
+        solve,
+        stability,
+        sweep,
+    )
 
 __all__ = [
     "Analysis",
     "Infeasible",
     "InputError",
+    "Prices",
     "Solution",
     "SolverError",
     "best_price",
@@ -22,6 +36,7 @@ __all__ = [
     "evaluate",
     "explain",
     "portfolio",
+    "prices",
     "solve",
     "stability",
     "sweep",

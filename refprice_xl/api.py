@@ -4,8 +4,10 @@ Each analysis takes `providers`, `scenario` and settings as `solve` does. It cal
 solve: raise from that, or press Ctrl-C, to cancel.
 """
 
+import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -23,6 +25,8 @@ from .analysis.sweep import sweep as _sweep
 from .basics.errors import InputError
 from .inputs.providers import Flags, Providers, rate_unrated
 from .inputs.settings import Settings
+from .reading.prices.price_table import ROW_KEYS, price_table
+from .reading.prices.wanted import Wanted
 from .reading.sources import Table, open_source
 from .reading.tiers import read_flags
 
@@ -202,3 +206,33 @@ def calibrate(pilot: Table, *, scenario: str | None = None, **settings: object) 
     source = open_source(pilot)
     used = source.scenarios.choose(scenario).current.updated(settings)
     return _public(_calibrate(source.read_pilot(used), used))
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """The attributes are the keys of `refprice prices --json`. `solve` takes `rows` as it is."""
+
+    rows: pd.DataFrame
+    left_out: list[dict[str, Any]]
+    warnings: list[str]
+
+
+def prices(
+    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    code: str,
+    *,
+    payer: str | Iterable[str] = (),
+    plan: str | Iterable[str] = (),
+    hospitals: "Table | None" = None,
+    medicare: "Table | None" = None,
+    npis: "Table | None" = None,
+    medicare_code: str | None = None,
+    progress: Progress = quietly,
+) -> Prices:
+    """A provider table from published price files, or folders of them. `progress` counts megabytes."""
+    named = map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths)
+    found = price_table(named, Wanted.of(code, payer, plan), progress, hospitals, medicare, npis, medicare_code)
+    rows = pd.DataFrame(found.rows, columns=ROW_KEYS).astype(
+        dict.fromkeys(("volume", "quality", "medicare_price"), float)
+    )
+    return Prices(rows, found.left_out, found.warnings)

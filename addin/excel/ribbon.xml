@@ -8,6 +8,8 @@
                   onAction="RefpricePress" supertip="Start a scenario workbook from a template."/>
           <button id="refprice_import_providers" tag="import_providers" label="Import providers" imageMso="ImportTextFile" size="large"
                   onAction="RefpricePress" supertip="Fill Providers from a CSV file or a workbook."/>
+          <button id="refprice_load_prices" tag="load_prices" label="Load prices" imageMso="ImportMoreMenu" size="large"
+                  onAction="RefpricePress" supertip="Fill Providers from hospitals' and insurers' published price files."/>
           <button id="refprice_check_inputs" tag="check_inputs" label="Check inputs" imageMso="DataValidation" size="large"
                   onAction="RefpricePress" supertip="Say how Providers and Settings are read, and what is wrong."/>
         </group>

@@ -18,6 +18,14 @@ class InputError(RefpriceError, ValueError):
     """The provider table, a setting or a path is not valid."""
 
 
+class Unusable(InputError):
+    """A whole file cannot be read. `what` goes on from its name, for a caller that skips the file and says so."""
+
+    def __init__(self, what: str, name: str = "The file") -> None:
+        super().__init__(f"{name} {what}")
+        self.what = what
+
+
 class Question(InputError):
     """The table can be read once the user settles a doubt.
 

@@ -4,6 +4,7 @@ import base64
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ..analysis.best_price import best_price
@@ -18,12 +19,15 @@ from ..analysis.sweep import checked_values, parse_vary, sweep
 from ..basics.errors import Infeasible, InputError
 from ..hosts.worker.channel import Channel
 from ..inputs.settings import Settings
+from ..reading.prices.price_table import price_table
+from ..reading.prices.wanted import Wanted
 from ..reading.scenarios import Scenarios
 from ..reading.sources import Source, open_source
 from ..reports.cells import blank_for_nan
 from ..reports.csv_file import csv_bytes
+from ..reports.prices import PRICES_SHEET, evidence_cells, found_sentence, provider_cells
 from ..reports.tables import network_cells, report_cells
-from ..reports.terminal import answer_text, report_text
+from ..reports.terminal import answer_text, prices_text, report_text
 from ..workbook.build import ScenarioBook, report_bytes
 from ..workbook.layout import KEPT_NOTES, NETWORK
 from ..workbook.sheets.compare import Results
@@ -31,7 +35,7 @@ from ..workbook.sheets.kept import kept_notes
 from ..workbook.sheets.network import notes_in
 from ..workbook.templates.new import inputs_of, members_of, new_workbook
 
-INFEASIBLE = 3
+BAD_INPUT, INFEASIBLE = 2, 3
 
 
 @dataclass
@@ -76,7 +80,7 @@ def _network(source: Source, scenarios: Scenarios, given: Mapping[str, Any], pro
         noted = kept_notes(source.sheet(KEPT_NOTES)) | notes_in(source.sheet(NETWORK))
         notes = {} if answer.market.table.numbered else noted
         about, members = f"Providers from {source.name}.", members_of(source, settings)
-        reply.file = ScenarioBook(cells, kept, results, about, notes, members).as_bytes()
+        reply.file = ScenarioBook(cells, kept, results, about, notes, members, source.sheet(PRICES_SHEET)).as_bytes()
     return reply
 
 
@@ -104,7 +108,24 @@ def _analysis(
     return report, table.notes
 
 
+def _prices(channel: Channel, given: Mapping[str, Any]) -> _Reply:
+    wanted, out = Wanted.of(given["code"], given["payer"], given["plan"]), given["out"] or ""
+    joined = {name: given[name] for name in ("hospitals", "medicare", "npis", "medicare_code")}
+    prices = price_table(map(Path, given["paths"]), wanted, channel.reading, **joined, besides=[Path(out)])
+    reply = _Reply(_json(prices.as_json()) if given["json"] else prices_text(prices), _said((), prices.warnings))
+    if not prices.rows:
+        reply.code = BAD_INPUT
+    elif out.lower().endswith(".csv"):
+        reply.file = csv_bytes(provider_cells(prices, labelled=False))
+    elif out:
+        cells, about = provider_cells(prices, labelled=True), found_sentence(prices)
+        reply.file = ScenarioBook(cells, Scenarios(), about_data=about, prices=evidence_cells(prices)).as_bytes()
+    return reply
+
+
 def _command(channel: Channel, given: Mapping[str, Any]) -> _Reply:
+    if given["command"] == "prices":
+        return _prices(channel, given)
     source = None if given["input"] is None else open_source(given["input"])
     if given["command"] == "new":
         reply = _Reply(file=new_workbook(given["template"], given["settings"], source))

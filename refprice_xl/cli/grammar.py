@@ -39,6 +39,26 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
         )
 
 
+def _add_prices(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("paths", nargs="+", metavar="PATH", help="A price file or a folder of them: CSV or JSON, plain, .gz or .zip.")
+    add("--code", required=True, help='The procedure, such as "MS-DRG 470" or "CPT 27447".')
+    for name in ("payer", "plan"):
+        add(
+            flag(name),
+            action="append",
+            default=[],
+            metavar="NAME",
+            help=f"Keep {name}s with this text. Repeat for more.",
+        )
+    add("--hospitals", metavar="FILE", help="CMS's Hospital General Information, for each CCN and rating.")
+    add("--medicare", metavar="FILE", help="CMS's inpatient or outpatient file, for volumes and Medicare's prices.")
+    add("--medicare-code", metavar="CODE", help='The code in that file, if it differs, such as "APC 5115".')
+    add("--npis", metavar="FILE", help="A table with an NPI and a CCN, such as CMS's Hospital Enrollments.")
+    add("--out", metavar="FILE", help="Write the table to this .csv file, or a scenario workbook to this .xlsx file.")
+    add("--json", action="store_true", help="Print one JSON object.")
+
+
 def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
     parser = argparse.ArgumentParser(
         "refprice",
@@ -63,10 +83,11 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     )
     new.add_argument("--force", action="store_true", help="Replace BOOK.xlsx if it exists.")
     _add_settings(new)
+    _add_prices(command("prices", "Make a provider table from hospitals' and insurers' published price files."))
     for name, words in COMMANDS.items():
         sub = command(name, words, "%(prog)s INPUT [--SETTING VALUE]... [--out FILE] [--json]")
         sub.add_argument(
-            "input", metavar="INPUT", help="A table (CSV, TSV, xlsx, xlsm, xls, ods) or a scenario workbook."
+            "input", metavar="INPUT", help="A table (CSV, TSV, Parquet, xlsx, xlsm, xls, ods) or a scenario workbook."
         )
         sub.add_argument("--scenario", metavar="NAME", help="The workbook's scenario to use.")
         sub.add_argument("--out", metavar="FILE", help="Write the result to this .xlsx or .csv file.")

@@ -42,7 +42,8 @@ def _compute(arguments: dict[str, Any]) -> int:
     Settings().updated(arguments["settings"])
     out, is_new = arguments["out"] and Path(arguments["out"]), arguments["command"] == "new"
     if arguments["out"] is not None:
-        inputs = (arguments["input"], *map(arguments["settings"].get, JOINED_FILES))
+        named = arguments | arguments["settings"]
+        inputs = (*named.get("paths", ()), *map(named.get, ("input", *JOINED_FILES, "hospitals", "medicare", "npis")))
         check_target(Path(out), (".xlsx",) if is_new else (".xlsx", ".csv"), inputs)
         if is_new and out.exists() and not arguments["force"]:
             raise InputError(f"{quoted(out)} exists already. Choose another name, or add --force to replace it.")
@@ -61,7 +62,7 @@ def _compute(arguments: dict[str, Any]) -> int:
     if reply["file"]:
         hint = (
             f' Next: refprice solve "{out}" --out result.xlsx'
-            if is_new and arguments["template"] in ("blank", "example", "models")
+            if arguments["command"] == "prices" or arguments.get("template") in ("blank", "example", "models")
             else ""
         )
         print(f"Wrote {out}.{hint}", file=sys.stderr)

@@ -109,6 +109,13 @@ BUTTONS = {
             "Fill Providers from a CSV file or a workbook.",
         ),
         Button(
+            "load_prices",
+            "Load prices",
+            "Inputs",
+            "ImportMoreMenu",
+            "Fill Providers from hospitals' and insurers' published price files.",
+        ),
+        Button(
             "check_inputs",
             "Check inputs",
             "Inputs",

@@ -44,7 +44,7 @@ def assemble(
 
     own = _own_settings(header, headers, settings)
     roles = [role for role in roles if role != "quality" or "ratings" not in files]
-    if "volumes" in files and not own.volume_column and len(header.best("volume")) != 1:
+    if "volumes" in files and not own.volume_column and (len(header.best("volume")) != 1 or header.is_price_table):
         roles.remove("volume")
     columns = assign(header, own, roles)
     require(header, columns, own, roles)

@@ -7,6 +7,7 @@ from ..basics.in_words import listed, quoted
 from ..basics.names import cited, label, squash
 from ..inputs.providers import ALL_COLUMNS, PILOT_COLUMNS
 from ..inputs.settings import Settings
+from .formats.price_files import hospital_csv, price_file
 from .headers import SETTING_FOR, Header
 from .rates import relative_prices
 from .vocabulary import (
@@ -118,12 +119,7 @@ def missing(header: Header, role: str, extra: str = "", otherwise: Choices | Non
 
 def refuse_hospital_file(header: Header) -> None:
     if header.is_hospital_file and not {"provider_id", "name"} & header.roles:
-        titles = listed((quoted(title) for title in header.titles if title), most=6)
-        raise InputError(
-            f"{header.grid.title} is one hospital's published price file, not a table of providers. Its header is "
-            f'{header.grid.row_name(header.row)}: {titles}. The command for such files, "refprice prices", is not in '
-            "this version. Copy each hospital's negotiated amount into a table with a row for each hospital."
-        )
+        raise price_file(header.grid.title, hospital_csv(header.grid.row_name(header.row)))
 
 
 def _require_price(header: Header, columns: dict[str, int], settings: Settings) -> None:

@@ -58,7 +58,7 @@ def carried(cell: object) -> object:
 class Grid:
     """`name` is a sheet's or a file's. `top` and `left` place the first cell on a sheet, from 0.
 
-    `delimiter` is set for a text file, and `index` for a DataFrame.
+    `delimiter` is set for a text file, and `index` for a DataFrame. If it is `titled`, its first row is the header.
     """
 
     name: str
@@ -68,6 +68,7 @@ class Grid:
     delimiter: str = ""
     index: Sequence[object] | None = None
     notes: tuple[str, ...] = ()
+    titled: bool = False
 
     @staticmethod
     def of(name: str, cells: Sequence[Row], top: int = 0, left: int = 0) -> "Grid":
@@ -83,6 +84,6 @@ class Grid:
         return f"row {self.top + row + 1}"
 
     def place(self, row: int, column: int, header: str) -> str:
-        if self.delimiter or self.index is not None or not self.name:
+        if self.delimiter or self.titled or not self.name:
             return f"{self.title}, {self.row_name(row)}, column {quoted(header)}"
         return f"{self.name}!{xl_col_to_name(self.left + column)}{self.top + row + 1}"

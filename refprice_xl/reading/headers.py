@@ -52,6 +52,11 @@ class Header:
         """Whether it heads the rates that a hospital publishes in CMS's format."""
         return any(re.match(r"standard_charge ?\|", title.casefold()) for title in self.titles)
 
+    @property
+    def is_price_table(self) -> bool:
+        """Whether `refprice prices` made it. There a blank volume is one that CMS hides or does not know."""
+        return bool(self.titled("price_basis") and self.titled("rate_count"))
+
     def title(self, column: int) -> str:
         named = self.titles[column] if column < len(self.titles) else ""
         return named or self.letters(column)
@@ -108,7 +113,7 @@ def find_header(grid: Grid, settings: Settings) -> Header | None:
         fits = [{named[squash(t)]} if squash(t) in named else set(ranks(t)) for t in wordy]
         roles = frozenset().union(*fits)
         header = Header(grid, number, titles, roles, min(len(roles), sum(map(bool, fits))))
-        if grid.index is not None or header.is_hospital_file:
+        if grid.titled or header.is_hospital_file:
             return header
         candidates.append(header)
         if {"price", "volume"} <= roles and header.score >= 3:

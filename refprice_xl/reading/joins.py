@@ -20,7 +20,7 @@ from .grid import text_of
 from .headers import Header
 from .quality import refuse_unscaled_harm
 from .table import read_amounts
-from .values import is_unknown, read_numbers
+from .values import HIDDEN, is_unknown, read_numbers
 from .vocabulary import aspect, is_charge, is_negotiated
 
 
@@ -145,7 +145,7 @@ def _cases(body: Body, settings: Settings) -> Floats:
     listed_rows = body.kept.copy()
     if "volume" in body.columns:
         # Nobody can mend a published file, so a count that it lacks is taken as hidden.
-        body.cells["volume"] = ["*" if is_unknown(cell) else cell for cell in body.cells["volume"]]
+        body.cells["volume"] = [HIDDEN if is_unknown(cell) else cell for cell in body.cells["volume"]]
     numbers = read_amounts(body, settings, claims="volume" not in body.columns)
     body.faults.raise_any()
     if "volume" not in body.columns:

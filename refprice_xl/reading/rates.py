@@ -24,7 +24,7 @@ _LEAST_NINES = 6
 
 
 @lru_cache(maxsize=1000)
-def _kind_of(method: str) -> str:
+def kind_of(method: str) -> str:
     return next((kind for kind, pattern in _METHODS.items() if says(method.replace("%", " percent "), pattern)), "")
 
 
@@ -32,6 +32,10 @@ def _is_nines(text: str) -> bool:
     """9999.99 is a price."""
     whole = re.sub(r"[.,]\d\d?\D*$", "", text)
     return whole.count("9") >= _LEAST_NINES and bool(_NINES.fullmatch(text))
+
+
+def is_placeholder(text: str, cents: bool = True) -> bool:
+    return ("999" in text and _is_nines(text)) or (cents and "01" in text and bool(_CENT.fullmatch(text)))
 
 
 def relative_prices(header: Header, title: str) -> InputError:
@@ -47,7 +51,7 @@ class Rates:
     def __init__(self, header: Header, price: int, where: RowFilter, claims: bool) -> None:
         self.header, self.price, self.claims = header, price, claims
         title = header.title(price)
-        methods = [] if claims or is_paid(title) else header.with_aspect("method")
+        methods = [] if claims or is_paid(title) or header.is_price_table else header.with_aspect("method")
         self.asked_for = [column for column in methods if where.values_wanted(column)]
         self.methods = [column for column in methods if column not in self.asked_for]
         # Beside a method of percentages, a column of dollars has what the percentage comes to.
@@ -57,20 +61,18 @@ class Rates:
 
     def _fault(self, row: Row) -> str:
         for column in self.methods:
-            if (kind := _kind_of(text_of(row[column]))) not in self.harmless:
+            if (kind := kind_of(text_of(row[column]))) not in self.harmless:
                 return kind
         text = text_of(row[self.price])
         if text.endswith("%"):
             return PERCENTAGE
-        if ("999" in text and _is_nines(text)) or (not self.claims and "01" in text and _CENT.fullmatch(text)):
-            return PLACEHOLDER
-        return ""
+        return PLACEHOLDER if is_placeholder(text, cents=not self.claims) else ""
 
     def leaves_out(self, number: int, row: Row) -> bool:
         if fault := self._fault(row):
             self.left_out.setdefault(fault, []).append(number)
         elif self.asked_for:
-            self.kept |= {_kind_of(text_of(row[column])) for column in self.asked_for} - self.harmless
+            self.kept |= {kind_of(text_of(row[column])) for column in self.asked_for} - self.harmless
         return bool(fault)
 
     def warnings(self) -> list[str]:

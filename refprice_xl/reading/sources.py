@@ -8,11 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from ..basics.errors import InputError, suggest
-from ..basics.in_words import quoted
+from ..basics.in_words import listed, quoted
 from ..inputs.providers import COLUMNS, PILOT_COLUMNS, PRICES, Providers
 from ..inputs.settings import JOINED_FILES, READING, SETTINGS, Settings
 from .assembly import assemble
 from .census import WANTED, census_among, header_row, with_census
+from .formats.packed import contents, start_of
+from .formats.parquet import PARQUET, parquet_grid
+from .formats.price_files import refuse_price_file
 from .formats.text_files import text_grids
 from .formats.workbooks import WorkbookFile, is_workbook
 from .grid import Grid, carried, text_of
@@ -27,7 +30,7 @@ Table: TypeAlias = "pd.DataFrame | str | os.PathLike[str]"
 
 
 @contextmanager
-def _readable(path: object) -> Iterator[None]:
+def readable(path: object) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:
@@ -60,26 +63,26 @@ class Source:
 
     def with_census(self, table: Table) -> "Source":
         other = open_source(table)
-        with _readable(other.name):
+        with readable(other.name):
             return replace(self, members=other.members or census_among(other.grids(Settings())), tables={})
 
     def census_grid(self, settings: Settings) -> Grid | None:
         return self.with_census(settings.census).members if settings.census else self.members
 
     def header(self, settings: Settings, needs: str = "price") -> Header:
-        with _readable(self.name):
+        with readable(self.name):
             return choose_header(self.grids(settings), settings, needs)
 
     def cells(self, settings: Settings) -> list[list[object]]:
         """The table's sheet as it is."""
-        with _readable(self.name):
+        with readable(self.name):
             return [[carried(cell) for cell in row] for row in self.header(settings).grid.rows()]
 
     def read_pilot(self, settings: Settings) -> Providers:
         settings.check()
         roles = [*PILOT_COLUMNS, "provider_id", "name", "volume", *PRICES]
         roles += ["region"] * settings.local
-        with _readable(self.name):
+        with readable(self.name):
             return assemble(self.header(settings), {}, replace(settings, volumes=None), roles, by_procedure=False)
 
     def read(self, settings: Settings, by_procedure: bool = False) -> Providers:
@@ -98,7 +101,7 @@ class Source:
             for name, role in JOINED_FILES.items()
             if (path := getattr(settings, name))
         }
-        with _readable(self.name):
+        with readable(self.name):
             table = assemble(header, files, settings, list(COLUMNS), by_procedure)
         if grid := self.census_grid(settings):
             if (top := header_row(grid)) is not None:
@@ -117,7 +120,7 @@ def _frame_grid(frame: "pd.DataFrame") -> Grid:
             values = [None if gap else value for value, gap in zip(values, column.isna().tolist(), strict=True)]
         columns.append(values)
     rows = [[str(title) for title in flat.columns], *zip(*columns, strict=True)]
-    return Grid("", lambda: iter(rows), index=frame.index.tolist())
+    return Grid("", lambda: iter(rows), index=frame.index.tolist(), titled=True)
 
 
 def _workbook_source(path: Path) -> Source:
@@ -148,15 +151,26 @@ def _workbook_source(path: Path) -> Source:
     return Source(path.name, grids, scenarios or Scenarios(), {}, warning if lost else "", sheet, members)
 
 
+def _file_source(path: Path) -> Source:
+    content, *others = contents(path)
+    if is_workbook(path) and not content.member:
+        return _workbook_source(path)
+    if start_of(path).startswith(PARQUET):
+        return Source(path.name, lambda settings: [parquet_grid(path)])
+    refuse_price_file(content)
+    if others:
+        names = listed(quoted(one.member) for one in (content, *others))
+        raise InputError(f"{path.name} holds several files: {names}. Unzip it, and give the one with the table.")
+    return Source(path.name, lambda settings: text_grids(content, settings.encoding))
+
+
 def open_source(table: Table) -> Source:
     if isinstance(table, str | os.PathLike):
         path = Path(table)
-        with _readable(table):
+        with readable(table):
             if "\0" in str(path) or (path.exists() and not path.is_file()):
                 raise InputError(f"{quoted(table)} is not a file. Name a CSV file or a workbook.")
-            if is_workbook(path):
-                return _workbook_source(path)
-        return Source(path.name, lambda settings: text_grids(path, settings.encoding))
+            return _file_source(path)
     if not hasattr(table, "iloc") or not hasattr(table, "columns"):
         raise InputError(f"The providers are a {type(table).__name__}. Give a pandas DataFrame or a path.")
     return Source.of_grid(_frame_grid(table))

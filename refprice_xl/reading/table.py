@@ -16,12 +16,12 @@ from .body import Body, read_body
 from .claims import are_claims, as_cases, refuse_counted_lines
 from .codes import plain_code
 from .filters import RowFilter
-from .grid import Grid
+from .grid import Grid, text_of
 from .headers import Header, find_header
 from .merging import merge
 from .quality import refuse_unscaled_harm
 from .tiers import read_tiers
-from .values import read_numbers, read_text
+from .values import HIDDEN, read_numbers, read_text
 from .vocabulary import is_charge, is_relative_price
 
 Values = dict[str, NDArray[Any]]
@@ -92,13 +92,21 @@ def _extra_columns(body: Body, roles: Sequence[str]) -> Values:
 
 def read_amounts(body: Body, settings: Settings, claims: bool) -> dict[str, Floats]:
     """The numeric columns. A row with a suppressed count or price is left out."""
+    if body.header.is_price_table and "volume" in body.cells:
+        if not any(map(text_of, body.cells["volume"])):
+            raise InputError(
+                f"{body.title} has prices but no volumes. Fill in {quoted(body.title_of('volume'))}, or load the "
+                "prices again with CMS's Hospital General Information and its inpatient or outpatient file."
+            )
+        body.cells["volume"] = [cell if text_of(cell) else HIDDEN for cell in body.cells["volume"]]
     numbers, suppressed = read_numbers(body.cells, settings, body.header.grid.delimiter, body.complain, claims)
     if suppressed.any():
         body.kept &= ~suppressed
         count = counted(int(suppressed.sum()), "row")
-        body.warnings.append(
-            f"{body.title}: left out {count} with a suppressed count or price: {body.row_names(suppressed)}."
-        )
+        why, who = "a suppressed count or price", body.row_names(suppressed)
+        if body.header.is_price_table and "name" in body.cells:
+            why, who = "no volume", listed(quoted(body.cells["name"][k]) for k in np.flatnonzero(suppressed))
+        body.warnings.append(f"{body.title}: left out {count} with {why}: {who}.")
     return numbers
 
 

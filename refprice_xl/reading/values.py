@@ -22,6 +22,7 @@ _PLAIN = re.compile(r"\d{1,15}(\.(\d\d?|\d{4,}))?", re.ASCII)
 _SUPPRESSED = re.compile(
     r"\*+|(<=?|≤|(less|fewer) than|under) ?\d+|1 ?(-|–|to|through) ?10|suppressed|redacted|masked|too few.*"
 )
+HIDDEN = "*"
 _UNKNOWN = re.compile(
     r"not (available|rated|applicable|reported|graded)|too few.*|n/?a|n\.a\."
     r"|unrated|no rating|none|null|nan|[-–—.*]+|nr"

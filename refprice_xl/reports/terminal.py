@@ -3,7 +3,10 @@
 from ..analysis.report import Report
 from ..analysis.solve import Answer
 from ..basics.in_words import counted, listed, money
+from ..basics.names import label
+from ..reading.prices.price_table import PriceTable
 from .cells import lines
+from .prices import described_sentence, found_sentence, left_out_lines
 from .sentences import design_notes, headline, proof_sentence, supporting
 from .tables import UNIT_OF, alternative_cells, cost_cells, report_cells
 
@@ -75,3 +78,13 @@ def report_text(report: Report) -> str:
     if "settings" in report.beside and len(report.appendix) > 1:
         table += ["", *_table([[_show(cell, "") for cell in row] for row in report.appendix], [True, False])]
     return "\n".join([*table, "", *_wrapped(report.message)])
+
+
+def prices_text(prices: PriceTable) -> str:
+    said = _wrapped(found_sentence(prices), *left_out_lines(prices, _SHOWN_ROWS))
+    if not prices.rows:
+        return "\n".join(said)
+    keys = ("provider_id", "name", "price", "price_low", "price_high", "rate_count", "price_basis", "volume", "quality")
+    cells = [[_show(row[key], "money" * key.startswith("price")) for key in keys] for row in prices.rows[:_SHOWN_ROWS]]
+    table = _table([list(map(label, keys)), *cells], [isinstance(prices.rows[0][key], str) for key in keys])
+    return "\n".join([*table, "", *said, *_wrapped(described_sentence(prices))])

@@ -14,6 +14,7 @@ from ..basics.seal import UNSEALED, sealed
 from ..reading.grid import CellError
 from ..reading.scenarios import FORMAT, MEMBERS_SHEET, PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios
 from ..reports.cells import Cells, rectangle
+from ..reports.prices import is_evidence
 from .layout import ACCESS, CHARTS, CHECKS, COMPARE, MARKS, NETWORK, SUMMARY, Blocks
 from .marks import mark
 from .page import LoneBook, Page
@@ -24,6 +25,7 @@ from .sheets.checks import checks_blocks, draw_checks
 from .sheets.compare import Results, compare_blocks, draw_compare
 from .sheets.members import NO_MEMBERS, draw_members
 from .sheets.network import draw_network, network_blocks, write_notes
+from .sheets.prices import draw_prices
 from .sheets.providers import draw_providers
 from .sheets.settings import draw_settings, settings_cells
 from .sheets.solved_inputs import SolvedInputs, draw_solved_inputs
@@ -119,6 +121,7 @@ class ScenarioBook:
     about_data: str = ""
     notes: Mapping[str, object] = field(default_factory=dict)
     members: Cells = field(default_factory=lambda: NO_MEMBERS)
+    prices: Cells = field(default_factory=list)
 
     def draw(self, book: Any) -> None:
         answer = self.results.get(self.scenarios.chosen)
@@ -137,6 +140,8 @@ class ScenarioBook:
         sheets = result_blocks(self.scenarios.chosen, self.results)
         for sheet, blocks in sheets.items():
             draw_results(book, sheet, blocks, inputs.stamp if answer else None, self.notes, answer)
+        if is_evidence(self.prices):
+            draw_prices(book, self.prices)
         draw_solved_inputs(book, inputs, {block: cells for part in sheets.values() for block, cells in part.items()})
         if answer:
             book.get_worksheet_by_name(SUMMARY).activate()

@@ -6,14 +6,12 @@ Each time is of a whole call, with its checks and model building. It exits with 
 import argparse
 import collections
 import json
-import math
 import os
 import platform
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +26,8 @@ from ..support.every_network import verdict
 from ..support.helpers import SHARED, sample
 from ..support.oracle import MODELS
 from ..support.wide_cases import wide_case
+from .files import prices, reading
+from .measure import clean, peak_megabytes, require, timed, wrong
 
 SEEDS, GAP, PEER_SECONDS = range(1, 6), 1e-5, 60
 RULES = {"min_options_per_region": 2, "max_miles": 50, "min_access_share": 0.95}
@@ -36,35 +36,6 @@ STATE_SETTINGS = (
     {"max_dissatisfied": 0.04, "quality_uplift": 0.15},
     {"reference_price": "P40", "quality_uplift": 0.1},
 )
-wrong = []
-
-
-def timed(call, *arguments, **options):
-    started = time.perf_counter()
-    try:
-        result = call(*arguments, **options)
-    except rp.Infeasible as error:
-        result = error
-    return time.perf_counter() - started, result
-
-
-def require(condition, what):
-    if not condition:
-        wrong.append(what)
-        print(f"WRONG: {what}")
-
-
-def clean(name):
-    return pd.read_csv(SHARED / "data/clean" / name, dtype={"provider_id": str})
-
-
-def peak_megabytes(statement):
-    """The peak memory of a new process, imports included."""
-    setup_code = "import refprice_xl as rp; from tests.support.helpers import sample, SHARED"
-    report = "print(next(l for l in open('/proc/self/status') if 'VmHWM' in l).split()[1])"
-    if sys.platform != "linux":
-        return math.nan
-    return int(subprocess.check_output([sys.executable, "-c", f"{setup_code}; {statement}; {report}"])) / 1024
 
 
 def peers():
@@ -218,24 +189,6 @@ def analyses():
             print(f"{title}: {timed(command, *arguments)[0]:.1f} s for the whole command (target {target})")
 
 
-def reading():
-    with tempfile.TemporaryDirectory() as folder:
-        path, times = Path(folder, "claims.csv"), []
-        for rows in (200_000, 2_000_000, 2_100_000):
-            with path.open("w") as file:
-                file.write("provider_id,allowed amount,quality\n")
-                file.writelines(f"H{k % 150},{20_000 + k % 150 * 90 + k % 997}.50,{1 + k % 5}\n" for k in range(rows))
-            statement = (
-                f"import contextlib\nwith contextlib.suppress(rp.InputError): rp.solve({str(path)!r}, aggregate=True)"
-            )
-            seconds, memory = timed(peak_megabytes, f"exec({statement!r})")
-            times.append(seconds)
-            print(
-                f"{rows:,} claims, {'refused' if rows > 2e6 else 'merged and solved'}: {seconds:.1f} s, {memory:.0f} MB"
-            )
-        print(f"Ten times the rows took {times[1] / times[0]:.1f} times as long")
-
-
 def calc():
     if not (setup.find_soffice() and uno_python()):
         print("Skipped: LibreOffice Calc with python3-uno is not installed")
@@ -272,7 +225,8 @@ def startup():
 
 
 SECTIONS = {
-    s.__name__: s for s in (peers, scaling, reference, local, states, rules, proofs, analyses, reading, calc, startup)
+    s.__name__: s
+    for s in (peers, scaling, reference, local, states, rules, proofs, analyses, reading, prices, calc, startup)
 }
 NEED_SHARED = ("reference", "local", "states", "rules", "analyses")
 

@@ -18,23 +18,20 @@ from ...economics.market import Market, cap_in_words
 from ...inputs.settings import SPENT_ON_READING
 from ...models.problem import Problem
 from ...reading.grid import text_of
-from ...reading.scenarios import PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios
+from ...reading.scenarios import SETTINGS_SHEET, Scenarios
 from ...reading.sources import Source, open_source
-from ...reports.tables import providers_cells
 from ...solving.diagnosis import why_no_network
 from ...workbook.layout import COMPARE, SUMMARY
 from ...workbook.sheets.compare import Results
 from ...workbook.templates import TEMPLATES, new
 from ..catalog import BUTTONS, FORMULAS
 from ..portable.spreadsheet import PROTOCOL
-from ..rewriting.inputs import own_rows, replace_providers
 from ..worker.channel import Channel
+from . import importing
 from .open_book import OpenBook
-from .questions import choose, import_table, read_with_questions
+from .questions import choose, read_with_questions
 
 PILOT_SHEET = "Pilot"
-# These were about the old rows. Left on, they would turn imported ratings round or divide imported prices.
-_SPENT_ON_IMPORT = [name for name in SPENT_ON_READING if name not in ("where", "aggregate")]
 
 
 def new_workbook(book: OpenBook) -> None:
@@ -48,30 +45,6 @@ def new_workbook(book: OpenBook) -> None:
         if kept := write_whole(path, new.new_workbook(list(TEMPLATES)[place], {})):
             book.host.tell(kept)
         book.host.open_file(str(path))
-
-
-def _clear_readings(book: OpenBook, scenarios: Scenarios) -> list[str]:
-    cleared = [name for name in _SPENT_ON_IMPORT if any(getattr(one, name) for one in scenarios.settings.values())]
-    for name, settings in scenarios.settings.items():
-        book.set_settings(scenarios.choose(name), settings.updated(dict.fromkeys(cleared)))
-    return [f'"{label(name)}" was about the old rows, so it is now cleared in Settings.' for name in cleared]
-
-
-def import_providers(book: OpenBook) -> None:
-    scenarios, present = book.scenarios(), list(book.grid(PROVIDERS_SHEET).rows())
-    path = book.host.pick_file("The file with your providers", "")
-    table = path and import_table(book.host, open_source(path), scenarios.current)
-    if not table:
-        return
-    own = len(own_rows(present))
-    if own and not book.host.confirm(
-        f"Replace the {counted(own, 'row')} now in {PROVIDERS_SHEET} with {len(table):,} from the file? "
-        "A copy of the sheet is kept."
-    ):
-        return
-    said = [*replace_providers(book.host, providers_cells(table), keep=bool(own)), *_clear_readings(book, scenarios)]
-    book.host.show(PROVIDERS_SHEET)
-    book.host.tell("\n\n".join([f"Imported {counted(len(table), 'row')}.", *said, *table.warnings, *table.notes]))
 
 
 def check_inputs(book: OpenBook) -> None:
@@ -192,7 +165,8 @@ def help(book: OpenBook) -> None:
 def run(channel: Channel, name: str, protocol: int = 1) -> None:
     if protocol != PROTOCOL:
         raise InputError("The add-in is older than its Python package. Close Calc, and run: refprice addin install")
-    if name not in BUTTONS or name not in globals():
+    actions = vars(importing) | globals()
+    if name not in BUTTONS or name not in actions:
         raise InputError(f"This version has no {name} command. Run: refprice addin install")
     with in_a_spreadsheet():
-        globals()[name](OpenBook(channel))
+        actions[name](OpenBook(channel))

@@ -9,6 +9,8 @@ from ...inputs.providers import MADE_UP
 from ...reading.grid import Grid, Row, text_of
 from ...reading.scenarios import PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, read_scenarios
 from ...reports.cells import Cells
+from ...reports.prices import PRICES_SHEET, is_evidence
+from ...workbook.sheets.prices import draw_prices
 from ...workbook.sheets.providers import draw_providers
 from ...workbook.sheets.settings import draw_settings
 from ..portable.area import Area
@@ -33,8 +35,8 @@ def _keep_a_copy(plan: Plan, sheet: str) -> str:
     return name
 
 
-def replace_providers(host: Spreadsheet, cells: Cells, keep: bool) -> list[str]:
-    """Gives what the user must be told."""
+def replace_providers(host: Spreadsheet, cells: Cells, keep: bool, prices: Cells | None) -> list[str]:
+    """`prices` are the cells of a Prices sheet for the new rows. Gives what the user must be told."""
     plan = Plan(host)
     sheet = plan.actual(PROVIDERS_SHEET) or PROVIDERS_SHEET
     remarks = host.inspect(sheet, True)["remarks"]
@@ -44,6 +46,12 @@ def replace_providers(host: Spreadsheet, cells: Cells, keep: bool) -> list[str]:
     plan.values += [["clear", used], ["write", Area(sheet, 0, 0, len(cells), len(cells[0])), cells]]
     # A comment would stay in its cell, beside another provider. The copy has it.
     plan.last += [["clear_remarks", sheet]] * bool(remarks)
+    if (earlier := plan.actual(PRICES_SHEET)) and (prices or is_evidence(host.read_at(Area(earlier, 0, 0, 3)))):
+        plan.rename(earlier, kept := plan.unused(f"{PRICES_SHEET} (kept", ")"))
+        said.append(f"The earlier {PRICES_SHEET} sheet is now {quoted(kept)}.")
+    if prices:
+        plan.add(PRICES_SHEET, partial(draw_prices, cells=prices))
+        said.append(f"The {PRICES_SHEET} sheet shows each rate, and every warning.")
     plan.carry_out()
     return said
 

@@ -57,6 +57,9 @@ class Channel:
     def progress(self, done: int, total: int) -> None:
         self.send({"progress": f"Solved {done:,} of {total:,}..."})
 
+    def reading(self, done: int, total: int) -> None:
+        self.send({"progress": f"Read {done:,} of {total:,} MB..."})
+
     def ask(self, method: str, *arguments: object) -> Any:
         self.send({"ask": method, "arguments": arguments})
         return self.receive()["answer"]

@@ -2,14 +2,17 @@
 
 import codecs
 import csv
+import io
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
+from typing import IO
 
 from ...basics.errors import InputError
 from ...basics.in_words import quoted
 from ..grid import MAX_ROWS, Grid, Row
+from .packed import Content
 
 MAX_BYTES = 1_000_000_000
 DELIMITERS = ",;\t|"
@@ -23,7 +26,7 @@ _MARKS = (
 )
 
 
-def _encodings(start: bytes, chosen: str | None) -> list[str]:
+def likely_encodings(start: bytes, chosen: str | None) -> list[str]:
     """The encodings to try, likeliest first."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
@@ -35,18 +38,30 @@ def _encodings(start: bytes, chosen: str | None) -> list[str]:
     return ["utf-8", "cp1252", "latin-1"]
 
 
-def _count_lines(path: Path, encoding: str) -> int:
-    lines = 0
-    with path.open(encoding=encoding) as file:
+@contextmanager
+def _opened(content: Content, encoding: str, newline: str | None = None) -> Iterator[IO[str]]:
+    with content.open() as stream:
+        yield io.TextIOWrapper(stream, encoding, newline=newline)
+
+
+def _too_large(content: Content) -> InputError:
+    return InputError(f"{content.name} is larger than {MAX_BYTES / 1e9:g} GB. Export fewer rows or columns.")
+
+
+def _count_lines(content: Content, encoding: str) -> int:
+    lines = size = 0
+    with _opened(content, encoding) as file:
         while (chunk := file.read(_CHUNK)) and lines <= 10 * MAX_ROWS:
             if "\0" in chunk.rstrip("\0") or (len(chunk) == _CHUNK and "\n" not in chunk):
-                raise InputError(f"{path.name} is not a table. Save it as CSV or xlsx.")
-            lines += chunk.count("\n")
+                raise InputError(f"{content.name} is not a table. Save it as CSV or xlsx.")
+            lines, size = lines + chunk.count("\n"), size + len(chunk)
+            if size > MAX_BYTES:
+                raise _too_large(content)
     return lines
 
 
-def _rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:
-    with path.open(encoding=encoding, newline="") as file:
+def _rows(content: Content, encoding: str, delimiter: str) -> Iterator[Row]:
+    with _opened(content, encoding, "") as file:
         # Old DOS tools end a file with Ctrl-Z.
         reader = csv.reader((line.rstrip("\x1a\0") for line in file), delimiter=delimiter, skipinitialspace=True)
         line = 0
@@ -59,7 +74,7 @@ def _rows(path: Path, encoding: str, delimiter: str) -> Iterator[Row]:
                 yield row
         except csv.Error:
             raise InputError(
-                f"{path.name}, line {line + 1}: a quotation mark opens a cell that does not close. "
+                f"{content.name}, line {line + 1}: a quotation mark opens a cell that does not close. "
                 "Remove the mark, or close the cell."
             ) from None
 
@@ -70,15 +85,15 @@ def _swallowed_rows(cell: str, delimiter: str, width: int) -> bool:
     return len(lines) > 1 and cell.count(delimiter) >= max(width, 3) and len(numbers.findall(cell)) >= 3
 
 
-def text_grids(path: Path, chosen: str | None) -> list[Grid]:
+def text_grids(content: Content, chosen: str | None) -> list[Grid]:
     """The file as each likely delimiter would split it. The header decides between them."""
-    if path.stat().st_size > MAX_BYTES:
-        raise InputError(f"{path.name} is larger than {MAX_BYTES / 1e9:g} GB. Export fewer rows or columns.")
-    with path.open("rb") as file:
-        encodings = _encodings(file.read(4096), chosen)
+    if content.size > MAX_BYTES:
+        raise _too_large(content)
+    with content.open() as file:
+        encodings = likely_encodings(file.read(4096), chosen)
     for encoding in encodings:
         try:
-            lines = _count_lines(path, encoding)
+            lines = _count_lines(content, encoding)
             break
         except UnicodeError:
             continue
@@ -87,28 +102,28 @@ def text_grids(path: Path, chosen: str | None) -> list[Grid]:
                 raise
             raise InputError(f'"Encoding" is {quoted(encoding)}, which is unknown. Try cp1252.') from None
     else:
-        raise InputError(f"{path.name} is not valid {encodings[0]} text. Save it again as CSV UTF-8.")
+        raise InputError(f"{content.name} is not valid {encodings[0]} text. Save it again as CSV UTF-8.")
     notes = (
-        (f'{path.name} is not UTF-8, and was read as {encoding}. If names look wrong, set "Encoding".',)
+        (f'{content.name} is not UTF-8, and was read as {encoding}. If names look wrong, set "Encoding".',)
         if encoding != encodings[0]
         else ()
     )
-    with path.open(encoding=encoding) as file:
+    with _opened(content, encoding) as file:
         declared = re.fullmatch(r'"?sep=([^\w"\r\n])"?[,;\t]*\s*', file.readline(100), re.IGNORECASE)
     grids = [
-        Grid(path.name, partial(_rows, path, encoding, delimiter), delimiter=delimiter, notes=notes)
+        Grid(content.name, partial(_rows, content, encoding, delimiter), delimiter=delimiter, notes=notes)
         for delimiter in (declared[1] if declared else DELIMITERS)
     ]
     if lines > MAX_ROWS + 1:
-        with path.open(encoding=encoding, newline="") as file:
-            _refuse_many_records(path, file)
+        with _opened(content, encoding, "") as file:
+            _refuse_many_records(content, file)
     return grids
 
 
-def _refuse_many_records(path: Path, lines: Iterator[str]) -> None:
+def _refuse_many_records(content: Content, lines: Iterator[str]) -> None:
     records, inside_quotes = 0, False
     for line in lines:
         inside_quotes ^= bool(line.count('"') % 2)
         records += not inside_quotes
         if records > MAX_ROWS + 1:
-            raise InputError(f"{path.name} has more than {MAX_ROWS:,} rows. Export one procedure or one year.")
+            raise InputError(f"{content.name} has more than {MAX_ROWS:,} rows. Export one procedure or one year.")

@@ -12,12 +12,13 @@ from ...reports.tables import LEADING
 from .. import page as look
 from ..page import Page, unit
 
-_UNITS = dict.fromkeys(("provider_id", "zip"), "text") | dict.fromkeys(PRICES, "price")
+_RANGE = ("price_low", "price_high")
+_UNITS = dict.fromkeys(("provider_id", "zip"), "text") | dict.fromkeys((*PRICES, *_RANGE), "price")
 
 
 def draw_providers(book: Any, cells: Cells, input_columns: int = 52) -> Page:
     page = Page(book, PROVIDERS_SHEET, look.ORANGE)
-    roles = {squash(name): name for name in COLUMNS}
+    roles = {squash(name): name for name in (*COLUMNS, *_RANGE)}
     ink = {"font_color": look.INPUT["font_color"]}
     if input_columns > len(cells[0]):
         page.columns(len(cells[0]), 14, ink, last=input_columns - 1)
@@ -29,7 +30,7 @@ def draw_providers(book: Any, cells: Cells, input_columns: int = 52) -> Page:
         style = unit(_UNITS[role]) if role in _UNITS else {**look.LEFT, "indent": 1} if wordy else look.PLAIN
         page.columns(column, max(width, 36 * (role == "name")), ink, style)
         page.style(0, column, look.HEADER, {**look.LEFT, "indent": int(column > 0)} if wordy else look.RIGHT)
-        if role and COLUMNS[role].tier:
+        if role in COLUMNS and COLUMNS[role].tier:
             page.sheet.data_validation(
                 1, column, MAX_PROVIDERS, column, {"validate": "list", "source": [EXEMPT, CAPPED]}
             )

@@ -12,6 +12,7 @@ from ...reading.grid import Grid, carried
 from ...reading.scenarios import BASE, PROVIDERS_SHEET, Scenarios
 from ...reading.sources import Source
 from ...reports.cells import Cells, rectangle
+from ...reports.prices import PRICES_SHEET
 from ...reports.tables import providers_cells
 from ..build import ScenarioBook, workbook_bytes
 from ..sheets.members import NO_MEMBERS
@@ -73,5 +74,6 @@ def new_workbook(template: str, values: Mapping[str, object], source: Source | N
     if template == "paper":
         table = written.read(scenarios.current)
         return workbook_bytes(lambda book: draw_paper_figures(book, cells, table, scenarios, about))
+    prices = source.sheet(PRICES_SHEET) if source else []
     results = {} if source or template == "blank" else solve_scenarios(written, scenarios, every=True)
-    return ScenarioBook(cells, scenarios, results, about, members=members).as_bytes()
+    return ScenarioBook(cells, scenarios, results, about, members=members, prices=prices).as_bytes()

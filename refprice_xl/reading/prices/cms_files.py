@@ -1,0 +1,113 @@
+"""CMS's own tables, which say who a hospital is, how it is rated, and what Medicare pays it."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice
+
+from ...basics.errors import InputError
+from ...basics.in_words import listed, quoted
+from ...basics.numerals import as_number
+from ...inputs.settings import Settings
+from ..grid import text_of
+from ..headers import HEADER_SEARCH_ROWS
+from ..sources import Table, open_source, readable
+from ..vocabulary import words
+from .wanted import APC, MS_DRG, Code
+
+# Each column that is read, and the titles that it has had.
+_TITLES = {
+    "CCN": r"(.* )?ccn|(facility|provider) (id|number)|cms certification number",
+    "NPI": r"(.* )?npi",
+    "name": r"(facility|hospital|provider) name|name",
+    "address": r"(street )?address( line 1)?",
+    "state": r"state",
+    "ZIP code": r"zip( code)?",
+    "rating": r"(hospital )?overall rating",
+    "DRG": r"(ms )?drg( cd| code| definition)?",
+    "APC": r"apc( cd| code)?",
+    "count": r"tot(al)? (dschrgs|discharges)|capc srvcs|(comprehensive apc|outpatient) services",
+    "average total payment": r"avg (tot pymt|mdcr alowd) amt|average (total payments|medicare allowed amount)",
+}
+
+
+def _rows(table: Table, what: str, needed: list[str]) -> Iterator[Mapping[str, str]]:
+    """Each row, by the names above."""
+    source = open_source(table)
+    with readable(source.name):
+        for grid in source.grids(Settings()):
+            for top, row in enumerate(islice(grid.rows(), HEADER_SEARCH_ROWS)):
+                titles = list(enumerate(words(text_of(cell)[:200]) for cell in row))[::-1]
+                columns = {
+                    name: k for k, title in titles for name, known in _TITLES.items() if re.fullmatch(known, title)
+                }
+                if set(needed) <= set(columns):
+                    for cells in islice(grid.rows(), top + 1, None):
+                        yield {name: text_of(cells[k]) if k < len(cells) else "" for name, k in columns.items()}
+                    return
+    raise InputError(f"{source.name} is not {what}: it needs columns for {listed(needed)}. Check which file it is.")
+
+
+def _padded(text: str, width: int) -> str:
+    """With the zeros that a spreadsheet drops."""
+    return text.upper().zfill(width) if text else ""
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A hospital in CMS's list."""
+
+    ccn: str
+    name: str
+    address: str
+    state: str
+    zip: str
+    rating: float | None
+
+
+def read_hospitals(table: Table) -> dict[str, Listed]:
+    rows = _rows(table, "CMS's Hospital General Information", ["CCN", "name", "address", "state", "ZIP code"])
+    return {
+        ccn: Listed(
+            ccn,
+            row["name"],
+            row["address"],
+            row["state"].upper(),
+            _padded(row["ZIP code"], 5)[:5],
+            as_number(row.get("rating")),
+        )
+        for row in rows
+        if (ccn := _padded(row["CCN"], 6))
+    }
+
+
+def read_npis(table: Table) -> dict[str, set[str]]:
+    """The CCNs of each NPI. A hospital's unit, such as 11S010, is not the hospital, and has no part here."""
+    ccns: dict[str, set[str]] = {}
+    for row in _rows(table, "a table of NPIs", ["NPI", "CCN"]):
+        if row["NPI"] and (ccn := _padded(row["CCN"], 6)) and not ccn[2].isalpha():
+            ccns.setdefault(_padded(row["NPI"], 10), set()).add(ccn)
+    return ccns
+
+
+@dataclass(frozen=True)
+class Medicare:
+    """The volume and the average total payment of each CCN. `lacks` says why there is none, if so."""
+
+    figures: Mapping[str, tuple[float | None, float | None]]
+    lacks: str = ""
+
+
+def read_medicare(table: Table, code: Code) -> Medicare:
+    figures: dict[str, tuple[float | None, float | None]] = {}
+    kind = ""
+    for row in _rows(table, "CMS's inpatient or outpatient file", ["CCN", "count", "average total payment"]):
+        kind, cell = (MS_DRG, row["DRG"]) if "DRG" in row else (APC, row.get("APC", ""))
+        # In older files the description follows the code.
+        if code.type in ("", kind) and code.has_value(cell.partition(" - ")[0]) and (ccn := _padded(row["CCN"], 6)):
+            if ccn in figures:
+                raise InputError(f"The Medicare file has {code} twice for CCN {quoted(ccn)}. Give one year's file.")
+            figures[ccn] = as_number(row["count"]), as_number(row["average total payment"])
+    if figures:
+        return Medicare(figures)
+    return Medicare({}, f"The Medicare file is by {kind or 'no code'}, and has no {code}.")

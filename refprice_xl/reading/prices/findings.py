@@ -1,0 +1,88 @@
+"""What one price file has for the wanted code. Only the rates that count are all held, so memory stays small."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from ...basics.errors import InputError
+from .rate import (
+    GOVERNMENT,
+    NO_PAYER,
+    NOT_ASKED_FOR,
+    OTHER_PAYER,
+    Rate,
+    why_no_case_price,
+    why_not_asked_for,
+    why_other_code,
+)
+from .wanted import Wanted
+
+MAX_RATES = 200_000
+# Of the rates that one file has left out for one reason, this many are listed. All are counted.
+MOST_LISTED = 200
+_MOST_NAMES = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class Party:
+    """A hospital as its file describes it, or an insurer's group of providers under one tax ID."""
+
+    name: str
+    npis: tuple[str, ...] = ()
+    locations: tuple[str, ...] = ()
+    addresses: tuple[str, ...] = ()
+    tax_id: str = ""
+
+
+@dataclass
+class Findings:
+    """`hospital` is None for an insurer's file. `types`, `payers` and `plans` have those that the code comes with."""
+
+    source: str
+    wanted: Wanted
+    hospital: Party | None = None
+    updated: str = ""
+    usable: list[tuple[Party | None, Rate]] = field(default_factory=list)
+    listed: list[tuple[Party | None, Rate, str]] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+    other_items: int = 0
+    types: dict[str, str] = field(default_factory=dict)
+    payers: set[str] = field(default_factory=set)
+    plans: set[str] = field(default_factory=set)
+    government_amounts: set[float] = field(default_factory=set)
+    failure: str = ""
+
+    def add(self, rate: Rate, party: Party | None = None) -> None:
+        """`party` is an insurer's group. A hospital's rates are its own."""
+        if not (rate.payer or rate.plan or rate.dollar or rate.percentage or rate.fault):
+            self.counts[why_other_code(rate, self.wanted) or NO_PAYER] += 1
+            return
+        self.types.setdefault(rate.code_type, rate.description)
+        other_code = why_other_code(rate, self.wanted)
+        not_asked_for = "" if rate.fault and not rate.payer else why_not_asked_for(rate, self.wanted)
+        if not other_code:
+            self._note_names(rate, not_asked_for)
+        reasons = [other_code, not_asked_for]
+        reason = next((one for one in reasons if one in NOT_ASKED_FOR), other_code or not_asked_for)
+        if reason := reason or why_no_case_price(rate):
+            self.leave_out(rate, reason, party)
+        elif len(self.usable) < MAX_RATES:
+            self.usable.append((party, rate))
+        else:
+            raise too_many_rates()
+
+    def _note_names(self, rate: Rate, reason: str) -> None:
+        if len(self.payers) < _MOST_NAMES:
+            self.payers.add(rate.payer)
+        if len(self.plans) < _MOST_NAMES and reason != OTHER_PAYER:
+            self.plans.add(rate.plan)
+        if reason == GOVERNMENT and rate.priced and len(self.government_amounts) < _MOST_NAMES:
+            self.government_amounts.add(rate.priced[1])
+
+    def leave_out(self, rate: Rate, reason: str, party: Party | None = None) -> None:
+        self.counts[reason] += 1
+        if reason not in NOT_ASKED_FOR and self.counts[reason] <= MOST_LISTED:
+            self.listed.append((party, rate, reason))
+
+
+def too_many_rates() -> InputError:
+    return InputError(f"More than {MAX_RATES:,} rates fit. Name a payer or a plan, or give fewer files at a time.")

@@ -1,0 +1,100 @@
+"""An insurer's in-network rates, each tied to its groups of providers."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from .findings import MAX_RATES, MOST_LISTED, Findings, Party, too_many_rates
+from .json_records import Records, objects, parsed, text, texts
+from .rate import NO_GROUP, Rate, why_no_case_price, why_other_code
+from .wanted import names_in
+
+REFERENCES = "provider_references"
+_ID = re.compile(rb'"provider_group_id"\s*:\s*"?([^\s",}]+)')
+
+
+def _groups(holder: Mapping[str, Any]) -> list[Party]:
+    groups = []
+    for group in objects(holder.get("provider_groups")):
+        tin = next(iter(objects(group.get("tin"))), {})
+        # A group with no NPI gives 0.
+        npis, tax_id = tuple(npi for npi in texts(group.get("npi")) if npi.strip("0")), text(tin.get("value"))
+        if tax_id or npis:
+            groups.append(Party(text(tin.get("business_name")), npis, tax_id=tax_id.replace("-", "") or npis[0]))
+    return groups
+
+
+class Insurer:
+    """The payer and the plan may stand at the file's end, so the rates wait. `needed` has the references they make."""
+
+    def __init__(self, found: Findings) -> None:
+        self.found = found
+        self.waiting: list[tuple[Rate, list[Party], tuple[str, ...]]] = []
+        self.needed: set[str] = set()
+        self.references: dict[str, tuple[list[Party], str]] = {}
+        self.passed_over: dict[str, int] = {}
+
+    def read_item(self, record: bytes, number: int) -> None:
+        def field(name: str) -> str:
+            return text(next(parsed(record, name), ""))
+
+        if not (kind := self.found.wanted.code.type_among([(field("billing_code_type"), field("billing_code"))])):
+            return
+        self.found.other_items -= 1
+        description, arrangement = field("name") or field("description"), field("negotiation_arrangement").casefold()
+        for j, contract in enumerate(parsed(record, "negotiated_rates.item"), 1):
+            if not isinstance(contract, dict):
+                continue
+            groups, references = _groups(contract), texts(contract.get(REFERENCES))
+            for k, price in enumerate(objects(contract.get("negotiated_prices")), 1):
+                method, amount = text(price.get("negotiated_type")), text(price.get("negotiated_rate"))
+                rate = Rate(
+                    f"item {number}, rate {j}, price {k}",
+                    kind,
+                    description,
+                    setting=text(price.get("setting")),
+                    billing_class=text(price.get("billing_class")),
+                    modifiers=text(price.get("billing_code_modifier")),
+                    method=method if arrangement in ("", "ffs") else f"{method}, {arrangement}",
+                    **{"percentage" if "percent" in method.casefold() else "dollar": amount},
+                )
+                self._hold(rate, groups, references)
+
+    def _hold(self, rate: Rate, groups: list[Party], references: tuple[str, ...]) -> None:
+        """Doctors' rates run to millions. Only the first few of each kind are followed to their groups."""
+        if reason := why_other_code(rate, self.found.wanted) or why_no_case_price(rate):
+            self.passed_over[reason] = self.passed_over.get(reason, 0) + 1
+            if self.passed_over[reason] > MOST_LISTED:
+                self.found.counts[reason] += 1
+                return
+            groups, references = groups[:1], references[: 0 if groups else 1]
+        if len(self.waiting) > MAX_RATES:
+            raise too_many_rates()
+        self.waiting.append((rate, groups, references))
+        self.needed.update(references)
+
+    def read_references(self, records: Records, count: int) -> None:
+        for _, record in records.holding({REFERENCES: _ID}):
+            if (match := _ID.search(record)) and (key := match[1].decode("latin-1")) in self.needed:
+                for reference in objects(next(parsed(record))):
+                    known = self.references.get(key, ([], ""))[0]
+                    self.references[key] = (
+                        [*known, *_groups(reference)],
+                        ", ".join(texts(reference.get("network_name"))),
+                    )
+            if records.counts[REFERENCES] == count:
+                return
+
+    def finish(self, about: Mapping[str, Any]) -> None:
+        names = [name for key in ("issuer_name", "reporting_entity_name") if (name := text(about.get(key)))]
+        payer = next((name for name in names if names_in(name, self.found.wanted.payers)), names[0] if names else "")
+        for rate, groups, references in self.waiting:
+            held = [(groups, "")] * bool(groups) + [self.references.get(key, ([], "")) for key in references]
+            once = {group: network for own, network in held for group in own}
+            rate = replace(rate, payer=payer or "an unnamed insurer", plan=text(about.get("plan_name")))
+            if not once or not all(own for own, _ in held):
+                self.found.add(replace(rate, fault=NO_GROUP))
+            # A rate that does not count is left out once, and not once for each group.
+            for group, network in list(once.items())[: 1 if why_no_case_price(rate) else None]:
+                self.found.add(rate if rate.plan or not network else replace(rate, plan=network), group)

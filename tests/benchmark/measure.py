@@ -1,0 +1,42 @@
+"""What the benchmark's sections share. `wrong` has the answers that were."""
+
+import math
+import subprocess
+import sys
+import time
+
+import pandas as pd
+
+import refprice_xl as rp
+
+from ..support.helpers import SHARED
+
+wrong = []
+
+
+def timed(call, *arguments, **options):
+    started = time.perf_counter()
+    try:
+        result = call(*arguments, **options)
+    except rp.Infeasible as error:
+        result = error
+    return time.perf_counter() - started, result
+
+
+def require(condition, what):
+    if not condition:
+        wrong.append(what)
+        print(f"WRONG: {what}")
+
+
+def clean(name):
+    return pd.read_csv(SHARED / "data/clean" / name, dtype={"provider_id": str})
+
+
+def peak_megabytes(statement):
+    """The peak memory of a new process, imports included."""
+    setup_code = "import refprice_xl as rp; from tests.support.helpers import sample, SHARED"
+    report = "print(next(l for l in open('/proc/self/status') if 'VmHWM' in l).split()[1])"
+    if sys.platform != "linux":
+        return math.nan
+    return int(subprocess.check_output([sys.executable, "-c", f"{setup_code}; {statement}; {report}"])) / 1024
