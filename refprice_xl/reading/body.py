@@ -1,7 +1,7 @@
 """The rows under a header, streamed, so that a large file is filtered before it is held."""
 
-import itertools
-from collections.abc import Container, Iterator
+from array import array
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,9 +10,10 @@ from ..basics.errors import Faults, InputError, Question
 from ..basics.in_words import listed, quoted
 from ..basics.names import cited, label
 from ..inputs.providers import ALL_COLUMNS, MAX_PROVIDERS, Flags, Ints
+from .batches import Batch
 from .codes import plain_code, without_zeros
 from .filters import RowFilter
-from .grid import MAX_CELLS, MAX_ROWS, Row, carried, text_of
+from .grid import MAX_CELLS, Row, carried, text_of, texts_of
 from .headers import Header
 from .not_providers import NotProviders, hinted
 from .rates import Rates
@@ -75,34 +76,13 @@ class Body:
         )
 
 
-def filtered_rows(header: Header, where: RowFilter, faults: Faults) -> Iterator[tuple[int, Row]]:
-    """The rows that `where` keeps, with their numbers, each as wide as the header."""
-    grid, width = header.grid, len(header.titles)
-    for number, row in enumerate(itertools.islice(grid.rows(), header.row + 1, None), header.row + 1):
-        if number - header.row > MAX_ROWS:
-            raise InputError(f"{grid.title} has more than {MAX_ROWS:,} rows. Export one procedure or one year.")
-        if len(row) < width:
-            row = [*row, *[None] * (width - len(row))]
-        if len(row) > width and grid.delimiter and any(map(text_of, row[width:])) and not _is_sentence(row):
-            faults.add(
-                f"{grid.title}, {grid.row_name(number)} has more cells than the header. Put quotes around any "
-                f"value that holds {quoted(grid.delimiter)}."
-            )
-        elif not where.tests or where.keeps(number, row):
-            yield number, row
-
-
-def _is_sentence(row: Row) -> bool:
-    """A footnote with commas in it has more cells than the header, but no number among them."""
-    return all(count_in(cell) is None for cell in row)
-
-
 def _total_among(body: Body, skipped: NotProviders) -> int | None:
     """A total that only the sum of all the other rows gives away."""
     if "volume" not in body.cells or len(body.rows) < 3:
         return None
-    labels = zip(*(body.cells[role] for role in ("provider_id", "name") if role in body.cells), strict=True)
-    suspects = {k: text for k, own in enumerate(labels) if hinted(text := " ".join(map(text_of, own)))}
+    columns = [texts_of(body.cells[role]) for role in ("provider_id", "name") if role in body.cells]
+    labels = zip(*columns, strict=True) if any(hinted(text) for own in columns for text in set(own)) else ()
+    suspects = {k: text for k, text in enumerate(map(" ".join, labels)) if hinted(text)}
     unrated_last = not skipped.labels and "quality" in body.cells and not text_of(body.cells["quality"][-1])
     if not (suspects or unrated_last):
         return None
@@ -124,6 +104,78 @@ def _described(header: Header, columns: dict[str, int]) -> set[int]:
     return described
 
 
+class _Holder:
+    """Adds rows to a body, and gives each its provider."""
+
+    def __init__(self, body: Body, labels: Sequence[int], procedure: int | None) -> None:
+        self.body, self.labels, self.procedure = body, labels, procedure
+        self.owners: dict[object, int] = {}
+        self.as_spelled: dict[str, int] = {}
+        self.owned = array("q")
+        self.distinct: set[str] = set()
+        self.shared: dict[str, str] = {}
+
+    def _ids(self, batch: Batch) -> list[str]:
+        """The ID, else the name, else the row's number."""
+        ids = batch.texts(self.labels[0]) if self.labels else [""] * len(batch)
+        if "" in ids:
+            names = batch.texts(self.labels[-1]) if self.labels else ids
+            numbers = (str(number - self.body.header.row) for number in batch.numbers)
+            return [own or name or number for own, name, number in zip(ids, names, numbers, strict=True)]
+        return ids
+
+    def _owner(self, own_id: str, code: str, row: Row) -> int:
+        body = self.body
+        same = own_id if "provider_id" in body.columns else " ".join(own_id.casefold().split())
+        owner = self.owners.setdefault((plain_code(code), same), len(self.owners))
+        if owner == len(body.ids):
+            body.ids.append(own_id)
+            self.distinct.add(same)
+            for k, values in body.extra.items():
+                values.append(carried(row[k]))
+            if len(self.distinct) > MAX_PROVIDERS or len(self.owners) * len(body.header.titles) > MAX_CELLS:
+                raise InputError(
+                    f"{body.title} has more than {MAX_PROVIDERS:,} providers or {MAX_CELLS:,} cells about them. "
+                    f"Keep one market with {cited('where', 'COLUMN=VALUE')}."
+                )
+        return owner
+
+    def hold(self, batch: Batch) -> None:
+        body, share = self.body, self.shared.setdefault
+        ids, codes = self._ids(batch), [""] * len(batch) if self.procedure is None else batch.texts(self.procedure)
+        keys = ids if self.procedure is None else list(map("\0".join, zip(ids, codes, strict=True)))
+        if not self.as_spelled.keys() >= set(keys):
+            for key, own_id, code, row in zip(keys, ids, codes, batch.rows, strict=True):
+                if key not in self.as_spelled:
+                    self.as_spelled[key] = self._owner(own_id, code, row)
+        owned = list(map(self.as_spelled.__getitem__, keys))
+        for k, values in body.extra.items():
+            # A column of the user's is kept for a provider only if all its rows agree.
+            if any(values[owner] is not None for owner in set(owned)):
+                for owner, value in set(zip(owned, map(carried, batch.cells(k)), strict=True)):
+                    if values[owner] != value:
+                        values[owner] = None
+        body.rows += batch.numbers
+        self.owned.extend(owned)
+        for role, k in body.columns.items():
+            cells = list(batch.cells(k))
+            repeats = role != "price" and set(map(type, cells)) == {str}
+            body.cells[role] += map(share, cells, cells) if repeats else cells  # type: ignore[arg-type]
+        for k, texts in body.about.items():
+            texts += map(share, batch.texts(k), batch.texts(k))
+
+
+def _lacks_id(body: Body, labels: Sequence[int], number: int, row: Row) -> bool:
+    if "provider_id" not in body.columns or any(text_of(row[k]) for k in labels):
+        return False
+    title = body.title_of("provider_id")
+    body.faults.add(
+        f"{body.header.grid.place(number, body.columns['provider_id'], title)}: the provider has no ID. Enter one, "
+        f"delete the row, or leave such rows out with {cited('where', f'{title}!=')}."
+    )
+    return True
+
+
 def read_body(
     header: Header,
     columns: dict[str, int],
@@ -138,51 +190,22 @@ def read_body(
     body.extra = {k: [] for k in range(len(header.titles)) if k not in columns.values() and only is None}
     skipped = NotProviders(header, columns, body.cells.get("volume", ()))
     rates = Rates(header, columns["price"], where, claims) if "price" in columns else None
-    procedure = columns.get("procedure") if by_procedure else None
-    stores = [(body.cells[role].append, k, role != "price") for role, k in columns.items()]
-    owners: dict[tuple[str, str], int] = {}
-    owned: list[int] = []
-    distinct: set[str] = set()
-    shared: dict[str, str] = {}
-    for number, row in filtered_rows(header, where, body.faults):
+    holder = _Holder(body, skipped.labels, columns.get("procedure") if by_procedure else None)
+    for batch in where.batches(body.faults):
         if only is not None:
-            if without_zeros(text_of(row[columns["provider_id"]])) not in only:
-                continue
-        elif skipped.skips(number, row) or (rates and rates.leaves_out(number, row)):
+            holder.hold(batch.without(batch.places(columns["provider_id"], lambda own: without_zeros(own) not in only)))
             continue
-        own_id = next(filter(None, (text_of(row[k]) for k in skipped.labels)), "")
-        if not own_id and "provider_id" in columns:
-            title = body.title_of("provider_id")
-            body.faults.add(
-                f"{grid.place(number, columns['provider_id'], title)}: the provider has no ID. Enter one, delete "
-                f"the row, or leave such rows out with {cited('where', f'{title}!=')}."
+        start = 0
+        for k in sorted(skipped.suspects(batch) | (rates.suspects(batch) if rates else set())):
+            # A total is told by the rows above it, so those are held first.
+            if start < k:
+                holder.hold(batch.between(start, k))
+            at = batch.numbers[k], batch.rows[k]
+            start = k + (
+                skipped.skips(*at) or (rates and rates.leaves_out(*at)) or _lacks_id(body, skipped.labels, *at)
             )
-            continue
-        own_id = own_id or str(number - header.row)
-        same = own_id if "provider_id" in columns else " ".join(own_id.casefold().split())
-        owner = owners.setdefault(("" if procedure is None else plain_code(text_of(row[procedure])), same), len(owners))
-        if owner == len(body.ids):
-            body.ids.append(own_id)
-            distinct.add(same)
-            for k, values in body.extra.items():
-                values.append(carried(row[k]))
-            if len(distinct) > MAX_PROVIDERS or len(owners) * len(header.titles) > MAX_CELLS:
-                raise InputError(
-                    f"{grid.title} has more than {MAX_PROVIDERS:,} providers or {MAX_CELLS:,} cells about them. "
-                    f"Keep one market with {cited('where', 'COLUMN=VALUE')}."
-                )
-        else:
-            for k, values in body.extra.items():
-                if values[owner] is not None and values[owner] != carried(row[k]):
-                    values[owner] = None
-        body.rows.append(number)
-        owned.append(owner)
-        for store, k, repeats in stores:
-            cell = row[k]
-            store(shared.setdefault(cell, cell) if repeats and type(cell) is str else cell)
-        for k, texts in body.about.items():
-            texts.append(shared.setdefault(text := text_of(row[k]), text))
-    body.owner, body.kept = np.array(owned, dtype=np.intp), np.ones(len(owned), dtype=bool)
+        holder.hold(batch.between(start, len(batch)))
+    body.owner, body.kept = np.array(holder.owned, dtype=np.intp), np.ones(len(body.rows), dtype=bool)
     if not body.rows:
         body.faults.raise_any()
         if rates and rates.left_out:

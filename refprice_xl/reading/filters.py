@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from ..basics.errors import InputError
+from ..basics.errors import Faults, InputError
 from ..basics.in_words import counted, listed, quoted
 from ..basics.numerals import POINT
 from ..inputs.setting_kinds import SIGNS
+from .batches import Batch, batches
 from .codes import is_same, plain_code, starts_with
 from .comparisons import ORDERS, Comparison, dates
-from .grid import Row, is_error, text_of
+from .grid import is_error, text_of
 from .headers import Header
 
 _SPELLED = {"<>": "!=", "≠": "!=", "≤": "<=", "≥": ">="}
@@ -85,6 +86,12 @@ class _ColumnTest:
             self.verdicts[text] = self._judge(text)
         return self.verdicts[text]
 
+    def fails(self, text: str) -> bool:
+        return self.verdict(text) is False
+
+    def cannot_tell(self, text: str) -> bool:
+        return self.verdict(text) is None
+
     def _refuse_near_miss(self, condition: Condition) -> None:
         seen, value = {text.casefold(): text for text in self.verdicts}, condition.value.casefold()
         if value and not any(c.isdigit() for c in value):
@@ -123,20 +130,21 @@ class RowFilter:
         mark = decimal or (POINT if header.grid.delimiter == "," else None)
         self.tests = {column: _ColumnTest(header, column, own, mark) for column, own in by_column.items()}
 
-    def keeps(self, number: int, row: Row) -> bool:
-        self.seen += 1
-        tests = self.tests.values()
-        verdicts = [test.verdict(text_of(row[test.column])) for test in tests]
-        if False in verdicts:
-            return False
-        if None in verdicts:
-            if any(map(text_of, row)):
-                list(tests)[verdicts.index(None)].undecided.append(number)
-            return False
-        self.passed += 1
-        for test in tests:
-            test.kept.add(text_of(row[test.column]))
-        return True
+    def _kept(self, batch: Batch) -> Batch:
+        failing = set[int]().union(*(batch.places(k, test.fails) for k, test in self.tests.items()))
+        for column, test in self.tests.items():
+            undecided = batch.places(column, test.cannot_tell) - failing
+            test.undecided += [batch.numbers[k] for k in sorted(undecided) if any(map(text_of, batch.rows[k]))]
+            failing |= undecided
+        kept = batch.without(failing)
+        for column, test in self.tests.items():
+            test.kept.update(kept.texts(column))
+        self.seen, self.passed = self.seen + len(batch), self.passed + len(kept)
+        return kept
+
+    def batches(self, faults: Faults) -> Iterator[Batch]:
+        """The rows that it keeps. No batch is empty."""
+        return filter(None, map(self._kept, batches(self.header, faults)))
 
     def values_wanted(self, column: int) -> int:
         """How many values of a column the user listed."""

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Number
+from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
@@ -41,6 +42,13 @@ def text_of(cell: object) -> str:
     if isinstance(cell, float):
         return "" if cell != cell else f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e17 else repr(cell)
     return str(cell).upper() if isinstance(cell, bool) else str(cell)
+
+
+def texts_of(cells: Sequence[Any]) -> list[str]:
+    try:
+        return list(map(str.strip, cells))
+    except TypeError:
+        return list(map(text_of, cells))
 
 
 def carried(cell: object) -> object:

@@ -11,7 +11,7 @@ from ..basics.names import cited, label
 from ..inputs.providers import COLUMNS, Floats, Providers
 from ..inputs.settings import LINES, Settings
 from . import unlike
-from .body import Body, filtered_rows, read_body
+from .body import Body, read_body
 from .claims import as_cases, refuse_counted_lines
 from .codes import plain_code, without_zeros
 from .columns import assign, claim_column, missing
@@ -48,7 +48,7 @@ class Joined:
         met = []
         for title in dict.fromkeys(one.title for one in self.shared):
             group = [one for one in self.shared if one.title == title]
-            if next(filtered_rows(self.header, self._filter(group), Faults()), None):
+            if next(self._filter(group).batches(Faults()), None):
                 met += group
         return self._filter([*self.own, *met])
 
@@ -58,8 +58,9 @@ class Joined:
             if aspect(self.header.title(column)) not in ("", "place") or claim_column(self.header) is not None:
                 continue
             texts: dict[str, set[str]] = {}
-            for _, row in filtered_rows(self.header, self._filter(()), Faults()):
-                texts.setdefault(without_zeros(text_of(row[id_column])), set()).add(text_of(row[column]))
+            for batch in self._filter(()).batches(Faults()):
+                for provider, text in set(zip(batch.texts(id_column), batch.texts(column), strict=True)):
+                    texts.setdefault(without_zeros(provider), set()).add(text)
             if all(len(own) == 1 for own in texts.values()):
                 passing = {provider for provider, (text,) in texts.items() if test.verdict(text)}
                 chosen = np.array([without_zeros(provider) in passing for provider in table["provider_id"]])

@@ -6,10 +6,11 @@ from functools import lru_cache
 
 from ..basics.in_words import counted, listed, quoted
 from ..inputs.providers import MAX_PROVIDERS
+from .batches import Batch
 from .grid import CellError, Row, text_of
 from .headers import Header
 from .totals import HINT, Totals
-from .values import is_suppressed
+from .values import are_plain, is_suppressed
 
 _NOTE = re.compile(
     r"[*†‡#¹²³]|\(?\d\)|\[\d\]|(data )?(sources?|notes?|footnotes?|generated|prepared|printed|exported)\b"
@@ -36,6 +37,16 @@ class NotProviders:
         self.footnotes: list[int] = []
         self.strays: list[str] = []
         self.sums = Totals(volumes)
+
+    def suspects(self, batch: Batch) -> set[int]:
+        """The rows to ask `skips` about. Any other has its amounts, its labels, and no word such as "total"."""
+        doubtful = [column for column in self.amounts if not are_plain(batch.texts(column))]
+        found = [batch.places(k, lambda text: not _STARTS_AS_NUMBER.match(text[:60])) for k in doubtful]
+        for column in {0, *self.labels}:
+            texts = dict.fromkeys(batch.texts(column))
+            if "" in texts or HINT.search("\n".join(texts)):
+                found.append(batch.places(column, lambda text: not text or hinted(text)))
+        return set[int]().union(*found)
 
     def skips(self, number: int, row: Row) -> bool:
         first = next(filter(None, map(text_of, row)), "")

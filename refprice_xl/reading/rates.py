@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from ..basics.errors import InputError
 from ..basics.in_words import counted, listed, quoted
+from .batches import Batch
 from .filters import RowFilter
 from .grid import Row, text_of
 from .headers import Header
@@ -21,6 +22,7 @@ _METHODS = {
 # Published files put a row of nines, or a cent, where they must give a number and have none.
 _NINES, _CENT = re.compile(r"\D{0,4}9(?:[,.' ]?9){5,}([.,](0+|9+))?\D{0,4}"), re.compile(r"[$€£ ]*0?[.,]010*\D{0,4}")
 _LEAST_NINES = 6
+_NO_MARKS = str.maketrans("", "", ",.' ")
 
 
 @lru_cache(maxsize=1000)
@@ -67,6 +69,16 @@ class Rates:
         if text.endswith("%"):
             return PERCENTAGE
         return PLACEHOLDER if is_placeholder(text, cents=not self.claims) else ""
+
+    def suspects(self, batch: Batch) -> set[int]:
+        """The rows to ask `leaves_out` about."""
+        found = [
+            batch.places(k, lambda text: kind_of(text) not in self.harmless) for k in self.methods + self.asked_for
+        ]
+        prices = "\n".join(batch.texts(self.price))
+        if "%" in prices or "9" * _LEAST_NINES in prices.translate(_NO_MARKS) or (not self.claims and "01" in prices):
+            found.append(batch.places(self.price, lambda text: text.endswith("%") or is_placeholder(text)))
+        return set[int]().union(*found)
 
     def leaves_out(self, number: int, row: Row) -> bool:
         if fault := self._fault(row):

@@ -16,7 +16,7 @@ from .body import Body
 from .codes import plain_code, type_in, without_zeros
 from .columns import MOST_CHOICES, how_to_choose, which_of
 from .filters import RowFilter
-from .grid import text_of
+from .grid import texts_of
 from .vocabulary import ranks, says
 
 # Among fewer than this share of the providers, equal volumes are put down to chance.
@@ -73,7 +73,7 @@ def _billing_class(text: str) -> str:
 def refuse_unlike(body: Body, by_procedure: bool) -> None:
     """What no setting can merge."""
     header, everything = body.header, np.zeros(len(body.rows), dtype=np.intp)
-    codes = list(map(text_of, body.cells.get("procedure", ())))
+    codes = texts_of(body.cells.get("procedure", ()))
     same_code = numbered(codes, plain_code) if codes else everything
     one_code = "One code is another procedure under each type."
     if codes:
@@ -91,7 +91,7 @@ def refuse_unlike(body: Body, by_procedure: bool) -> None:
 
 
 def refuse_several_procedures(body: Body) -> None:
-    codes = list(map(text_of, body.cells["procedure"]))
+    codes = texts_of(body.cells["procedure"])
     mixed = _mixed(body, np.zeros(len(codes), dtype=np.intp), numbered(codes, plain_code))
     _ask(body, body.columns["procedure"], mixed, "Only the cases of the priced procedure should count.", codes)
 
@@ -139,7 +139,7 @@ def refuse_doubtful_groups(body: Body, settings: Settings, by_procedure: bool) -
             _refuse_rival_columns(body, role)
     if settings.aggregate and not settings.id_column and {"provider_id", "name"} <= set(body.columns):
         title, name = body.title_of("provider_id"), body.title_of("name")
-        names_repeat = len(set(map(text_of, body.cells["name"]))) < len(body.rows)
+        names_repeat = len(set(texts_of(body.cells["name"]))) < len(body.rows)
         if squash(title) == "id" and "provider_id" in ranks(title) and len(body.ids) == len(body.rows) and names_repeat:
             doubt = f"{body.title}: {quoted(title)} differs on every row, so it may number the rows, not the providers."
             raise Question(

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress, repeat
+from operator import contains
 from typing import Any
 
 import numpy as np
@@ -16,9 +18,11 @@ from ..inputs.providers import ALL_COLUMNS, Flags, Floats
 from ..inputs.setting_kinds import LARGEST
 from ..inputs.settings import HIGHER_IS_BETTER, LOWER_IS_BETTER, Settings
 from .comparisons import which_decimal
-from .grid import UNCALCULATED, is_error, text_of
+from .grid import UNCALCULATED, is_error, text_of, texts_of
 
-_PLAIN = re.compile(r"\d{1,15}(\.(\d\d?|\d{4,}))?", re.ASCII)
+# Numbers that need no thought, with bars between. Three digits after a point could be thousands.
+_PLAIN_ONES = re.compile(r"(?:\d{1,15}+(?:\.(?:\d{4,}+|\d\d?+))?+(?:\|(?!\Z)|\Z))++", re.ASCII)
+_AT_ONCE = 1000
 _SUPPRESSED = re.compile(
     r"\*+|(<=?|≤|(less|fewer) than|under) ?\d+|1 ?(-|–|to|through) ?10|suppressed|redacted|masked|too few.*"
 )
@@ -60,25 +64,35 @@ class _Read:
         return int((point & ~comma).sum()), int((comma & ~point).sum())
 
 
+def are_plain(texts: Sequence[str]) -> bool:
+    return bool(_PLAIN_ONES.fullmatch(joined := "|".join(texts))) and joined.count("|") < len(texts)
+
+
+def _read_cell(cell: object, stars: bool) -> tuple[float, float]:
+    if not isinstance(cell, str):
+        number = as_number(cell)
+        return (np.nan, np.nan) if number is None else (number, number)
+    if stars and cell.strip().upper() in _GRADES:
+        return _GRADES[cell.strip().upper()], _GRADES[cell.strip().upper()]
+    found = readings(cell, stars)
+    return found.get(POINT, np.nan), found.get(COMMA, np.nan)
+
+
+def _read_some(cells: Sequence[Any], stars: bool) -> tuple[Floats, Floats]:
+    kinds = set(map(type, cells))
+    if kinds <= {float}:
+        return np.array(cells), np.array(cells)
+    if kinds == {str} and are_plain(cells):
+        point = np.fromiter(map(float, cells), float, len(cells))
+        return point, np.where(np.fromiter(map(contains, cells, repeat(".")), bool, len(cells)), np.nan, point)
+    known = {cell: _read_cell(cell, stars) for cell in {cell for cell in cells if type(cell) is str}}
+    both = np.array([known[cell] if type(cell) is str else _read_cell(cell, stars) for cell in cells], dtype=float)
+    return both[:, 0], both[:, 1]
+
+
 def _read(cells: Sequence[object], stars: bool) -> _Read:
-    point, comma = [], []
-    for cell in cells:
-        if type(cell) is float:
-            first = second = cell
-        elif not isinstance(cell, str):
-            number = as_number(cell)
-            first = second = np.nan if number is None else number
-        elif stars and cell.strip().upper() in _GRADES:
-            first = second = _GRADES[cell.strip().upper()]
-        elif match := _PLAIN.fullmatch(cell):
-            first = float(cell)
-            second = np.nan if match[1] else first
-        else:
-            found = readings(cell, stars)
-            first, second = found.get(POINT, np.nan), found.get(COMMA, np.nan)
-        point.append(first)
-        comma.append(second)
-    return _Read(np.array(point, dtype=float), np.array(comma, dtype=float))
+    parts = (_read_some(cells[start : start + _AT_ONCE], stars) for start in range(0, len(cells) or 1, _AT_ONCE))
+    return _Read(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _mark(role: str, own: _Read, table: tuple[int, int], delimiter: str) -> str | None:
@@ -147,7 +161,7 @@ def read_numbers(
 
 
 def _refuse_second_currency(role: str, cells: Sequence[object], complain: Complain) -> None:
-    texts = [cell if isinstance(cell, str) else "" for cell in cells]
+    texts = texts_of(cells)
     joined = "".join(texts).casefold()
     used = [signs for signs in _CURRENCIES if any(sign in joined for sign in signs)]
     if len(used) > 1:
@@ -169,8 +183,10 @@ def _range_advice(role: str, value: float, low: float, high: float) -> str:
 
 def read_text(role: str, cells: Sequence[object], complain: Complain) -> NDArray[Any]:
     # One kind of space, so that a pasted no-break space does not start a region of its own.
-    texts = [" ".join(text_of(cell).split()) for cell in cells]
-    for k, text in enumerate(texts):
-        if text[:1] in ("#", "E") and is_error(cells[k]):
+    texts = texts_of(cells)
+    tidy = {text: " ".join(text.split()) for text in dict.fromkeys(texts)}
+    doubtful = {text for text in tidy if text[:1] in ("#", "E")}
+    for k in compress(range(len(texts)), map(doubtful.__contains__, texts)) if doubtful else ():
+        if is_error(cells[k]):
             complain(role, k, error_advice(cells[k]))
-    return np.array(texts, dtype=object)
+    return np.fromiter(map(tidy.__getitem__, texts), dtype=object, count=len(texts))

@@ -6,9 +6,10 @@ import pytest
 
 from refprice_xl.hosts.portable.area import column_letters
 
-from ..stand_ins.excel_user import ExcelUser
+from ..stand_ins.excel_user import NO_FILE, ExcelUser
 from ..stand_ins.session import RESULT_SHEETS, TABLE, Session
 from ..support.helpers import grid, refprice, sample, sheet_rows, with_places, write_csv
+from ..support.price_files import market
 
 
 @pytest.fixture(params=["calc", "excel"])
@@ -263,3 +264,16 @@ def test_the_command_line_carries_the_notes_over(book):
     book.save(book.folder / "saved.xlsx")
     assert refprice("solve", book.folder / "saved.xlsx", "--out", book.folder / "out.xlsx").returncode == 0
     assert [row[0] for row in sheet_rows(book.folder / "out.xlsx", "Network") if "renegotiate" in row] == [noted]
+
+
+@only_format_2
+def test_load_prices_fills_providers_and_keeps_the_evidence(book):
+    hospitals, medicare = market(book.folder / "downloads")
+    answers = [book.folder / "downloads/0.csv", True, "MS-DRG 470", "acme", "all", hospitals, medicare, NO_FILE]
+    assert "Prices for 8 providers" in book.press("load_prices", answers)[-1]
+    assert [row["Price"] for row in book.table("Providers").values()] == [20_000 + 3000 * k for k in range(8)]
+    assert [row[3] for row in book.sheet("Prices")].count("Used: dollar") == 24
+    book.solve()
+    assert (len(book.table("Network")), book.has("Checks", "All checks pass.")) == (7, True)
+    said = book.press("import_providers", [book.folder / "downloads/2.json", "all"])
+    assert "press Load prices" in said[-1]

@@ -15,7 +15,7 @@ import xlwt
 
 import refprice_xl as rp
 from refprice_xl.inputs.settings import Settings
-from refprice_xl.reading import body
+from refprice_xl.reading import batches
 from refprice_xl.reading.formats import package, text_files
 from refprice_xl.reading.grid import CellError, Grid
 from refprice_xl.reading.sources import Source
@@ -334,7 +334,8 @@ def test_ratings_join_without_leading_zeros_and_report_the_rest(text):
 )
 def test_likely_mistakes_get_a_warning(prices, settings, warning):
     table = pd.DataFrame({"price": prices, "volume": 5, "quality": 3})
-    (found,) = rp.solve(table, max_dissatisfied="100%", **settings).warnings
+    # With no price cuts, as a cap far below the prices would also bring the warning about their fall.
+    (found,) = rp.solve(table, max_dissatisfied="100%", excess_retained=1, **settings).warnings
     assert warning in found
 
 
@@ -370,7 +371,7 @@ def test_limits_are_refused(text, tmp_path, monkeypatch):
     monkeypatch.setattr(package, "MAX_UNPACKED", 1000)
     with pytest.raises(rp.InputError, match="unpacks to more than"):
         read(tmp_path / "bomb.xlsx")
-    for module in (text_files, body):
+    for module in (text_files, batches):
         with contextlib.ExitStack() as stack:
             stack.enter_context(monkeypatch.context()).setattr(module, "MAX_ROWS", 500)
             with pytest.raises(rp.InputError, match="more than 500 rows"):

@@ -8,6 +8,15 @@ from .excel import Com, Excel
 YES, NO = 6, 7
 
 
+class Cancelled(str):
+    """The answer of a file picker that was cancelled."""
+
+    suffix = ""
+
+
+NO_FILE = Cancelled()
+
+
 class ExcelUser:
     def open(self, path):
         self.excel = Excel()

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import repeat
 from typing import IO
 
 from ...basics.errors import InputError
@@ -63,7 +64,7 @@ def _count_lines(content: Content, encoding: str) -> int:
 def _rows(content: Content, encoding: str, delimiter: str) -> Iterator[Row]:
     with _opened(content, encoding, "") as file:
         # Old DOS tools end a file with Ctrl-Z.
-        reader = csv.reader((line.rstrip("\x1a\0") for line in file), delimiter=delimiter, skipinitialspace=True)
+        reader = csv.reader(map(str.rstrip, file, repeat("\x1a\0")), delimiter=delimiter, skipinitialspace=True)
         line = 0
         try:
             for row in reader:

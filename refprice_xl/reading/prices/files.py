@@ -14,7 +14,6 @@ from ...basics.in_words import listed, quoted
 from ..formats.packed import ZIP, Content, contents, is_hidden
 from ..formats.text_files import likely_encodings
 from .findings import Findings
-from .hospital_csv import read_hospital_csv
 from .json_files import read_json
 from .wanted import Wanted
 
@@ -100,6 +99,9 @@ class _Reading:
             if start.startswith(b"{"):
                 read_json(stream, self._open, found)
             else:
+                # pyarrow is slow to load, and every command imports this module.
+                from .hospital_csv import read_hospital_csv
+
                 read_hospital_csv(stream, found)
 
     def __call__(self) -> Findings:
