@@ -150,6 +150,15 @@ class CalcBook(CalcDialogs, Spreadsheet):
             place = CellAddress(self.sheet_names().index(sheet) if sheet else 0, 0, 0)
             names.addNewByName(name, formula.lstrip("="), place, 0)
 
+    @contextlib.contextmanager
+    def naming(self) -> Iterator[None]:
+        """Or Calc compiles every formula again after each name."""
+        self.names.addActionLock()
+        try:
+            yield
+        finally:
+            self.names.removeActionLock()
+
     def make_writable(self, sheet: str) -> bool:
         table = self.sheets.getByName(sheet)
         if table.isProtected():

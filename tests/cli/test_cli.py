@@ -155,7 +155,7 @@ def test_text_stays_text_in_every_file(tmp_path):
             assert not [cell for cell in theirs if sheet != "Solved inputs" or cell.row > 4]
     rows = list(csv.reader((tmp_path / "c.csv").read_text(encoding="utf-8-sig").splitlines()))
     assert [row[1] for row in rows[1:5]] == ["'" + name for name in names[:4]]
-    assert rows[0][-1] == "'=2+2"
+    assert rows[0][-2:] == ["'=2+2", "Cap"]
 
 
 @pytest.fixture

@@ -127,7 +127,7 @@ def test_the_buttons_follow_the_members_sheet(calc, tmp_path):
     book, census = Session(calc, tmp_path), settings["census"]
     for places in (pd.concat([census.assign(latitude=census["latitude"] + k / 9) for k in range(3)]), census[:2]):
         book.clear("Members!A1:Z99")
-        book.put("Members!A1", grid(places))
+        book.put("Members!A1", grid(places.astype(object).fillna("")))
         assert all(map(book.marked, RESULT_SHEETS))
         assert book.solve() == ""
         assert not any(map(book.marked, RESULT_SHEETS))

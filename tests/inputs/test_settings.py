@@ -23,7 +23,7 @@ def test_an_unknown_name_suggests_the_nearest():
         ("quality_uplift", -0.1),
         ("reference_price", "P101"),
         ("reference_price", 0),
-        ("reference_price", "67%"),
+        ("reference_price", "0%"),
         ("time_limit", -1),
         ("gap", float("nan")),
         ("copay", True),

@@ -7,6 +7,7 @@ from unittest.mock import patch
 
 from pyopenvba._a1 import quote_sheet
 from pyopenvba.apps.excel import _sheet_copy
+from pyopenvba.apps.excel._calc import Calculator
 from pyopenvba.apps.excel._model import NameEntry, Range, Worksheet
 from pyopenvba.interpreter import MISSING, NOTHING, VBAObject, member, method, setter
 from pyopenvba.interpreter._objects import MemberSpec
@@ -86,6 +87,23 @@ class Condition(VBAObject):
     def SetFirstPriority(self): ...
 
 
+def _keep(calculator, key, compiled, keep=Calculator._keep):
+    keep(calculator, key, compiled)
+    for area in calculator._blocks.get(key, ()):
+        by_block = vars(calculator).setdefault(f"readers of {area.sheet.lower()}", {})
+        by_block.setdefault((area.top, area.bottom, area.left, area.right), set()).add(key)
+
+
+def _reading(calculator, sheet, row, column):
+    """By distinct block. The model goes through every formula for each cell written, which takes most of a test."""
+    blocks = vars(calculator).get(f"readers of {sheet}", {}).items()
+    found = (keys for (top, bottom, left, right), keys in blocks if top <= row <= bottom and left <= column <= right)
+    return {
+        key for key in calculator._readers.get((sheet, row, column), set()).union(*found) if key in calculator.compiled
+    }
+
+
+Calculator._keep, Calculator._reading = _keep, _reading
 supply(Worksheet, "Copy", _copy, names=("Before", "After"))
 supply(Worksheet, "Delete", _delete)
 supply(Worksheet, "CommentsThreaded", lambda _: NOTHING, "property")

@@ -146,7 +146,7 @@ def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     [
         ("Settings", "E10", 7, 'Settings!E10: "Max dissatisfied".*"7"'),
         ("Settings", "E10", "=2*0.04", "Settings!E10.*no saved value"),
-        ("Providers", "F4", '="capped"', "Providers!F4.*no saved value"),
+        ("Providers", "G4", '="capped"', "Providers!G4.*no saved value"),
         ("Settings", "A10", "Max unhappy", "Settings!E10.*not a setting"),
         ("Settings", "F10", 0.1, "Settings!F5: give this scenario a name"),
         ("Settings", "B3", "Other", "Scenario to solve.*no scenario"),

@@ -20,7 +20,7 @@ class Commit:
     def take(self, steps: list[list[Any]]) -> None:
         try:
             for name, first, *others in steps:
-                getattr(self, name)(first if isinstance(first, str) else Area(*first), *others)
+                getattr(self, name)(first if isinstance(first, (str, dict)) else Area(*first), *others)
         except BaseException:
             for step in reversed(self.undo):
                 with contextlib.suppress(Exception):
@@ -73,10 +73,12 @@ class Commit:
         self.book.delete_rows(area)
         self.undo.append(partial(self.book.insert_rows, area, False))
 
-    def define(self, name: str, formula: str) -> None:
-        if "!" not in name:
-            self.undo.append(partial(self.book.define, name, self.book.constant(name) or "=#REF!"))
-        self.book.define(name, self.book.native(formula))
+    def define(self, names: dict[str, str]) -> None:
+        with self.book.naming():
+            for name, formula in names.items():
+                if "!" not in name:
+                    self.undo.append(partial(self.book.define, name, self.book.constant(name) or "=#REF!"))
+                self.book.define(name, self.book.native(formula))
 
     def import_sheet(self, sheet: str, path: str, after: str) -> None:
         self.book.import_sheet(path, sheet, after)

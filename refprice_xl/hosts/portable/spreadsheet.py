@@ -90,6 +90,10 @@ class Spreadsheet(ABC):
     def define(self, name: str, formula: str) -> None:
         """A name of the workbook, or as `Sheet!name` of one sheet. The formula is in the host's syntax."""
 
+    def naming(self) -> contextlib.AbstractContextManager[None]:
+        """Around the definition of several names."""
+        return contextlib.nullcontext()
+
     @abstractmethod
     def make_writable(self, sheet: str) -> bool:
         """Clear any filter, as it would hide new results. False if the sheet is protected."""

@@ -232,4 +232,8 @@ class Update:
             self.plan.add(name, partial(draw_archive, name=name, sheets=self.archive))
             self.plan.last.append(["hide_sheet", name])
         self.said += self.hidden.rewrite(self.inputs, self.record)
+        # A name that is defined again makes the spreadsheet compile the formulas again.
+        if not self.plan.structure:
+            settled = {name: area.formula for name, area in self.areas.items()}
+            self.plan.names = dict(pair for pair in self.plan.names.items() if pair not in settled.items())
         self.plan.carry_out()
