@@ -16,6 +16,7 @@ import pandas as pd
 from .analysis.best_price import best_price as _best_price
 from .analysis.calibrate import calibrate as _calibrate
 from .analysis.explain import explain as _explain
+from .analysis.forecast import forecast as _forecast
 from .analysis.portfolio import portfolio as _portfolio
 from .analysis.report import Progress, Report, quietly
 from .analysis.solve import Answer, evaluate_table, solve_table
@@ -199,6 +200,11 @@ def portfolio(
 ) -> Analysis:
     """A network for each procedure, ranked by savings."""
     return _public(_portfolio(*_load(providers, scenario, settings, by_procedure=True), progress))
+
+
+def forecast(providers: Table, *, scenario: str | None = None, **settings: object) -> Analysis:
+    """The cheapest network, held fixed for `years` while prices grow by `price_trend` and caps by `cap_trend`."""
+    return _public(_forecast(solve_table(*_load(providers, scenario, settings))))
 
 
 def calibrate(pilot: Table, *, scenario: str | None = None, **settings: object) -> Analysis:

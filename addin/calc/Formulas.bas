@@ -60,6 +60,12 @@ Public Function RP_STABILITY(providers, ParamArray settings())
     RP_STABILITY = RefpriceCalculate("RP_STABILITY", Array(providers), rest)
 End Function
 
+Public Function RP_FORECAST(providers, ParamArray settings())
+    Dim rest
+    rest = settings
+    RP_FORECAST = RefpriceCalculate("RP_FORECAST", Array(providers), rest)
+End Function
+
 Public Function RP_CALIBRATE(pilot, ParamArray settings())
     Dim rest
     rest = settings

@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import uno
 from calc_cells import apart_from, area_of, range_at, read_range, stored, used_area
@@ -20,7 +21,7 @@ from com.sun.star.util.NumberFormat import LOGICAL
 
 from refprice_xl.hosts.portable.area import Area
 from refprice_xl.hosts.portable.client import Failure
-from refprice_xl.hosts.portable.spreadsheet import Spreadsheet
+from refprice_xl.hosts.portable.spreadsheet import OUR_NAMES, Spreadsheet
 
 INSTALLED = json.loads(Path(__file__).with_name("installed.json").read_text(encoding="utf-8"))
 _RED, _WHITE, _BOLD = 0xB3261E, 0xFFFFFF, 150
@@ -134,16 +135,21 @@ class CalcBook(CalcDialogs, Spreadsheet):
         cell.ConditionalFormat = rules
 
     def areas(self) -> dict[str, Area]:
-        ours = [name for name in self.names.getElementNames() if name.startswith("RP_")]
+        ours = [name for name in self.names.getElementNames() if name.startswith(OUR_NAMES)]
         found = {name: self.names.getByName(name).getReferredCells() for name in ours}
         return {name: area_of(cells) for name, cells in found.items() if cells is not None}
 
+    def _names(self, sheet: str) -> Any:
+        return self.sheets.getByName(sheet).NamedRanges if sheet else self.names
+
     def constant(self, name: str) -> str | None:
-        return str(self.names.getByName(name).getContent()) if self.names.hasByName(name) else None
+        sheet, _, name = name.rpartition("!")
+        names = self._names(sheet)
+        return str(names.getByName(name).getContent()) if names.hasByName(name) else None
 
     def define(self, name: str, formula: str) -> None:
         sheet, _, name = name.rpartition("!")
-        names = self.sheets.getByName(sheet).NamedRanges if sheet else self.names
+        names = self._names(sheet)
         if names.hasByName(name):
             names.getByName(name).setContent(formula.lstrip("="))
         else:
@@ -251,3 +257,10 @@ class CalcBook(CalcDialogs, Spreadsheet):
 
     def open_file(self, path: str) -> None:
         self.desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_default", 0, ())
+
+    def file_name(self) -> str:
+        return unquote(self.document.getURL().rpartition("/")[2])
+
+    def save_as(self, path: str) -> None:
+        kind = tuple(one for one in self.document.getArgs() if one.Name == "FilterName")
+        self.document.storeAsURL(uno.systemPathToFileUrl(path), kind)

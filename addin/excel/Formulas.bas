@@ -61,6 +61,12 @@ Public Function RP_STABILITY(providers, ParamArray settings())
     RP_STABILITY = RefpriceCalculate("RP_STABILITY", Array(providers), rest)
 End Function
 
+Public Function RP_FORECAST(providers, ParamArray settings())
+    Dim rest
+    rest = settings
+    RP_FORECAST = RefpriceCalculate("RP_FORECAST", Array(providers), rest)
+End Function
+
 Public Function RP_CALIBRATE(pilot, ParamArray settings())
     Dim rest
     rest = settings
@@ -100,6 +106,9 @@ Public Sub RefpriceDescribeFormulas()
         Array("The provider table with its header row: price, volume and quality.", _
               "Optional. A range of names and values, then any name, value pairs: ""model"", ""M1"" or ""census"", range.")
     RefpriceDescribe "RP_STABILITY", "The share of plausible cases in which each provider is exempt.", _
+        Array("The provider table with its header row: price, volume and quality.", _
+              "Optional. A range of names and values, then any name, value pairs: ""model"", ""M1"" or ""census"", range.")
+    RefpriceDescribe "RP_FORECAST", "The cheapest network's costs and net savings, a row a year. It takes ""years"", ""price trend"", ""cap trend"" and ""admin cost"".", _
         Array("The provider table with its header row: price, volume and quality.", _
               "Optional. A range of names and values, then any name, value pairs: ""model"", ""M1"" or ""census"", range.")
     RefpriceDescribe "RP_CALIBRATE", "How providers and patients respond, from a pilot. Needs ""reference price"".", _

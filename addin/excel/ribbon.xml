@@ -40,6 +40,8 @@
                   onAction="RefpricePress" supertip="Stop the work in progress. Earlier results stay."/>
           <button id="refprice_repair_links" tag="repair_links" label="Repair links" imageMso="FileLinksToFiles" size="normal"
                   onAction="RefpricePress" supertip="Point formulas from another computer at this add-in."/>
+          <button id="refprice_upgrade_a_copy" tag="upgrade_a_copy" label="Upgrade a copy" imageMso="FileSaveAs" size="normal"
+                  onAction="RefpricePress" supertip="Save an older workbook under a new name, with today's sheets."/>
           <button id="refprice_help" tag="help" label="Help" imageMso="Help" size="normal"
                   onAction="RefpricePress" supertip="The three steps, and the formulas."/>
         </group>

@@ -3,13 +3,19 @@
 import numpy as np
 
 from ..basics.in_words import counted
+from ..economics.market import Market
 from ..economics.outcome import Outcome
-from ..inputs.providers import Providers
+from ..inputs.providers import Floats, Providers
 from ..models.rules.geography import EARTH_MILES, located
 from .plots import largest
-from .report import CAPPED_LOOK, EXEMPT_LOOK, MARKED_LOOK, Plot, Series
+from .report import CAPPED_LOOK, EXEMPT_LOOK, MARKED_LOOK, NAME_LOOK, Plot, Series
 
 TITLES = ("Region", "Providers", "Options", "Volume", "Share of volume at options", "Members pay extra, a procedure")
+FRAME, NAMED_REGIONS = (4.0, 3.0), 8
+# The share of the frame that providers reach, which leaves room for a name at the edge.
+_FILLED = 0.9
+# The size of a name's letters, in the frame's units.
+_LETTER, _LINE = 0.075, 0.2
 
 
 def has_places(table: Providers) -> bool:
@@ -43,20 +49,49 @@ def access_sentence(rows: list[list[object]]) -> str:
     return f"{start}; {counted(bare, 'region')} cannot offer one." if bare else f"{start}; every region has one."
 
 
-def access_plot(outcome: Outcome) -> Plot:
-    """In miles from the middle. On degrees, an automatic axis starts at the equator and flattens the map."""
+def _in_miles(market: Market) -> tuple[Floats, Floats]:
+    """East and north of the middle of the providers. NaN for one with no coordinates."""
+    known = located(market)
+    latitude, longitude = (np.radians(market.table.numbers(column)) for column in ("latitude", "longitude"))
+    if not known.any():
+        return latitude, longitude
+    turned = (longitude - np.median(longitude[known]) + np.pi) % (2 * np.pi) - np.pi
+    east, north = EARTH_MILES * np.cos(np.median(latitude[known])) * turned, EARTH_MILES * latitude
+    return east - (east[known].min() + east[known].max()) / 2, north - (north[known].min() + north[known].max()) / 2
+
+
+def _names(market: Market, east: Floats, north: Floats) -> list[Series]:
+    """The largest regions, each named to the east of its middle, but none that would cover a larger one's name."""
+    regions = {name: members[located(market)[members]] for name, members in market.table.groups("region").items()}
+    named: list[Series] = []
+    for name, members in sorted(regions.items(), key=lambda pair: -market.volume[pair[1]].sum()):
+        if len(members) and len(named) < NAMED_REGIONS:
+            x, y = float(np.percentile(east[members], 75)), float(np.median(north[members]))
+            if not any(-len(name) < (x - o.x[0]) / _LETTER < len(o.name) and abs(y - o.y[0]) < _LINE for o in named):
+                named.append(Series(name, [x], [y], NAME_LOOK, in_legend=False))
+    return named + [Series("", [], [], NAME_LOOK, in_legend=False)] * (NAMED_REGIONS - len(named))
+
+
+def access_plot(outcome: Outcome, in_miles: bool = False) -> Plot:
+    """Scaled alike both ways to fill FRAME, so that one chart serves every market."""
     market, exempt = outcome.market, outcome.exempt
-    shown = located(market) & largest(market)
-    east, north = np.zeros((2, len(market)))
-    if shown.any():
-        latitude, longitude = (np.radians(market.table[column]) for column in ("latitude", "longitude"))
-        middle = float(np.median(latitude[shown]))
-        north = EARTH_MILES * (latitude - middle)
-        east = EARTH_MILES * np.cos(middle) * ((longitude - np.median(longitude[shown]) + np.pi) % (2 * np.pi) - np.pi)
+    shown, (east, north) = located(market) & largest(market), _in_miles(market)
+    if not in_miles:
+        reach = max(
+            np.abs(side[located(market)]).max(initial=1) / end for side, end in zip((east, north), FRAME, strict=True)
+        )
+        east, north = east / reach * _FILLED, north / reach * _FILLED
     groups = (
         ("Capped, members pay extra", MARKED_LOOK, shown & ~exempt & ~market.within_cap),
         ("Capped, priced within the cap", CAPPED_LOOK, shown & ~exempt & market.within_cap),
         ("Exempt", EXEMPT_LOOK, shown & exempt),
     )
     series = [Series(name, east[members].tolist(), north[members].tolist(), look, 6) for name, look, members in groups]
-    return Plot("Providers by location and tier", "Miles east of the middle", "Miles north", series, "count", "count")
+    series += [] if in_miles else _names(market, east, north)
+    return Plot(
+        "Providers by location and tier",
+        "Miles east of the middle" if in_miles else "East",
+        "North",
+        series,
+        frame=FRAME,
+    )

@@ -6,12 +6,14 @@ import numpy as np
 
 from ..economics.market import Market
 from ..economics.outcome import Outcome
-from ..inputs.providers import Flags
-from .report import CAPPED_LOOK, EXEMPT_LOOK, THRESHOLD_LOOK, Plot, Series
+from ..inputs.providers import Flags, Floats
+from .report import CAPPED_LOOK, EXEMPT_LOOK, TARGET_LOOK, THRESHOLD_LOOK, Plot, Series
 
 # Neither Excel nor Calc draws lines on a bubble chart, so bubbles are markers in a few sizes.
 BUBBLE_SIZES = (16, 13, 10, 7, 4)
 MAX_POINTS = 3000
+# The share of the rating scale by which a bubble may be moved: a fifth of a star.
+SPREAD = 0.05
 SOURCES = ("Providers cut their prices", "Patients move between providers", "Cost shifted to members")
 
 
@@ -22,15 +24,26 @@ def largest(market: Market) -> Flags:
     return shown
 
 
+def _spread_out(market: Market) -> Floats:
+    """The ratings, with those that are equal moved a little apart, so that providers do not hide each other."""
+    shown, scale = market.quality.copy(), market.settings.quality_max - market.settings.quality_min
+    by_price = np.argsort(market.pays.price, kind="stable")
+    for rating in np.unique(market.quality):
+        members = by_price[market.quality[by_price] == rating]
+        # Steps of the golden ratio keep neighbours in price the furthest apart.
+        shown[members] += SPREAD * scale * (2 * ((np.arange(len(members)) * 0.618 + 0.5) % 1) - 1)
+    return shown
+
+
 def price_and_quality(title: str, market: Market, groups: Sequence[tuple[str, str, Flags]]) -> Plot:
     """The paper's Figure 3. A bubble's area is near its share of the largest volume."""
     diameter = BUBBLE_SIZES[0] * np.sqrt(market.volume / market.volume.max())
     size = np.array(BUBBLE_SIZES)[np.abs(diameter[:, None] - BUBBLE_SIZES).argmin(axis=1)]
-    shown, series = largest(market), []
+    shown, rating, series = largest(market), _spread_out(market), []
     for points in BUBBLE_SIZES:
         for name, look, members in groups:
             chosen = members & shown & (size == points)
-            x, y = market.pays.price[chosen].tolist(), market.quality[chosen].tolist()
+            x, y = market.pays.price[chosen].tolist(), rating[chosen].tolist()
             series.append(Series(name, x, y, look, points, in_legend=points == BUBBLE_SIZES[-2]))
     low, high = market.settings.quality_min, market.settings.quality_max
     target, ends = market.quality_target, [low - (high - low) / 8, high + (high - low) / 8]
@@ -38,10 +51,10 @@ def price_and_quality(title: str, market: Market, groups: Sequence[tuple[str, st
     cap = [float(market.pays.cap[0])] * 2 * market.one_cap
     prices = [*market.pays.price.tolist(), *cap]
     series += [
-        Series("Reference price", cap, ends[: len(cap)], THRESHOLD_LOOK),
-        Series("Quality target", [min(prices), max(prices)], [target, target], THRESHOLD_LOOK),
+        Series("Reference price" if cap else "No one cap to draw", cap, ends[: len(cap)], THRESHOLD_LOOK),
+        Series("Quality target", [min(prices), max(prices)], [target, target], TARGET_LOOK),
     ]
-    return Plot(title, "Price today", "Quality rating", series, y_unit="number")
+    return Plot(title, "Price today", "Rating, with equal ones spread apart", series, y_unit="number")
 
 
 def tiers_plot(outcome: Outcome, title: str = "Price and quality, by tier") -> Plot:
@@ -56,4 +69,4 @@ def savings_sources(outcome: Outcome) -> dict[str, float]:
 def savings_plot(outcome: Outcome) -> Plot:
     sources = savings_sources(outcome)
     series = Series("Savings a year", list(sources), list(sources.values()))
-    return Plot("Where the savings come from", "Source", "Savings a year", [series], bars=True)
+    return Plot("Where a year's savings come from", "Source", "Savings a year", [series], bars=True)

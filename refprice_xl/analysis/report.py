@@ -10,6 +10,7 @@ Progress = Callable[[int, int], None]
 
 # How a series is drawn. The colours are the workbook's.
 EXEMPT_LOOK, CAPPED_LOOK, MARKED_LOOK, LINE_LOOK, THRESHOLD_LOOK = "exempt", "capped", "marked", "line", "threshold"
+TARGET_LOOK, FAINT_LOOK, NAME_LOOK = "target", "faint", "name"
 
 
 def quietly(done: int, total: int) -> None:
@@ -28,7 +29,10 @@ class Series:
 
 @dataclass(frozen=True)
 class Plot:
-    """Points on two axes, or with `bars` a bar for each x. A unit is a key of the workbook's formats."""
+    """Points on two axes, or with `bars` a bar for each x. A unit is a key of the workbook's formats.
+
+    A map has a `frame`: how far it reaches to each side of 0, across and up. It is drawn in those proportions.
+    """
 
     title: str
     x_title: str
@@ -37,6 +41,7 @@ class Plot:
     x_unit: str = "money"
     y_unit: str = "money"
     bars: bool = False
+    frame: tuple[float, float] | None = None
 
     def grid(self) -> list[list[object]]:
         """Two columns for each series, under a header."""
@@ -46,7 +51,10 @@ class Plot:
 
 @dataclass(frozen=True)
 class Report:
-    """`beside` has the JSON's own keys. `appendix` is a further table for the sheet, header first."""
+    """`beside` has the JSON's own keys. `appendix` is a further table for the sheet, header first.
+
+    `note` says how to read the rows.
+    """
 
     title: str
     message: str
@@ -56,6 +64,7 @@ class Report:
     beside: dict[str, Any] = field(default_factory=dict)
     appendix: Sequence[Sequence[object]] = ()
     found_network: bool = True
+    note: str = ""
 
     @property
     def keys(self) -> list[str]:

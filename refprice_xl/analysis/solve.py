@@ -11,6 +11,7 @@ from ..basics.errors import InputError, OutOfTime
 from ..basics.in_words import counted
 from ..economics.market import Market
 from ..economics.outcome import Outcome
+from ..inputs.presets import FROM_PRESETS, PRESETS
 from ..inputs.providers import EXEMPT, Flags, Providers
 from ..inputs.settings import Settings
 from ..models.problem import Problem
@@ -18,6 +19,7 @@ from ..models.rules.rule import Check, Rule, title
 from ..solving.diagnosis import diagnose
 from ..solving.incumbent import Proof
 from ..solving.optimum import optimum, variant
+from .thresholds import Threshold, best_threshold
 
 EVALUATED = "evaluated"
 # At the hospitals that CalPERS capped, the mean price fell from $43,308 to $27,149.
@@ -83,6 +85,18 @@ class Answer:
         """Exempt whoever is at or below its cap and at least average in quality."""
         quality = self.market.quality
         return self.beside(self.market.within_cap & (quality >= quality.mean() - 1e-12))
+
+    @cached_property
+    def best_rule(self) -> Threshold | None:
+        return best_threshold(self.problem)
+
+    @cached_property
+    def under_presets(self) -> dict[str, Outcome]:
+        """This network with each preset's responses, in the place of any that the user set."""
+        table, plain = self.market.table, self.market.asked.updated(dict.fromkeys(FROM_PRESETS))
+        return {
+            name: Outcome(Market.of(table, plain.updated({"preset": name})), self.outcome.exempt) for name in PRESETS
+        }
 
     @cached_property
     def rule_costs(self) -> dict[str, float | None]:

@@ -25,6 +25,20 @@ def round_money(amount: float) -> str:
     return money(amount)
 
 
+def roughly(amount: float) -> str:
+    """To two digits, which is all that a projection bears: $9.8 million, $37 million or $420,000."""
+    rounded = float(f"{amount:.2g}")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(rounded) >= size:
+            count = abs(rounded) / size
+            return f"{'-' * (amount < 0)}${count:,.{int(count < 10)}f} {word}"
+    return money(rounded).removesuffix(".00")
+
+
+def about(amount: float) -> str:
+    return "nothing" if abs(amount) < 0.005 else f"about {roughly(amount)}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 

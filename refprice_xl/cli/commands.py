@@ -10,10 +10,11 @@ from typing import Any
 from ..analysis.best_price import best_price
 from ..analysis.calibrate import calibrate
 from ..analysis.explain import explain
+from ..analysis.forecast import forecast
 from ..analysis.portfolio import portfolio
 from ..analysis.report import Progress, Report
 from ..analysis.scenarios import solve_scenarios
-from ..analysis.solve import Answer, evaluate_table
+from ..analysis.solve import Answer, evaluate_table, solve_table
 from ..analysis.stability import stability
 from ..analysis.sweep import checked_values, parse_vary, sweep
 from ..basics.errors import Infeasible, InputError
@@ -25,15 +26,15 @@ from ..reading.scenarios import Scenarios
 from ..reading.sources import Source, open_source
 from ..reports.cells import blank_for_nan
 from ..reports.csv_file import csv_bytes
-from ..reports.prices import PRICES_SHEET, evidence_cells, found_sentence, provider_cells
+from ..reports.prices import PRICES_SHEET, evidence_cells, prices_provenance, provider_cells
 from ..reports.tables import network_cells, report_cells
 from ..reports.terminal import answer_text, prices_text, report_text
 from ..workbook.build import ScenarioBook, report_bytes
-from ..workbook.layout import KEPT_NOTES, NETWORK
+from ..workbook.layout import KEPT_NOTES
 from ..workbook.sheets.compare import Results
 from ..workbook.sheets.kept import kept_notes
-from ..workbook.sheets.network import notes_in
-from ..workbook.templates.new import inputs_of, members_of, new_workbook
+from ..workbook.templates.new import inputs_of, members_of, new_workbook, source_of
+from ..workbook.yours import Yours
 
 BAD_INPUT, INFEASIBLE = 2, 3
 
@@ -77,10 +78,10 @@ def _network(source: Source, scenarios: Scenarios, given: Mapping[str, Any], pro
         reply.file = csv_bytes(network_cells(answer))
     elif out:
         cells, kept = inputs_of(source, scenarios)
-        noted = kept_notes(source.sheet(KEPT_NOTES)) | notes_in(source.sheet(NETWORK))
-        notes = {} if answer.market.table.numbered else noted
-        about, members = f"Providers from {source.name}.", members_of(source, settings)
-        reply.file = ScenarioBook(cells, kept, results, about, notes, members, source.sheet(PRICES_SHEET)).as_bytes()
+        yours = Yours.read(source.sheet, kept_notes(source.sheet(KEPT_NOTES)))
+        yours = Yours(cap=yours.cap) if answer.market.table.numbered else yours
+        members, prices = members_of(source, settings), source.sheet(PRICES_SHEET)
+        reply.file = ScenarioBook(cells, kept, results, source_of(source), yours, members, prices).as_bytes()
     return reply
 
 
@@ -103,6 +104,8 @@ def _analysis(
         report = explain(table, settings, given["provider"], progress)
     elif command == "stability":
         report = stability(table, settings, **{k: given[k] for k in ("draws", "seed") if given[k]}, progress=progress)
+    elif command == "forecast":
+        report = forecast(solve_table(table, settings))
     else:
         report = portfolio(table, settings, progress)
     return report, table.notes
@@ -118,8 +121,8 @@ def _prices(channel: Channel, given: Mapping[str, Any]) -> _Reply:
     elif out.lower().endswith(".csv"):
         reply.file = csv_bytes(provider_cells(prices, labelled=False))
     elif out:
-        cells, about = provider_cells(prices, labelled=True), found_sentence(prices)
-        reply.file = ScenarioBook(cells, Scenarios(), about_data=about, prices=evidence_cells(prices)).as_bytes()
+        cells, about = provider_cells(prices, labelled=True), prices_provenance(prices)
+        reply.file = ScenarioBook(cells, Scenarios(), source=about, prices=evidence_cells(prices)).as_bytes()
     return reply
 
 

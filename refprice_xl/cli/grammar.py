@@ -19,6 +19,7 @@ COMMANDS = {
     "best-price": "Find the reference price with the lowest cost.",
     "explain": "Give the cost of flipping each provider's tier, and the reason.",
     "stability": "Find how often each provider is exempt when the assumptions change.",
+    "forecast": "Hold the cheapest network fixed for some years, and give its net savings in each.",
     "portfolio": "Solve each procedure of a table, and rank them by savings.",
     "calibrate": "Estimate how providers and patients respond, from a pilot.",
 }

@@ -62,7 +62,7 @@ def _compute(arguments: dict[str, Any]) -> int:
     if reply["file"]:
         hint = (
             f' Next: refprice solve "{out}" --out result.xlsx'
-            if arguments["command"] == "prices" or arguments.get("template") in ("blank", "example", "models")
+            if arguments["command"] == "prices" or arguments.get("template") in ("blank", "plan", "example", "models")
             else ""
         )
         print(f"Wrote {out}.{hint}", file=sys.stderr)

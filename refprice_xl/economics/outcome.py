@@ -12,7 +12,8 @@ from .market import Market
 def shifted_volume(market: Market, exempt: Flags, gain: float) -> Floats:
     """M1: exempt providers gain β, and capped ones lose the same patients, at most all that they have."""
     inside, outside = market.volume[exempt].sum(), market.volume[~exempt].sum()
-    moved = min(gain * inside, outside)
+    # Where the gain takes exactly all of them, rounding must leave none behind.
+    moved = outside if gain * inside >= outside * (1 - 1e-14) else gain * inside
     if moved <= 0:
         return market.volume
     return np.asarray(market.volume * np.where(exempt, 1 + moved / inside, 1 - moved / outside))

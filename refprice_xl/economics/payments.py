@@ -22,6 +22,11 @@ def against_cap(settings: Settings, price: Floats) -> Floats:
     return price if settings.cap_applies_to == ALLOWED_AMOUNT else plan_share(settings, price)
 
 
+def paid(settings: Settings, amount: Floats) -> Floats:
+    """g: what the plan pays of an amount that the cap has measured."""
+    return plan_share(settings, amount) if settings.cap_applies_to == ALLOWED_AMOUNT else amount
+
+
 def as_listed(settings: Settings, measured: float) -> float:
     """The highest price in the table's terms that the cap measures as this."""
     if settings.cap_applies_to == ALLOWED_AMOUNT:
@@ -34,7 +39,7 @@ def as_listed(settings: Settings, measured: float) -> float:
 class Payments:
     """A value a provider. The models need only `if_exempt` (A), `if_capped` (B) and `member` (x).
 
-    `price` is X, `cap` is R, and `today` is g(X). `new_prices` has Pᴱ and Pᶜ.
+    `price` is X, `cap` is R, and `today` is g(X). `new_prices` has Pᴱ and Pᶜ. `above` is x with no exception.
     """
 
     price: Floats
@@ -45,15 +50,11 @@ class Payments:
     if_exempt: Floats
     if_capped: Floats
     member: Floats
+    above: Floats
 
     @staticmethod
     def of(table: Providers, settings: Settings, cap: Floats) -> "Payments":
         s = settings
-
-        def paid(amount: Floats) -> Floats:
-            """g"""
-            return plan_share(s, amount) if s.cap_applies_to == ALLOWED_AMOUNT else amount
-
         price, offer = (against_cap(s, table.numbers(column)) for column in ("price", "exempt_price"))
         over = np.maximum(price - cap, 0)
         covered = np.minimum(price, cap) + s.price_drift * np.maximum(cap - price, 0)
@@ -61,16 +62,17 @@ class Payments:
         exempt_price = np.where(np.isnan(offer), covered + exempt_keeps * over, offer)
         kept = s.excess_retained * over
         # g(Pᶜ) − g(covered), without the rounding of a subtraction where g changes nothing.
-        above = paid(covered + kept) - paid(covered) if s.cap_applies_to == ALLOWED_AMOUNT else kept
+        above = paid(s, covered + kept) - paid(s, covered) if s.cap_applies_to == ALLOWED_AMOUNT else kept
         return Payments(
             price,
             cap,
             covered,
-            today=paid(price),
+            today=paid(s, price),
             new_prices=(exempt_price, covered + kept),
-            if_exempt=paid(exempt_price),
-            if_capped=paid(covered) + s.exception_rate * above,
+            if_exempt=paid(s, exempt_price),
+            if_capped=paid(s, covered) + s.exception_rate * above,
             member=(1 - s.exception_rate) * above,
+            above=above,
         )
 
     @property

@@ -80,6 +80,12 @@ FORMULAS = {
             ("draws", "seed"),
         ),
         Formula(
+            "RP_FORECAST",
+            ("providers",),
+            'The cheapest network\'s costs and net savings, a row a year. It takes "years", "price trend", "cap trend" '
+            'and "admin cost".',
+        ),
+        Formula(
             "RP_CALIBRATE", ("pilot",), 'How providers and patients respond, from a pilot. Needs "reference price".'
         ),
     )
@@ -168,6 +174,13 @@ BUTTONS = {
             "Support",
             "FileLinksToFiles",
             "Point formulas from another computer at this add-in.",
+        ),
+        Button(
+            "upgrade_a_copy",
+            "Upgrade a copy",
+            "Support",
+            "FileSaveAs",
+            "Save an older workbook under a new name, with today's sheets.",
         ),
         Button("help", "Help", "Support", "Help", "The three steps, and the formulas."),
     )

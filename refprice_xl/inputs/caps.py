@@ -8,11 +8,11 @@ from .providers import Floats, Providers
 from .setting_kinds import LARGEST_MULTIPLE, BareCell, multiple_in, of_medicare
 
 # A cap this many times below the median price is no amount that a plan would write.
-_FAR_BELOW = 100
+FAR_BELOW = 100
 
 
 def _far_below(table: Providers, cap: float | Floats) -> np.typing.NDArray[np.bool_]:
-    return np.asarray((cap <= LARGEST_MULTIPLE) & (cap * _FAR_BELOW < np.median(table["price"])))
+    return np.asarray((cap <= LARGEST_MULTIPLE) & (cap * FAR_BELOW < np.median(table["price"])))
 
 
 def as_meant(reference: float | str, table: Providers) -> float | str:

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 class Preset:
     """A setting that `values` lacks keeps the default that it is declared with, which is the paper's."""
 
+    in_words: str
     evidence: str
     values: Mapping[str, float]
+    bills_the_rest: bool = True
 
 
 _CALPERS = {
@@ -25,15 +27,26 @@ _NOBODY_MOVES = dict.fromkeys(("exemption_appeal", "volume_gain", "volume_gain_l
 
 PAPER = "paper"
 PRESETS = {
-    PAPER: Preset("the values of Denoyel, Alfandari and Thiele, which move far fewer patients than CalPERS did", {}),
-    "calpers": Preset("fitted to CalPERS's hips and knees of 2011, and not tested on any other programme", _CALPERS),
+    PAPER: Preset(
+        "Few patients move",
+        "the values of Denoyel, Alfandari and Thiele, which move far fewer patients than CalPERS did",
+        {},
+    ),
+    "calpers": Preset(
+        "Prices fall and patients move",
+        "fitted to CalPERS's hips and knees of 2011, and not tested on any other programme",
+        _CALPERS,
+    ),
     "no_price_cuts": Preset(
+        "Patients move, prices stay",
         "patients move as in calpers and prices stay, as Whaley and Brown found at hospital outpatient departments",
         _CALPERS | {"excess_retained": 1.0},
     ),
     "payment_cap": Preset(
+        "Members may not be billed",
         "the rule of Oregon's cap, under which capped hospitals may not bill the rest",
         {"excess_retained": 0.0, "exempt_excess_retained": 1.0, **_NOBODY_MOVES},
+        bills_the_rest=False,
     ),
 }
 FROM_PRESETS = frozenset(name for preset in PRESETS.values() for name in preset.values)

@@ -23,6 +23,7 @@ PLAN = "Your plan"
 DESIGN = "Design rules (blank is off)"
 RESPONSE = "How providers and patients respond"
 UNCERTAINTY = "Uncertainty (M1R and M2R)"
+FORECAST = "Forecast"
 SOLVER = "Solver"
 READING = "Reading the table"
 
@@ -33,6 +34,7 @@ ANYWHERE, WITHIN_REGION = "anywhere", "within_region"
 
 # e^12 is 160,000. Past that, choice weights differ by more than GLPK's tolerances can bear.
 MAX_APPEAL = 12
+MAX_YEARS = 50
 
 
 def is_blank(value: object) -> bool:
@@ -139,8 +141,9 @@ class Settings:
 
     preset: str = _declare(
         PAPER, RESPONSE, Choice(tuple(PRESETS)), "",
-        "Fills the blanks below. paper: few patients move. calpers: fitted to that programme. no_price_cuts: as "
-        "calpers, but prices stay. payment_cap: capped providers may not bill the rest.")
+        "How providers and patients respond, where you do not say. paper: few patients move. calpers: fitted to "
+        "that programme. no_price_cuts: as calpers, but prices stay. payment_cap: capped providers may not bill "
+        "the rest.")
     excess_retained: float = _declare(
         0.4, RESPONSE, Share(), "share", "The part of its price above the cap that a provider keeps.")
     exempt_excess_retained: float | None = _declare(
@@ -176,6 +179,14 @@ class Settings:
     price_budget: float | None = _declare(
         None, UNCERTAINTY, Number(0, 1_000_000), "providers",
         "M2R: at how many providers Price sensitivity may be off. Blank is a fifth of them.", "gamma_a Γa")
+
+    years: int = _declare(
+        3, FORECAST, Number(1, MAX_YEARS, whole=True), "years", "For how long the forecast holds the network fixed.")
+    price_trend: float = _declare(
+        0.0, FORECAST, Share(-0.5), "share a year", "How much prices and offered prices grow after the first year.")
+    cap_trend: float = _declare(
+        0.0, FORECAST, Share(-0.5), "share a year", "How much every provider's cap grows after the first year.")
+    admin_cost: float = _declare(0.0, FORECAST, Number(), "$ a year", "What it costs to run the programme.")
 
     gap: float = _declare(
         1e-5, SOLVER, Share(0, 0.5), "share of cost",
@@ -288,6 +299,17 @@ class Settings:
 
 SETTINGS = {f.name: Setting(f.name, f.default, *f.metadata["about"]) for f in fields(Settings) if f.metadata}
 _SPELLINGS = {squash(word): s for s in SETTINGS.values() for word in (s.name, *s.symbols)}
+
+# What everyone must answer. The Settings sheet puts these first, under this title.
+FIRST_TITLE = "Answer these first"
+FIRST = (*(name for name, s in SETTINGS.items() if s.group == POLICY), "preset", "plan_volume", "members")
+# The settings that only some models use.
+ONLY_IN = {
+    "volume_gain": ("M1", "M1R"),
+    **dict.fromkeys(("volume_gain_low", "volume_gain_high"), ("M1R",)),
+    **dict.fromkeys(("patients_move", "price_sensitivity", "price_unit", "exemption_appeal"), ("M2", "M2R")),
+    **dict.fromkeys(("range_factor", "appeal_budget", "price_budget"), ("M2R",)),
+}
 
 # A second file, and the column that it gives.
 JOINED_FILES = {"ratings": "quality", "volumes": "volume"}

@@ -8,7 +8,7 @@ from ..basics.in_words import quoted
 from ..basics.names import squash
 from ..basics.numerals import as_number
 from ..inputs.setting_kinds import from_a_cell
-from ..inputs.settings import FILE_SETTINGS, SETTINGS, Settings, find_setting, is_blank
+from ..inputs.settings import FILE_SETTINGS, FIRST_TITLE, SETTINGS, Settings, find_setting, is_blank
 from .grid import Grid, is_error, text_of
 from .values import error_advice
 
@@ -20,7 +20,7 @@ BASE = "Base"
 # No scenario has this name, so it can stand for the column of the settings' names.
 LABELS = ""
 
-_GROUPS = {squash(setting.group) for setting in SETTINGS.values()}
+_GROUPS = {squash(FIRST_TITLE), *(squash(setting.group) for setting in SETTINGS.values())}
 
 
 def check_format(version: object) -> None:

@@ -14,6 +14,11 @@ def rectangle(cells: Cells) -> Cells:
     return [[*row, *[None] * (width - len(row))] for row in cells or [[]]]
 
 
+def tall(cells: Cells, height: int) -> Cells:
+    """With blank rows below. A block that keeps its height leaves a row that the user puts below it in its place."""
+    return cells + [[]] * (height - len(cells))
+
+
 def lines(*sentences: str, width: int = LINE) -> Cells:
     return [[line] for sentence in sentences for line in textwrap.wrap(sentence, width, break_on_hyphens=False)]
 

@@ -41,6 +41,13 @@ def left_out_lines(prices: PriceTable, most: int) -> list[str]:
     return said[:most] + [f"No price for {counted(len(said) - most, 'more hospital')}."] * (len(said) > most)
 
 
+def prices_provenance(prices: PriceTable) -> str:
+    said = [found_sentence(prices), *left_out_lines(prices, 5)]
+    return " ".join(
+        [*said, f"They are from published price files. {PRICES_SHEET} shows each rate, and what was left out."]
+    )
+
+
 def described_sentence(prices: PriceTable) -> str:
     described = {
         entry.rate.description.casefold(): entry.rate.description for p in prices.providers for entry in p.used

@@ -1,38 +1,99 @@
 """An answer in words, for the terminal and the Summary sheet alike."""
 
+from collections.abc import Callable
+
 from ..analysis.solve import Answer
-from ..basics.in_words import counted, listed, money, percent, round_money
+from ..basics.in_words import about, counted, listed, money, percent, roughly
+from ..basics.names import label
 from ..economics.market import cap_in_words
 from ..inputs.presets import PAPER, PRESETS
-from ..inputs.settings import ALLOWED_AMOUNT, Settings
+from ..inputs.providers import Providers
+from ..inputs.settings import ALLOWED_AMOUNT, MODELS, Settings
+
+STATUS = {"optimal": "Proved optimal", "time_limit": "NOT PROVED", "evaluated": "Your network"}
 
 
 def headline(answer: Answer) -> str:
     outcome, market = answer.outcome, answer.market
     who = f"{outcome.exempt_count:,} of {counted(len(market), 'provider')}"
-    change = f"{round_money(abs(outcome.savings))} a year ({abs(outcome.savings) / market.baseline_cost:.1%})"
+    share = abs(outcome.savings) / market.baseline_cost
+    change = f"{about(abs(outcome.savings))} a year ({share:.{int(share < 0.0995)}%})"
     if answer.proof:
         return f"Exempt {who} and {'save' if outcome.savings >= 0 else 'spend an extra'} {change}."
     return f"Your network exempts {who} and {'saves' if outcome.savings >= 0 else 'adds'} {change}."
 
 
-def supporting(answer: Answer) -> list[str]:
-    outcome, market = answer.outcome, answer.market
+def scenario_sentence(scenario: str, answer: Answer) -> str:
+    model = answer.market.settings.model
+    return f"Scenario: {scenario}. It assumes that {MODELS[model]} (model {model})."
+
+
+def cap_sentence(answer: Answer) -> str:
+    market = answer.market
     cap = f"{money(market.pays.cap[0])} a procedure" if market.one_cap else cap_in_words(market.reference)
     cap += ", or a provider's own cap" * market.table.has("provider_cap")
     covers = "covers prices up to" if market.settings.cap_applies_to == ALLOWED_AMOUNT else "pays at most"
-    rest = "members with no exception" if market.settings.exception_rate else "members"
-    found = [
-        f"At the other {len(market) - outcome.exempt_count:,} the plan {covers} {cap}, and {rest} pay the rest: "
-        f"{round_money(outcome.member_cost)} a year in all."
-    ]
+    return f"At the other {len(market) - answer.outcome.exempt_count:,} a cap applies: the plan {covers} {cap}."
+
+
+def members_sentence(answer: Answer) -> str:
+    outcome, rate = answer.outcome, answer.market.settings.exception_rate
+    dear = outcome.member_price > 0
+    cases = float(outcome.new_volume[dear].sum()) * (1 - rate)
+    if not cases:
+        return "Members pay nothing extra, if the capped providers charge no more than the cap."
+    return (
+        f"Members pay extra at {int(dear.sum()):,} of them, in {percent(cases / answer.market.total_volume, 2)} of all "
+        f"procedures: {about(outcome.member_cost / cases)} each time, and {roughly(outcome.member_cost)} a year."
+    )
+
+
+def range_sentence(answer: Answer) -> str:
+    savings = [outcome.savings for outcome in (answer.outcome, *answer.under_presets.values())]
+    return (
+        "The savings are a projection. If prices and patients respond otherwise, they are from "
+        f"{roughly(min(savings))} to {roughly(max(savings))}."
+    )
+
+
+def further_figures(answer: Answer) -> list[str]:
+    outcome, found = answer.outcome, []
     if outcome.savings_pmpm is not None:
         found.append(f"The savings come to {money(outcome.savings_pmpm)} a member a month.")
-    if market.robust:
-        worst = market.baseline_cost - outcome.objective
+    if answer.market.robust:
+        worst = answer.market.baseline_cost - outcome.objective
         verb = "still saves" if worst >= 0 else "spends an extra"
-        found.append(f"If patients respond in the worst way allowed for, the plan {verb} {round_money(abs(worst))}.")
+        found.append(f"In the model's worst case the plan {verb} {roughly(abs(worst))}.")
     return found
+
+
+def supporting(answer: Answer) -> list[str]:
+    """What follows the headline: four sentences, or five."""
+    said = [cap_sentence(answer), members_sentence(answer), range_sentence(answer), proof_sentence(answer)]
+    return said + [" ".join(further_figures(answer))] * bool(further_figures(answer))
+
+
+def gain_sentences(answer: Answer) -> list[str]:
+    """What this network adds to the best rule on price and rating."""
+    if (rule := answer.best_rule) is None:
+        return ['No rule of the form "price at most P, rating at least Q" meets your rules.']
+    limits = (
+        f"a price of at most ${rule.price:,.2f}".removesuffix(".00") + f" and a rating of at least {rule.rating:.4g}"
+    )
+    described = (
+        f"The best rule that meets your rules exempts {'all with ' + limits if rule.exempt.any() else 'nobody'}."
+    )
+    gain = answer.beside(rule.exempt).outcome.objective - answer.outcome.objective
+    case, who = " in the worst case" * answer.market.robust, "Optimising" if answer.proof else "Your network"
+    if abs(gain) < 0.005:
+        return [described, f"{who} saves no more than that rule{case}."]
+    share = f" ({percent(abs(gain) / answer.outcome.savings, 2)} of the savings)" if answer.outcome.savings > 0 else ""
+    return [described, f"{who} saves {about(abs(gain))} a year {'more' if gain > 0 else 'less'}{case}{share}."]
+
+
+def provenance(name: str, table: Providers) -> str:
+    """Where a table came from, with what was left out on the way. A clean copy of it no longer shows that."""
+    return " ".join([f"Providers from {name}.", *table.notes, *table.warnings])
 
 
 def proof_sentence(answer: Answer) -> str:
@@ -54,9 +115,10 @@ def design_notes(settings: Settings) -> list[str]:
     """What a reader must know of the benefit design and the preset."""
     notes = []
     if settings.shares_cost:
-        terms = [name for name in ("copay", "coinsurance", "max_out_of_pocket") if getattr(settings, name)]
+        shown: dict[str, Callable[[float], str]] = {"copay": money, "coinsurance": percent, "max_out_of_pocket": money}
+        terms = [f"{label(name)} {show(value)}" for name, show in shown.items() if (value := getattr(settings, name))]
         what = "The reference price and all results" if on_plan_share(settings) else "The cap is on the price. Costs"
-        notes.append(f"{what} are the plan's share, after {listed(map(settings.say, terms))}.")
+        notes.append(f"{what} are the plan's share, after {listed(terms)}.")
     if settings.preset != PAPER:
         notes.append(
             f"Responses that you did not set follow {settings.say('preset')}: {PRESETS[settings.preset].evidence}."

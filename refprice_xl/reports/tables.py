@@ -5,6 +5,7 @@ from ..analysis.report import Report
 from ..analysis.solve import Answer
 from ..basics.in_words import listed
 from ..basics.names import label
+from ..inputs.presets import FROM_PRESETS, PRESETS
 from ..inputs.providers import COLUMNS, Providers
 from ..inputs.setting_kinds import Share
 from ..inputs.settings import SETTINGS, Settings
@@ -54,8 +55,28 @@ UNIT_OF = {
     **dict.fromkeys(("reference_price", "negotiating_price", "exempt_price"), "price"),
     **dict.fromkeys(("dissatisfied", *(n for n, s in SETTINGS.items() if isinstance(s.kind, Share))), "fine share"),
     **dict.fromkeys(("exempt", "frontier", "systems_together"), "flag"),
+    **dict.fromkeys(("admin_cost", "net_savings"), "money"),
     "exempt_share": "share",
 }
+_TITLES = {
+    "objective": "Cost minimised",
+    "payer_cost": "Plan's cost",
+    "member_cost": "Members pay extra",
+    "exempt_count": "Exempt providers",
+    "baseline_cost": "Cost with no reference price",
+}
+
+
+def column_title(key: str) -> str:
+    """In a sheet. A formula's header keeps the key's own words."""
+    return _TITLES.get(key, label(key))
+
+
+def unit_of(key: str, report: Report) -> str:
+    """The ends of a range are in the unit of the figure before them."""
+    return (
+        unit_of(report.keys[report.keys.index("low") - 1], report) if key in ("low", "high") else UNIT_OF.get(key, "")
+    )
 
 
 def report_cells(report: Report) -> Cells:
@@ -67,8 +88,10 @@ def report_cells(report: Report) -> Cells:
 COST_TITLES = ["What it costs", "A year", "A procedure", "A member a month"]
 ALTERNATIVE_TITLES = ["Beside other networks", "Exempt", "Plan's cost", "Savings", "Members pay extra", "Rules broken"]
 COST_NAMES = ("Plan's cost with no reference price", "Plan's cost with this network", "Savings", *SOURCES)
+BEST_RULE = "Best rule on price and rating"
 ALTERNATIVE_NAMES = (
     "This network",
+    BEST_RULE,
     "Simple rule: within the cap, and average or better",
     "Today's tiers, under these settings",
 )
@@ -89,9 +112,29 @@ def cost_cells(answer: Answer) -> Cells:
 
 
 def alternative_cells(answer: Answer) -> Cells:
-    networks = [answer, answer.simple_rule(), *([] if answer.current is None else [answer.beside(answer.current)])]
+    best = answer.best_rule
+    networks = [answer, answer.beside(best.exempt) if best else None, answer.simple_rule()]
+    networks += [] if answer.current is None else [answer.beside(answer.current)]
     rows: Cells = []
     for name, other in zip(ALTERNATIVE_NAMES, networks, strict=False):
+        if other is None:
+            rows.append([name, None, None, None, None, "Each breaks one"])
+            continue
         outcome, broken = other.outcome, listed(other.broken_titles, most=20) or "None"
         rows.append([name, outcome.exempt_count, outcome.payer_cost, outcome.savings, outcome.member_cost, broken])
     return [list(ALTERNATIVE_TITLES), *rows]
+
+
+RANGE_TITLES = ["This network, under other assumptions", "Savings", "As a share", "Members pay extra", None, "Preset"]
+RANGE_NAMES = ("As assumed here", *(preset.in_words for preset in PRESETS.values()))
+
+
+def range_cells(answer: Answer) -> Cells:
+    settings = answer.market.settings
+    own = settings.preset + ", with your values" * bool(FROM_PRESETS & set(settings.given))
+    cases = zip(RANGE_NAMES, [(own, answer.outcome), *answer.under_presets.items()], strict=True)
+    rows: Cells = [
+        [name, outcome.savings, outcome.savings / answer.market.baseline_cost, outcome.member_cost, None, preset]
+        for name, (preset, outcome) in cases
+    ]
+    return [list(RANGE_TITLES), *rows]

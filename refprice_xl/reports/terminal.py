@@ -7,8 +7,8 @@ from ..basics.names import label
 from ..reading.prices.price_table import PriceTable
 from .cells import lines
 from .prices import described_sentence, found_sentence, left_out_lines
-from .sentences import design_notes, headline, proof_sentence, supporting
-from .tables import UNIT_OF, alternative_cells, cost_cells, report_cells
+from .sentences import design_notes, gain_sentences, headline, supporting
+from .tables import alternative_cells, cost_cells, report_cells, unit_of
 
 _SHOWN_ROWS = 130
 
@@ -52,15 +52,14 @@ def answer_text(answer: Answer) -> str:
     names = listed((_show(table.name(i), "") for i, flag in enumerate(answer.outcome.exempt) if flag), most=8)
     return "\n".join(
         [
-            *_wrapped(
-                headline(answer), *supporting(answer), proof_sentence(answer), *design_notes(answer.market.settings)
-            ),
+            *_wrapped(headline(answer), *supporting(answer), *design_notes(answer.market.settings)),
             "",
             *_table(costs, [True, False]),
             "",
             *_table(rules, [True, False, False, False]),
             "",
             *_table(others, [True, False, False, True]),
+            *_wrapped(" ".join(gain_sentences(answer))),
             "",
             *_wrapped(f"Exempt: {names or 'nobody'}."),
         ]
@@ -70,14 +69,14 @@ def answer_text(answer: Answer) -> str:
 def report_text(report: Report) -> str:
     header, *rows = report_cells(report)
     keys = report.keys
-    cells = [[_show(value, UNIT_OF.get(key, "")) for key, value in zip(keys, row, strict=True)] for row in rows]
+    cells = [[_show(value, unit_of(key, report)) for key, value in zip(keys, row, strict=True)] for row in rows]
     left = [any(isinstance(row[k], str) for row in rows) for k in range(len(keys))]
     table = _table([list(map(str, header)), *cells[:_SHOWN_ROWS]], left)
     if len(rows) > _SHOWN_ROWS:
         table.append(f"... and {counted(len(rows) - _SHOWN_ROWS, 'more row')}. Add --out FILE.xlsx to keep them all.")
     if "settings" in report.beside and len(report.appendix) > 1:
         table += ["", *_table([[_show(cell, "") for cell in row] for row in report.appendix], [True, False])]
-    return "\n".join([*table, "", *_wrapped(report.message)])
+    return "\n".join([*table, "", *_wrapped(report.message, report.note)])
 
 
 def prices_text(prices: PriceTable) -> str:

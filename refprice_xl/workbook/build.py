@@ -1,7 +1,7 @@
 """Whole workbooks, as bytes."""
 
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,28 +15,38 @@ from ..reading.grid import CellError
 from ..reading.scenarios import FORMAT, MEMBERS_SHEET, PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios
 from ..reports.cells import Cells, rectangle
 from ..reports.prices import is_evidence
-from .layout import ACCESS, CHARTS, CHECKS, COMPARE, MARKS, NETWORK, SUMMARY, Blocks
+from . import layout
+from .layout import ACCESS, CHECKS, MARKS, NETWORK, START, SUMMARY, WHAT_IF, Blocks
 from .marks import mark
 from .page import LoneBook, Page
 from .sheets.access import access_blocks, draw_access
 from .sheets.analysis import draw_report
+from .sheets.assumptions import assumptions_blocks, draw_assumptions
 from .sheets.charts import charts_blocks, draw_charts
 from .sheets.checks import checks_blocks, draw_checks
+from .sheets.checks_trial import Trial
 from .sheets.compare import Results, compare_blocks, draw_compare
+from .sheets.for_members import draw_for_members, for_members_blocks
+from .sheets.forecast import draw_forecast, forecast_blocks
 from .sheets.members import NO_MEMBERS, draw_members
-from .sheets.network import draw_network, network_blocks, write_notes
+from .sheets.network import draw_network, network_blocks
 from .sheets.prices import draw_prices
 from .sheets.providers import draw_providers
 from .sheets.settings import draw_settings, settings_cells
 from .sheets.solved_inputs import SolvedInputs, draw_solved_inputs
 from .sheets.start import draw_start
 from .sheets.summary import draw_summary, summary_blocks
+from .sheets.what_if import draw_what_if, what_if_blocks
+from .yours import Yours, write_entries
 
 _DRAWN: dict[str, Callable[[Any], Page]] = {
     SUMMARY: draw_summary,
-    CHARTS: draw_charts,
-    COMPARE: draw_compare,
+    layout.FOR_MEMBERS: draw_for_members,
+    layout.FORECAST: draw_forecast,
+    layout.CHARTS: draw_charts,
     ACCESS: draw_access,
+    layout.COMPARE: draw_compare,
+    layout.ASSUMPTIONS: draw_assumptions,
 }
 
 
@@ -72,64 +82,58 @@ class LoneSheet:
         return LoneSheet(_as_bytes(book, output, draw), book.held_names, book.held_formulas, book.constants)
 
 
-def result_blocks(scenario: str, results: Results, access: bool = False) -> dict[str, Blocks]:
+def result_blocks(scenario: str, results: Results, source: str, access: bool = False) -> dict[str, Blocks]:
     """By sheet. With no results, they say that nothing is solved yet. `access` asks for that sheet in any case."""
     answer = results.get(scenario)
     assert answer is None or isinstance(answer, Answer)
     sheets = {
         SUMMARY: summary_blocks(scenario, answer),
+        WHAT_IF: what_if_blocks(answer),
         NETWORK: network_blocks(answer),
-        CHARTS: charts_blocks(answer),
-        COMPARE: compare_blocks(results),
+        layout.FOR_MEMBERS: for_members_blocks(answer),
+        layout.FORECAST: forecast_blocks(answer),
+        layout.CHARTS: charts_blocks(answer),
+        ACCESS: access_blocks(answer) if answer and (access or has_places(answer.market.table)) else {},
+        layout.COMPARE: compare_blocks(results),
+        layout.ASSUMPTIONS: assumptions_blocks(scenario, answer, source),
         CHECKS: checks_blocks(answer),
     }
-    if answer and (access or has_places(answer.market.table)):
-        sheets[ACCESS] = access_blocks(answer)
-    return {sheet: {block: rectangle(cells) for block, cells in blocks.items()} for sheet, blocks in sheets.items()}
+    return {name: {block: rectangle(cells) for block, cells in part.items()} for name, part in sheets.items() if part}
 
 
-def draw_results(
-    book: Any,
-    sheet: str,
-    blocks: Blocks,
-    stamp: str | None,
-    notes: Mapping[str, object],
-    answer: Answer | None = None,
-) -> Page:
-    """One result sheet. Checks needs the `answer` only to show values before it is first calculated."""
+def draw_results(book: Any, sheet: str, blocks: Blocks, stamp: str | None, trial: Trial, what_if: bool = True) -> Page:
+    """One result sheet. `trial` has the user's entries, and an answer if formulas are to show values uncalculated."""
     at = MARKS[sheet]
     if sheet == NETWORK:
-        (cells,) = blocks.values()
-        at = (at[0], max(at[1], len(cells[0]) + 3))
+        at = (at[0], max(at[1], *(len(cells[0]) + 3 for cells in blocks.values())))
         page = draw_network(book, at)
-        write_notes(page, cells, notes)
+    elif sheet == CHECKS:
+        page = draw_checks(book, trial.solved, trial if what_if else None)
     else:
-        page = draw_checks(book, answer) if sheet == CHECKS else _DRAWN[sheet](book)
+        page = draw_what_if(book, trial) if sheet == WHAT_IF else _DRAWN[sheet](book)
     for block, cells in blocks.items():
         page.fill(block, cells)
+        if block.yours:
+            write_entries(page, block, cells, trial.yours.notes if sheet == NETWORK else trial.yours.tiers)
     page.mark(*at, mark(stamp))
     return page
 
 
 @dataclass(frozen=True)
 class ScenarioBook:
-    """What a scenario workbook holds. `about_data` is shown on Start, and `notes` in Network, by provider ID."""
+    """What a scenario workbook holds. `source` says where the providers came from."""
 
     providers: Cells
     scenarios: Scenarios
     results: Results = field(default_factory=dict)
-    about_data: str = ""
-    notes: Mapping[str, object] = field(default_factory=dict)
+    source: str = ""
+    yours: Yours = field(default_factory=Yours)
     members: Cells = field(default_factory=lambda: NO_MEMBERS)
     prices: Cells = field(default_factory=list)
 
     def draw(self, book: Any) -> None:
         answer = self.results.get(self.scenarios.chosen)
         assert answer is None or isinstance(answer, Answer)
-        draw_start(book, self.about_data)
-        draw_providers(book, rectangle(self.providers))
-        draw_members(book, self.members)
-        draw_settings(book, self.scenarios)
         # In a file an error value is plain text.
         providers, members = (
             [[str(cell) if isinstance(cell, CellError) else cell for cell in row] for row in rows]
@@ -137,14 +141,20 @@ class ScenarioBook:
         )
         copies = {SETTINGS_SHEET: settings_cells(self.scenarios), PROVIDERS_SHEET: providers, MEMBERS_SHEET: members}
         inputs = SolvedInputs(copies)
-        sheets = result_blocks(self.scenarios.chosen, self.results)
-        for sheet, blocks in sheets.items():
-            draw_results(book, sheet, blocks, inputs.stamp if answer else None, self.notes, answer)
+        sheets, trial = result_blocks(self.scenarios.chosen, self.results, self.source), Trial(answer, self.yours)
+        stamp = inputs.stamp if answer else None
+        # The answer first, then the inputs, and the workings last.
+        for sheet in [name for name in sheets if name != CHECKS]:
+            draw_results(book, sheet, sheets[sheet], stamp, trial)
+        draw_start(book, self.source)
+        draw_providers(book, rectangle(self.providers))
+        draw_members(book, self.members)
+        draw_settings(book, self.scenarios)
         if is_evidence(self.prices):
             draw_prices(book, self.prices)
+        draw_results(book, CHECKS, sheets[CHECKS], stamp, trial)
         draw_solved_inputs(book, inputs, {block: cells for part in sheets.values() for block, cells in part.items()})
-        if answer:
-            book.get_worksheet_by_name(SUMMARY).activate()
+        book.get_worksheet_by_name(SUMMARY if answer else START).activate()
 
     def as_bytes(self) -> bytes:
         return workbook_bytes(self.draw)

@@ -7,6 +7,7 @@ from ..reports.tables import FIXED
 
 START, SUMMARY, NETWORK, CHARTS, COMPARE, CHECKS = "Start", "Summary", "Network", "Charts", "Compare", "Checks"
 ACCESS, SNAPSHOT, KEPT_NOTES = "Access", "Solved inputs", "Kept notes"
+WHAT_IF, FOR_MEMBERS, FORECAST, ASSUMPTIONS = "What if", "For members", "Forecast", "Assumptions"
 
 # Chart data lies from this column on, outside the printed page.
 DATA_COLUMN = 16
@@ -18,6 +19,8 @@ class Block:
 
     With `keys`, the first row is a header, and each other row is told by what those columns hold. Without, a row is
     told by its place. The columns after the first `fixed_columns` come and go, and are told by their titles.
+    A `ranked` table goes back to our order, unless something of the user's relies on its rows. `yours` is the title
+    of a column that is left blank for the user.
     """
 
     name: str
@@ -26,13 +29,25 @@ class Block:
     column: int = 0
     keys: tuple[int, ...] = ()
     fixed_columns: int | None = None
+    ranked: bool = False
+    yours: str = ""
 
 
 HEADLINE = Block("RP_HEADLINE", SUMMARY, 0)
 COSTS = Block("RP_COSTS", SUMMARY, 9)
 ALTERNATIVES = Block("RP_ALTERNATIVES", SUMMARY, 18)
-RULES = Block("RP_RULES", SUMMARY, 24, keys=(0, 5))
-NETWORK_TABLE = Block("RP_NETWORK", NETWORK, 0, keys=(0,), fixed_columns=len(FIXED))
+GAIN = Block("RP_GAIN", SUMMARY, 23)
+RANGE = Block("RP_RANGE", SUMMARY, 26)
+RULES = Block("RP_RULES", SUMMARY, 33, keys=(0, 5))
+NETWORK_TABLE = Block("RP_NETWORK", NETWORK, 0, keys=(0,), fixed_columns=len(FIXED), yours="Your notes")
+TIERS = Block("RP_WHATIF", WHAT_IF, 12, keys=(0,), ranked=True, yours="Your tier")
+LEAFLET = Block("RP_LEAFLET", FOR_MEMBERS, 1)
+LEAFLET_TABLE = Block("RP_LEAFLET_TABLE", FOR_MEMBERS, 10, keys=(5,), ranked=True)
+FORECAST_HEADLINE = Block("RP_FORECAST_HEADLINE", FORECAST, 1)
+FORECAST_TABLE = Block("RP_FORECAST_TABLE", FORECAST, 23, keys=(0,))
+FORECAST_DATA = Block("RP_FORECAST_DATA", FORECAST, 1, DATA_COLUMN)
+ORIGIN = Block("RP_ORIGIN", ASSUMPTIONS, 3)
+ASSUMED = Block("RP_ASSUMED", ASSUMPTIONS, 9, keys=(0,))
 CHARTS_NOTE = Block("RP_CHARTS_NOTE", CHARTS, 1)
 TIERS_DATA = Block("RP_TIERS_DATA", CHARTS, 6, DATA_COLUMN)
 SAVINGS_DATA = Block("RP_SAVINGS_DATA", CHARTS, 1, DATA_COLUMN)
@@ -43,14 +58,31 @@ SOLVED_SETTINGS = Block("RP_SOLVED_SETTINGS", CHECKS, 5, 8)
 SOLVED_COUNT = Block("RP_SOLVED_COUNT", CHECKS, 5, 13)
 WORKING = Block("RP_WORKING", CHECKS, 49)
 # Right after the working columns.
-PLACES = Block("RP_PLACES", CHECKS, WORKING.row, 32)
+PLACES = Block("RP_PLACES", CHECKS, WORKING.row, 35)
+# What if's own version of the working columns, and of the figures that follow from them.
+TRIAL_WORKING = Block("RP_WHATIF_WORKING", CHECKS, WORKING.row, PLACES.column + 5)
+TRIAL_RESULTS = Block("RP_WHATIF_RESULTS", CHECKS, 5, 21)
 ACCESS_HEADLINE = Block("RP_ACCESS_HEADLINE", ACCESS, 1)
-ACCESS_TABLE = Block("RP_ACCESS", ACCESS, 29, keys=(0,))
-ACCESS_DATA = Block("RP_ACCESS_DATA", ACCESS, 1, DATA_COLUMN)
+ACCESS_TABLE = Block("RP_ACCESS", ACCESS, 41, keys=(0,))
+ACCESS_DATA = Block("RP_MAP_DATA", ACCESS, 1, DATA_COLUMN)
 
+_FIRST = (HEADLINE, TIERS, NETWORK_TABLE, LEAFLET, FORECAST_HEADLINE, CHARTS_NOTE, ACCESS_HEADLINE, COMPARISON, ORIGIN)
 # The first block of each result sheet, in the order of the tabs.
-FIRST_BLOCKS = {b.sheet: b for b in (HEADLINE, NETWORK_TABLE, CHARTS_NOTE, COMPARISON, REPORTED, ACCESS_HEADLINE)}
+FIRST_BLOCKS = {block.sheet: block for block in (*_FIRST, REPORTED)}
 # The row and column of each sheet's mark. Network's is clear of its header, where a formula would spoil Calc's sorting.
-MARKS = {SUMMARY: (7, 0), NETWORK: (0, 23), CHARTS: (2, 0), COMPARE: (2, 0), CHECKS: (3, 0), ACCESS: (4, 0)}
+MARKS = {
+    SUMMARY: (7, 0),
+    WHAT_IF: (2, 0),
+    NETWORK: (0, 23),
+    FOR_MEMBERS: (9, 0),
+    FORECAST: (4, 0),
+    CHARTS: (2, 0),
+    ACCESS: (4, 0),
+    COMPARE: (2, 0),
+    ASSUMPTIONS: (2, 0),
+    CHECKS: (3, 0),
+}
+# The cells of What if that have names of their own.
+WHATIF_CAP, WHATIF_COST = "WHATIF_CAP", "WHATIF_COST"
 
 Blocks = dict[Block, Cells]

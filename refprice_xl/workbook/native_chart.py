@@ -1,23 +1,50 @@
 """A plot as a native chart, on cells that hold its data."""
 
+import math
 from typing import Any
 
-from ..analysis.report import CAPPED_LOOK, EXEMPT_LOOK, LINE_LOOK, MARKED_LOOK, THRESHOLD_LOOK, Plot, Series
+from ..analysis import report
+from ..analysis.report import LINE_LOOK, NAME_LOOK, Plot, Series
 from .page import GREY, HAIRLINE, NAVY, ORANGE, RED, TEAL, UNITS, Page
 
-_FILLS = {EXEMPT_LOOK: TEAL, CAPPED_LOOK: "#B9C2CC", MARKED_LOOK: ORANGE}
+_FILLS = {report.EXEMPT_LOOK: TEAL, report.CAPPED_LOOK: "#B9C2CC", report.MARKED_LOOK: ORANGE}
+_DASHED = {report.THRESHOLD_LOOK: RED, report.TARGET_LOOK: NAVY, report.FAINT_LOOK: GREY}
 _LINES = (TEAL, NAVY, ORANGE, "#7A5EA8", RED, "#4C9BD6", "#6E8B3D", "#B5651D", "#C2569B", GREY, "#000000")
 _FONT = {"name": "Calibri", "size": 10, "color": GREY, "bold": False}
+_POINTS = {report.THRESHOLD_LOOK: 2, report.TARGET_LOOK: 2, NAME_LOOK: 1}
+# For amounts of any size, on an axis that starts at 0.
+_ANY_MONEY = '[>=10000000]"$"#,##0,,"M";[>=1000000]"$"0.0,,"M";"$"#,##0'
+# The room for a title, and for a legend, in pixels.
+_MARGIN = 40
+
+
+def _number_format(unit: str, values: list[Any] | None) -> str:
+    """Millions as $40M, with the decimals that tell an axis's labels apart. A refilled chart has no `values`."""
+    numbers = [value for value in values or () if isinstance(value, int | float)]
+    if unit != "money" or (numbers and max(map(abs, numbers)) < 1e6):
+        return UNITS.get(unit, "0")
+    if not numbers:
+        return _ANY_MONEY
+    span = (max(numbers) - min(numbers)) or max(map(abs, numbers))
+    decimals = max(0, -math.floor(math.log10(span / 1e6 / 8)))
+    millions = f'"$"#,##0{".".ljust(decimals + 1, "0") * bool(decimals)},,"M"'
+    return f"{millions};-{millions}" if decimals < 4 else UNITS[unit]
 
 
 def _look(series: Series, number: int, plot: Plot) -> dict[str, Any]:
     colour = _LINES[number % len(_LINES)]
     if plot.bars:
-        labels = {"value": len(plot.series) == 1, "num_format": UNITS[plot.y_unit], "font": _FONT}
+        shown = _ANY_MONEY if plot.y_unit == "money" else UNITS[plot.y_unit]
+        labels = {"value": len(plot.series) == 1, "num_format": shown, "font": _FONT}
         return {"fill": {"color": colour}, "gap": 60, "data_labels": labels}
-    if series.look == THRESHOLD_LOOK:
-        line = {"color": NAVY if number % 2 else RED, "width": 1.25, "dash_type": "dash"}
-        return {"line": line, "marker": {"type": "none"}}
+    if series.look == NAME_LOOK:
+        font, fill = {**_FONT, "color": NAVY, "bold": True}, {"color": "#FFFFFF", "transparency": 15}
+        labels = {"series_name": True, "position": "right", "font": font, "fill": fill}
+        return {"line": {"none": True}, "marker": {"type": "none"}, "data_labels": labels}
+    if series.look in _DASHED:
+        line = {"color": _DASHED[series.look], "width": 1.25, "dash_type": "dash"}
+        dash = {"type": "long_dash", "size": 6, "fill": {"color": GREY}, "border": {"none": True}}
+        return {"line": line, "marker": dash if series.look == report.FAINT_LOOK else {"type": "none"}}
     colour = _FILLS.get(series.look, colour)
     return {
         "line": {"color": colour, "width": 1.75} if series.look == LINE_LOOK else {"none": True},
@@ -30,41 +57,83 @@ def _look(series: Series, number: int, plot: Plot) -> dict[str, Any]:
     }
 
 
-def _axis(title: str | None, unit: str, grid: bool) -> dict[str, Any]:
+def _axis(title: str | None, number_format: str, grid: bool) -> dict[str, Any]:
     return {
         "name": title,
         "name_font": _FONT,
         "num_font": _FONT,
-        "num_format": UNITS[unit],
+        "num_format": number_format,
         "line": {"color": HAIRLINE},
         "label_position": "low",
         "major_gridlines": {"visible": grid, "line": {"color": "#EEF1F4"}},
     }
 
 
+def _frame(chart: Any, frame: tuple[float, float], size: tuple[int, int]) -> None:
+    """Fixed axes on a plot area of their proportions, so that a mile across is as long as a mile up."""
+    for set_axis, reach in zip((chart.set_x_axis, chart.set_y_axis), frame, strict=True):
+        set_axis({"min": -reach, "max": reach, "visible": False, "major_gridlines": {"visible": False}})
+    height = size[1] - 2 * _MARGIN
+    width = height * frame[0] / frame[1] / size[0]
+    layout = {"x": (1 - width) / 2, "y": _MARGIN / size[1], "width": width, "height": height / size[1]}
+    chart.set_plotarea({"layout": layout})
+
+
+def _plain_bars(page: Page, chart: Any, at: tuple[int, int], size: tuple[int, int]) -> None:
+    """Excel would start similar bars far from 0, so an unseen one has that value, in the cell under the chart."""
+    page.put(*at, 0, {"num_format": ";;;"})
+    chart.add_series({"values": [page.name, *at, *at], "fill": {"none": True}, "overlap": 100, "gap": 60})
+    # Calc would let the longest bar push its label out of the chart.
+    above = _MARGIN / size[1]
+    chart.set_plotarea({"layout": {"x": 0.42, "y": above, "width": 0.44, "height": 0.96 - above}})
+
+
+def _axes(chart: Any, plot: Plot, refilled: bool) -> None:
+    xs, ys = ([value for series in plot.series for value in getattr(series, side)] for side in "xy")
+    across = _number_format(plot.x_unit, None if refilled else xs)
+    up = _number_format(plot.y_unit, None if refilled else [*ys, *[0] * plot.bars])
+    if plot.bars:
+        # A bar chart is turned on its side: XlsxWriter's y axis holds the categories.
+        chart.set_y_axis({**_axis(None, UNITS["number"], False), "reverse": True})
+        shown = len(plot.series) > 1
+        chart.set_x_axis({**_axis(plot.y_title if shown else None, up, False), "visible": shown})
+    else:
+        years = {"major_unit": 1, "min": 1} if plot.x_unit == "year" else {}
+        chart.set_x_axis({**_axis(plot.x_title, across, False), "crossing": "min", **years})
+        chart.set_y_axis({**_axis(plot.y_title, up, True), "crossing": "min"})
+
+
 def add_chart(
-    page: Page, plot: Plot, at: tuple[int, int], data: tuple[int, int], size: tuple[int, int], room: int = 0
+    page: Page,
+    plot: Plot,
+    at: tuple[int, int],
+    data: tuple[int, int],
+    size: tuple[int, int],
+    room: int = 0,
+    refilled: bool = False,
+    offset: int = 0,
 ) -> None:
-    """Draw `plot`, whose grid lies at `data`. With `room`, each series takes in that many rows, for later results."""
+    """Draw `plot`, whose grid lies at `data`, `offset` pixels to the right of `at`.
+
+    Later results replace the figures of a `refilled` chart. With `room` it is one, of so many rows a series.
+    """
     chart = page.book.add_chart({"type": "bar" if plot.bars else "scatter"})
     top, left = data
     for number, series in enumerate(plot.series):
-        last = top + max(len(series.x), 2 if series.look == THRESHOLD_LOOK else room, 1)
+        last = top + max(len(series.x), _POINTS.get(series.look, room), 1)
         x, y = ([page.name, top + 1, column, last, column] for column in (left + 2 * number, left + 2 * number + 1))
         name = [page.name, top, left + 2 * number + 1]
         chart.add_series({"name": name, "categories": x, "values": y, **_look(series, number, plot)})
-    title = {"name": plot.title, "name_font": {**_FONT, "size": 13, "bold": True, "color": NAVY}}
-    chart.set_title(title)
-    if plot.bars:
-        # A bar chart is turned on its side: XlsxWriter's y axis holds the categories.
-        chart.set_y_axis({**_axis(None, "number", False), "reverse": True})
-        chart.set_x_axis({**_axis(plot.y_title, plot.y_unit, False), "visible": len(plot.series) > 1})
+    chart.set_title({"name": plot.title, "name_font": {**_FONT, "size": 13, "bold": True, "color": NAVY}})
+    if plot.frame:
+        _frame(chart, plot.frame, size)
     else:
-        chart.set_x_axis({**_axis(plot.x_title, plot.x_unit, False), "crossing": "min"})
-        chart.set_y_axis({**_axis(plot.y_title, plot.y_unit, True), "crossing": "min"})
+        _axes(chart, plot, refilled or room > 0)
+    if plot.bars and len(plot.series) == 1:
+        _plain_bars(page, chart, at, size)
     hidden = [number for number, series in enumerate(plot.series) if not series.in_legend]
     legend = {"position": "bottom", "font": _FONT, "delete_series": hidden}
     chart.set_legend(legend if len(plot.series) > 1 else {"none": True})
     chart.set_chartarea({"border": {"color": HAIRLINE}})
     chart.set_size({"width": size[0], "height": size[1]})
-    page.sheet.insert_chart(*at, chart, {"object_position": 2, "description": plot.title})
+    page.sheet.insert_chart(*at, chart, {"object_position": 2, "description": plot.title, "x_offset": offset})

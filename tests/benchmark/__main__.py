@@ -164,6 +164,8 @@ def proofs(cases):
             ending = f"{'not proved' if ending == 'time_limit' else ending}{' with a limit under 1 s' * hurried}"
         for group in (f"{settings['model']}, {settings['method']}", "Total"):
             tally[group].update({"cases": 1, "wrong": int(fault is not None), ending: 1})
+        if (seed + 1) % 10_000 == 0:
+            print(f"{seed + 1:,} tried, {tally['Total']['wrong']} wrong", flush=True)
     for group, counts in sorted(tally.items()):
         print(f"{group}: {', '.join(f'{count:,} {what}' for what, count in counts.items())}")
 

@@ -19,3 +19,10 @@ def test_savings_add_up_and_volume_is_kept(model):
     assert s.providers["new_volume"].sum() == pytest.approx(500)
     assert s.baseline_cost == pytest.approx(np.average(0.9 * (table["price"] - 300), weights=table["volume"]) * 500)
     assert s.savings_pmpm == pytest.approx(s.savings / 1_200_000)
+
+
+def test_a_gain_that_takes_every_capped_patient_leaves_none_behind():
+    table = sample(9).assign(volume=[40, 40, 50, 80, 80, 40, 80, 100, 50])
+    exempt = [k in (0, 1, 4, 5, 6) for k in range(9)]
+    result = rp.evaluate(table, exempt, model="M1", volume_gain=1.0, plan_volume=8_115_569_805.324193)
+    assert (result.providers["new_volume"] > 0).tolist() == exempt

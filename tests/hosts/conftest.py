@@ -1,7 +1,10 @@
+import shutil
+
 import pytest
 
 from ..stand_ins.calc import Calc, require_calc
-from ..stand_ins.session import TABLE
+from ..stand_ins.excel_user import ExcelUser
+from ..stand_ins.session import TABLE, Session
 from ..support.helpers import ROOT, refprice, write_csv
 
 
@@ -28,3 +31,14 @@ def solved(tmp_path_factory):
     flags = ("--mu", "5%", "--alpha", "5%", "--out", folder / "2.xlsx")
     assert refprice("solve", write_csv(folder / "t.csv", TABLE), *flags).returncode == 0
     return {1: ROOT / "tests/formats/1.xlsx", 2: folder / "2.xlsx"}
+
+
+@pytest.fixture(params=["calc", "excel"])
+def host(request):
+    return request.getfixturevalue("calc") if request.param == "calc" else ExcelUser()
+
+
+@pytest.fixture(params=[1, 2], ids=["format 1", "format 2"])
+def book(request, host, solved, tmp_path):
+    host.open(shutil.copy(solved[request.param], tmp_path / "book.xlsx"))
+    return Session(host, tmp_path)

@@ -83,6 +83,7 @@ def test_formulas_match_enumeration_and_follow_their_inputs(calc):
     assert calc.formula("W5:Y6", '=RP_BEST_PRICE(A1:D10;F1:G3;"reference price";{"P67";"P90"})')[1][2] == optimum
     assert [row[2] for row in calc.formula("AA1:AC10", "=RP_EXPLAIN(A1:D10;F1:G3)")] == ["Exempt", *BEST]
     assert calc.formula("AE1:AG1", '=RP_STABILITY(A1:D10;F1:G3;"draws";1)')[0][2] == "Exempt share"
+    assert calc.formula("AI1:AK3", '=RP_FORECAST(A1:D10;F1:G3;"years";2)')[2][::2] == [2, optimum]
     calc.put("A20", grid(pilot()))
     assert calc.formula("J20:K24", '=RP_CALIBRATE(A20:G140;"reference price";27000)')[4][1] == pytest.approx(
         0.4, abs=0.05
@@ -129,7 +130,7 @@ def test_the_solve_command_follows_a_table_that_grows_and_shrinks(book):
         assert (book.get("Checks!A3"), book.get("Summary!A8")) == (PASSED, [[""]])
         assert sum(map(len, book.charts("Charts")[0][:-2])) == len(table)
         if "region" in table:
-            assert sum(map(len, book.charts("Access")[0])) == len(table)
+            assert sum(map(len, book.charts("Access")[0][:3])) == len(table)
     assert flags == BEST
     assert book.get("Checks!B6") == [[pytest.approx(ORACLE.optimum())]]
     assert sum(book.charts("Charts")[1][0]) == pytest.approx(TABLE["price"] @ TABLE["volume"] - ORACLE.optimum())

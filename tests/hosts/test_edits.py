@@ -1,30 +1,13 @@
 """What people do to a workbook between solves, in real Calc and in the Excel stand-in, in each format."""
 
-import shutil
-
 import pytest
 
 from refprice_xl.hosts.portable.area import column_letters
 
-from ..stand_ins.excel_user import NO_FILE, ExcelUser
-from ..stand_ins.session import RESULT_SHEETS, TABLE, Session
+from ..stand_ins.excel_user import NO_FILE
+from ..stand_ins.session import RESULT_SHEETS, TABLE, only_calc, only_format_2
 from ..support.helpers import grid, refprice, sample, sheet_rows, with_places, write_csv
 from ..support.price_files import market
-
-
-@pytest.fixture(params=["calc", "excel"])
-def host(request):
-    return request.getfixturevalue("calc") if request.param == "calc" else ExcelUser()
-
-
-@pytest.fixture(params=[1, 2], ids=["format 1", "format 2"])
-def book(request, host, solved, tmp_path):
-    host.open(shutil.copy(solved[request.param], tmp_path / "book.xlsx"))
-    return Session(host, tmp_path)
-
-
-only_calc = pytest.mark.parametrize("host", ["calc"], indirect=True)
-only_format_2 = pytest.mark.parametrize("book", [2], indirect=True)
 
 
 def test_an_untouched_workbook_is_solved_with_no_word(book):

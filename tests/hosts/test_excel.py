@@ -60,6 +60,7 @@ def test_every_formula_through_vba_and_the_com_entry_point(excel):
     assert call("RP_BEST_PRICE", table, settings, "reference price", ["P67", "P90"])[1][2] == optimum
     assert tuple(row[2] for row in call("RP_EXPLAIN", table, settings)[1:]) == BEST
     assert len(call("RP_STABILITY", table, settings, "draws", 1)) == 10
+    assert [row[2] for row in call("RP_FORECAST", table, settings, "years", 2)[1:]] == [optimum] * 2
     assert call("RP_CALIBRATE", trial, "reference price", 27_000)[4][1] == pytest.approx(0.4, abs=0.05)
     assert {name for _, name, _ in excel.server.calls} == set(FORMULAS)
 
@@ -139,6 +140,9 @@ def test_every_button_from_the_ribbon_to_the_sheets(excel, tmp_path):
     assert "Repaired 1 link" in press("Repair links")[0]
     assert excel.links == [excel.app.ThisWorkbook.FullName, "C:\\Other\\data.xlsx"]
     assert "RP_SOLVE" in press("Help")[0]
+    assert "already" in press("Upgrade a copy")[0]
+    excel.files.append("")
+    assert press("Load prices") == []
     sheets, excel.server.cancels = book.Worksheets.Count, True
     assert (press("Stability"), press("Cancel"), book.Worksheets.Count) == ([], [], sheets)
     assert pressed == {button.label for button in BUTTONS.values()}

@@ -15,9 +15,9 @@ import pytest
 
 from refprice_xl.hosts.portable.area import column_letters
 
-from ..stand_ins.session import RESULT_SHEETS, Session
+from ..stand_ins.session import LATER_SHEETS, RESULT_SHEETS, Session
 
-STEPS = 10
+STEPS, OURS, BY_PROVIDER = 10, (*RESULT_SHEETS, *LATER_SHEETS), ("Network", "What if", "For members")
 SEEDS = range(int(os.environ.get("REFPRICE_SEQUENCES", "4")))
 
 
@@ -35,11 +35,11 @@ class Meddler:
         return self.book.sheet("Providers"), self.book.sheet("Settings")
 
     def some_sheet(self):
-        present = [name for name in (*RESULT_SHEETS, "Network", "Network", "Summary") if name in self.book.sheets()]
+        present = [name for name in (*OURS, *BY_PROVIDER, "Network", "Summary") if name in self.book.sheets()]
         return self.random.choice(present) if present else None
 
     def network_ids(self, sheet="Network"):
-        """The ID in each row of a Network sheet that has one."""
+        """The ID in each row of a sheet that has one."""
         known = {f"{k:06}" for k in range(1, 99)}
         return {r: cell for r, row in enumerate(self.book.sheet(sheet)) for cell in row if cell in known}
 
@@ -52,7 +52,7 @@ class Meddler:
             return
         r, c = self.some_cell(sheet)
         here = [text for row, column, text in self.book.typed(sheet) if (row, column) == (r, c)]
-        ids = self.network_ids() if sheet == "Network" else {}
+        ids = self.network_ids(sheet) if sheet in BY_PROVIDER else {}
         if any(text in self.typed or text.lstrip("'") in ids.values() for text in here):
             return
         number, address = next(self.numbers), f"{sheet}!{column_letters(c)}{r + 1}"
@@ -97,7 +97,7 @@ class Meddler:
             self.book.remove(sheet, kind, at)
             self.log.append((sheet, kind, at))
             self.forget_what_is_gone()
-            if sheet == "Network" and not self.network_ids():
+            if sheet in BY_PROVIDER and not self.network_ids(sheet):
                 self.typed = dict.fromkeys(self.typed)
 
     def do_delete_a_sheet(self):
@@ -197,12 +197,12 @@ class Meddler:
         for text, places in self.places().items():
             assert places, f"{text} is lost"
             for sheet, r in places if self.typed[text] else ():
-                if sheet == "Network":
-                    assert self.network_ids().get(r) == self.typed[text], f"{text} has moved"
+                if sheet in BY_PROVIDER:
+                    assert self.network_ids(sheet).get(r) == self.typed[text], f"{text} has moved"
                 if sheet == "Kept notes":
                     assert self.book.sheet(sheet)[r][1] == self.typed[text], f"{text} is kept for another provider"
         sheets, now = self.book.sheets(), self.inputs()
-        for sheet, source in (dict.fromkeys(RESULT_SHEETS, self.solved_for) | self.copies).items():
+        for sheet, source in (dict.fromkeys(OURS, self.solved_for) | self.copies).items():
             # Until the next solve, a user can delete a mark, and format 1 has one only on Summary.
             if sheet in sheets and source not in (None, now) and self.has_a_mark(sheet):
                 assert self.book.marked(sheet), f"{sheet} is old and does not say so"

@@ -11,6 +11,11 @@ from ..support.oracle import Oracle
 
 TABLE = with_places(sample(9, 4)).drop(columns=["region", "latitude", "longitude"])
 RESULT_SHEETS = ("Summary", "Network", "Charts", "Compare", "Checks")
+LATER_SHEETS = ("What if", "For members", "Forecast", "Assumptions")
+
+only_calc = pytest.mark.parametrize("host", ["calc"], indirect=True)
+only_format_1 = pytest.mark.parametrize("book", [1], indirect=True)
+only_format_2 = pytest.mark.parametrize("book", [2], indirect=True)
 
 
 class Session:
@@ -87,4 +92,11 @@ class Session:
         paid = sum(network[key]["Payer cost"] for key in ids)
         assert self.value("Summary", "Plan's cost with this network", "A year") == pytest.approx(paid)
         assert self.find("Checks", "All checks pass.")
-        assert [sheet for sheet in RESULT_SHEETS if self.marked(sheet)] == []
+        later = LATER_SHEETS * ("What if" in self.sheets())
+        assert [sheet for sheet in (*RESULT_SHEETS, *later) if self.marked(sheet)] == []
+        if later:
+            tiers, members = self.table("What if"), self.table("For members")
+            assert [tiers[key]["Solved tier"] == "exempt" for key in ids] == list(best)
+            free = [exempt or price <= oracle.cap for exempt, price in zip(best, oracle.p, strict=True)]
+            assert [members[key]["You pay"] == "Nothing extra" for key in ids] == free
+            assert self.value("Forecast", 1, "Plan's cost") == pytest.approx(paid)

@@ -110,7 +110,7 @@ class EveryNetwork:
         paid_in, paid_out = y @ (self.share * self.a), ~y @ (self.share * self.m)
         costs = []
         for gain in self.gains:
-            moved = np.minimum(gain * inside, outside)
+            moved = np.where(np.isclose(gain * inside, outside, 1e-14, 0), outside, np.minimum(gain * inside, outside))
             gained, lost = (moved / np.where(side > 0, side, 1) for side in (inside, outside))
             costs.append(paid_in * (1 + gained) + paid_out * (1 - lost))
         return np.max(costs, axis=0)

@@ -5,11 +5,11 @@ import random
 
 from refprice_xl.inputs.providers import COLUMNS
 from refprice_xl.inputs.setting_kinds import Number
-from refprice_xl.inputs.settings import DESIGN, MAX_APPEAL, SETTINGS
+from refprice_xl.inputs.settings import DESIGN, FORECAST, MAX_APPEAL, SETTINGS
 
 from .oracle import MODELS, PLAN, RULES, add_plan, add_rules
 
-NUMERIC = {name: setting.kind for name, setting in SETTINGS.items() if isinstance(setting.kind, Number)}
+NUMERIC = {name: s.kind for name, s in SETTINGS.items() if isinstance(s.kind, Number) and s.group != FORECAST}
 SIZES = (1, 2, 3, 4, 5, 5, 6, 6, 7, 7, 8, 8, 9, 10, 11, 12)
 # How many powers of ten the prices, or the volumes, of one table span.
 DECADES = (0.5, 1, 1.5, 2, 3, 6, 12)

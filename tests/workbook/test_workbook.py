@@ -36,10 +36,11 @@ def described(path):
         for cell in row
         if cell.value is not None and (sheet.title != "Solved inputs" or cell.column > 1 or cell.row < 5)
     }
+    cells.pop(("Assumptions", "B4"), None)  # the date
     if "Solved inputs" in values:
         # The record of the results is compressed, so it is compared unpacked.
         for name, block in Record.read(list(values["Solved inputs"].values)).blocks.items():
-            cells[name] = [pytest.approx(row, rel=1e-9, abs=1e-6) for row in block.cells]
+            cells[name] = [pytest.approx(row, rel=1e-9, abs=1e-6) for row in block.cells if row[0] != "Made on"]
     charts = [name for name in zipfile.ZipFile(path).namelist() if name.startswith("xl/charts/")]
     return cells, {name: defined.value for name, defined in formulas.defined_names.items()}, charts
 
@@ -78,19 +79,13 @@ def result(tmp_path_factory):
     return folder / "result.xlsx", table, Oracle(table.to_dict("list"), max_dissatisfied=0.05, quality_uplift=0.05)
 
 
-def test_the_eight_sheets_come_first(result):
+def test_the_answer_comes_first_and_the_workings_last(result):
     book = openpyxl.load_workbook(result[0])
-    assert book.sheetnames[:9] == [
-        "Start",
-        "Providers",
-        "Settings",
-        "Summary",
-        "Network",
-        "Charts",
-        "Compare",
-        "Checks",
-        "Access",
-    ]
+    answer = ["Summary", "What if", "Network", "For members", "Forecast", "Charts", "Access", "Compare", "Assumptions"]
+    inputs = ["Start", "Providers", "Members", "Settings"]
+    assert book.sheetnames == [*answer, *inputs, "Checks", "Solved inputs"]
+    colours = [{book[name].sheet_properties.tabColor.rgb for name in names} for names in (answer, inputs, ["Checks"])]
+    assert (list(map(len, colours)), len(set.union(*colours))) == ([1, 1, 1], 3)
     assert book.defined_names["RP_FORMAT"].value == "2"
     labels = {row[0].value for row in book["Settings"].iter_rows()}
     assert {s.label for name, s in SETTINGS.items() if name not in FILE_SETTINGS} <= labels
@@ -155,5 +150,8 @@ def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     ],
 )
 def test_a_bad_cell_is_named(tmp_path, sheet, cell, value, message):
+    def change(book):
+        book["Settings"]["E10"], book[sheet][cell] = 0.02, value
+
     with pytest.raises(rp.InputError, match=message):
-        rp.solve(edited(tmp_path, lambda book: book[sheet].__setitem__(cell, value)))
+        rp.solve(edited(tmp_path, change))

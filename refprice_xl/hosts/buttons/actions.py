@@ -26,6 +26,7 @@ from ...workbook.sheets.compare import Results
 from ...workbook.templates import TEMPLATES, new
 from ..catalog import BUTTONS, FORMULAS
 from ..portable.spreadsheet import PROTOCOL
+from ..rewriting.upgrade import upgrade_inputs
 from ..worker.channel import Channel
 from . import importing
 from .open_book import OpenBook
@@ -79,17 +80,21 @@ def _accept_nearest(book: OpenBook, scenarios: Scenarios, error: Infeasible) -> 
     return False
 
 
-def solve(book: OpenBook, every: bool = False) -> None:
+def _solved(book: OpenBook, every: bool) -> tuple[Scenarios, Results] | None:
+    """None if there is no network, and the user takes no offer."""
     while True:
         source, scenarios = book.inputs()
         try:
             results: Results = solve_scenarios(source, scenarios, every, book.channel.progress)
-            break
+            return scenarios, solve_beside(source, scenarios, results, book.compared(), book.channel.progress)
         except Infeasible as error:
             if not _accept_nearest(book, scenarios, error):
-                return
-    results = solve_beside(source, scenarios, results, book.compared(), book.channel.progress)
-    book.write_results(scenarios.chosen, results, COMPARE if every else SUMMARY)
+                return None
+
+
+def solve(book: OpenBook, every: bool = False) -> None:
+    if solved := _solved(book, every):
+        book.write_results(solved[0].chosen, solved[1], COMPARE if every else SUMMARY)
 
 
 def solve_all(book: OpenBook) -> None:
@@ -149,6 +154,27 @@ def repair_links(book: OpenBook) -> None:
     count = book.host.repair_links()
     found = f"Repaired {counted(count, 'link')}" if count else "No link points at another computer's add-in"
     book.host.tell(f"{found}. The formulas have been recalculated.")
+
+
+def upgrade_a_copy(book: OpenBook) -> None:
+    book.scenarios()
+    if not book.is_format_1:
+        return book.host.tell("This workbook has today's format already.")
+    old = Path(book.host.file_name())
+    if not (picked := book.host.pick_file("Save the upgraded copy as", f"{old.stem} (upgraded){old.suffix}")):
+        return None
+    path = Path(picked if picked.lower().endswith(old.suffix.lower()) else picked + old.suffix)
+    check_target(path, [old.suffix.lower()])
+    if path.exists():
+        raise InputError(f"{path.name} exists already. Choose a new name for the copy.")
+    if not (solved := _solved(book, every=False)):
+        return None
+    book.host.save_as(str(path))
+    said = [f"You are now in {path.name}. {old.name} is as you last saved it.", *upgrade_inputs(book.host, solved[0])]
+    # Read and solve again, so that the results and their record are of the new sheets.
+    if solved := _solved(book, every=False):
+        book.write_results(solved[0].chosen, solved[1], SUMMARY, said)
+    return book.host.save_as(str(path))
 
 
 def help(book: OpenBook) -> None:

@@ -12,7 +12,8 @@ from ...reading.prices.wanted import APC, MS_DRG, Wanted
 from ...reading.scenarios import PROVIDERS_SHEET, Scenarios
 from ...reading.sources import open_source
 from ...reports.cells import Cells
-from ...reports.prices import evidence_cells, found_sentence, left_out_lines, provider_cells
+from ...reports.prices import evidence_cells, found_sentence, left_out_lines, prices_provenance, provider_cells
+from ...reports.sentences import provenance
 from ...reports.tables import providers_cells
 from ..portable.spreadsheet import Spreadsheet
 from ..rewriting.inputs import own_rows, replace_providers
@@ -43,14 +44,16 @@ def _require_inputs(book: OpenBook) -> Scenarios:
     return scenarios
 
 
-def _fill(book: OpenBook, cells: Cells, done: str, more: Sequence[str], prices: Cells | None = None) -> None:
+def _fill(
+    book: OpenBook, cells: Cells, source: str, done: str, more: Sequence[str], prices: Cells | None = None
+) -> None:
     scenarios, own = book.scenarios(), len(own_rows(list(book.grid(PROVIDERS_SHEET).rows())))
     if own and not book.host.confirm(
         f"Replace the {counted(own, 'row')} now in {PROVIDERS_SHEET} with {len(cells) - 1:,} from the file? "
         "A copy of the sheet is kept."
     ):
         return
-    said = [*replace_providers(book.host, cells, bool(own), prices), *_clear_readings(book, scenarios)]
+    said = [*replace_providers(book.host, cells, bool(own), source, prices), *_clear_readings(book, scenarios)]
     book.host.show(PROVIDERS_SHEET)
     book.host.tell("\n\n".join([done, *said, *more]))
 
@@ -59,7 +62,8 @@ def import_providers(book: OpenBook) -> None:
     scenarios = _require_inputs(book)
     path = book.host.pick_file("The file with your providers", "")
     if table := path and import_table(book.host, open_source(path), scenarios.current):
-        _fill(book, providers_cells(table), f"Imported {counted(len(table), 'row')}.", [*table.warnings, *table.notes])
+        source, done = provenance(Path(path).name, table), f"Imported {counted(len(table), 'row')}."
+        _fill(book, providers_cells(table), source, done, [*table.warnings, *table.notes])
 
 
 def _names(host: Spreadsheet, what: str, example: str) -> list[str] | None:
@@ -106,4 +110,11 @@ def load_prices(book: OpenBook) -> None:
     said = [*left_out_lines(prices, _SAID_IN_A_DIALOG), *prices.warnings[:_SAID_IN_A_DIALOG]]
     if not prices.rows:
         raise InputError("\n\n".join([found_sentence(prices), *said]))
-    _fill(book, provider_cells(prices, labelled=True), found_sentence(prices), said, evidence_cells(prices))
+    _fill(
+        book,
+        provider_cells(prices, labelled=True),
+        prices_provenance(prices),
+        found_sentence(prices),
+        said,
+        evidence_cells(prices),
+    )

@@ -1,5 +1,6 @@
 """The user's open workbook, as a button in the worker sees it."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, cast
 
@@ -42,6 +43,11 @@ class OpenBook:
     def __init__(self, channel: Channel) -> None:
         self.channel, self.host = channel, cast(Spreadsheet, _Remote(channel))
         self.cells: dict[str, Cells] = {}
+        self.format: str | None = None
+
+    @property
+    def is_format_1(self) -> bool:
+        return self.format == "1"
 
     def has(self, sheet: str) -> bool:
         return sheet.casefold() in map(str.casefold, self.host.sheet_names())
@@ -54,7 +60,8 @@ class OpenBook:
 
     def scenarios(self) -> Scenarios:
         grid = self.grid(SETTINGS_SHEET)
-        check_format((self.host.constant("RP_FORMAT") or "").lstrip("=") or None)
+        self.format = (self.host.constant("RP_FORMAT") or "").lstrip("=") or None
+        check_format(self.format)
         scenarios = read_scenarios(grid)
         if scenarios is None:
             raise InputError(
@@ -111,15 +118,16 @@ class OpenBook:
     def _update(self) -> Update:
         if PROVIDERS_SHEET not in self.cells:
             self.providers()
-        return Update(self.host, self.cells)
+        return Update(self.host, self.cells, self.is_format_1)
 
     def _show(self, sheet: str, update: Update) -> None:
         self.host.show(sheet)
         if update.said:
             self.host.tell("\n\n".join(update.said))
 
-    def write_results(self, scenario: str, results: Results, shown: str) -> None:
+    def write_results(self, scenario: str, results: Results, shown: str, said: Sequence[str] = ()) -> None:
         update = self._update()
+        update.said += said
         update.results(scenario, results)
         self._show(shown, update)
 

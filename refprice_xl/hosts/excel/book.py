@@ -8,7 +8,7 @@ from typing import Any
 
 from ..portable.area import Area, column_letters
 from ..portable.client import Failure
-from ..portable.spreadsheet import Spreadsheet
+from ..portable.spreadsheet import OUR_NAMES, Spreadsheet
 from .cells import area_of, range_at, read_range, used_area
 
 # MsgBox and InputBox show about this many characters.
@@ -125,7 +125,7 @@ class ExcelBook(Spreadsheet):
 
     def areas(self) -> dict[str, Area]:
         with self._own_names() as names:
-            ours = {text: name for text, name in names.items() if text.startswith("RP_")}
+            ours = {text: name for text, name in names.items() if text.startswith(OUR_NAMES)}
             return {text: area_of(n.refers_to_range) for text, n in ours.items() if _CELLS.fullmatch(n.refers_to)}
 
     def constant(self, name: str) -> str | None:
@@ -174,6 +174,12 @@ class ExcelBook(Spreadsheet):
 
     def open_file(self, path: str) -> None:
         self._vba("RepairLinks", self.app.books.open(path).name)
+
+    def file_name(self) -> str:
+        return str(self._open.name)
+
+    def save_as(self, path: str) -> None:
+        self._open.save(path)
 
     def tell(self, text: str) -> None:
         while text:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from ...analysis.best_price import best_price
 from ...analysis.calibrate import calibrate
 from ...analysis.explain import explain
+from ...analysis.forecast import forecast
 from ...analysis.report import Report
 from ...analysis.solve import Answer, evaluate_table, solve_table
 from ...analysis.stability import stability
@@ -68,7 +69,7 @@ def _report(key: object, compute: Callable[[], Report]) -> Cells:
     report = _remembered(key, compute)
     cells = report_cells(report)
     # The sentence goes beside the header, so that every row below it is a row of the command.
-    if any(row.get("status") == "time_limit" for row in report.rows) or report.title == "Best price":
+    if any(row.get("status") == "time_limit" for row in (*report.rows, report.beside)) or report.title == "Best price":
         cells[0].append(" ".join([report.message, *report.warnings]))
     return cells
 
@@ -149,6 +150,10 @@ def rp_stability(providers: Argument, options: Options) -> Cells:
     return _report(
         ("stability", providers, options), lambda: stability(_table(providers, options), options.settings, **own)
     )
+
+
+def rp_forecast(providers: Argument, options: Options) -> Cells:
+    return _report(("forecast", providers, options), lambda: forecast(_answer(providers, options)))
 
 
 def rp_calibrate(pilot: Argument, options: Options) -> Cells:

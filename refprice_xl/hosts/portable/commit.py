@@ -76,8 +76,7 @@ class Commit:
     def define(self, names: dict[str, str]) -> None:
         with self.book.naming():
             for name, formula in names.items():
-                if "!" not in name:
-                    self.undo.append(partial(self.book.define, name, self.book.constant(name) or "=#REF!"))
+                self.undo.append(partial(self.book.define, name, self.book.constant(name) or "=#REF!"))
                 self.book.define(name, self.book.native(formula))
 
     def import_sheet(self, sheet: str, path: str, after: str) -> None:

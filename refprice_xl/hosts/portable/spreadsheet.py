@@ -20,6 +20,7 @@ PROTOCOL = 2
 VALUE_ERROR, NOT_AVAILABLE = "#VALUE!", "#N/A"
 # Excel refuses longer text in a returned array.
 LONGEST_TEXT = 255
+OUR_NAMES = ("RP_", "WHATIF_")
 
 
 class Spreadsheet(ABC):
@@ -80,11 +81,11 @@ class Spreadsheet(ABC):
 
     @abstractmethod
     def areas(self) -> dict[str, Area]:
-        """The workbook's names that start with RP_ and still point at cells. Not those that a copied sheet has."""
+        """The workbook's names that start with OUR_NAMES and still point at cells. Not those of a copied sheet."""
 
     @abstractmethod
     def constant(self, name: str) -> str | None:
-        """The formula of a name of the workbook, in the host's syntax."""
+        """The formula of a name of the workbook, or as `Sheet!name` of one sheet, in the host's syntax."""
 
     @abstractmethod
     def define(self, name: str, formula: str) -> None:
@@ -131,6 +132,13 @@ class Spreadsheet(ABC):
 
     @abstractmethod
     def open_file(self, path: str) -> None: ...
+
+    @abstractmethod
+    def file_name(self) -> str: ...
+
+    @abstractmethod
+    def save_as(self, path: str) -> None:
+        """In the kind of file that it has now. The open workbook is then that file."""
 
     @abstractmethod
     def tell(self, text: str) -> None: ...

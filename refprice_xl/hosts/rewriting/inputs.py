@@ -10,9 +10,12 @@ from ...reading.grid import Grid, Row, text_of
 from ...reading.scenarios import PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios, read_scenarios
 from ...reports.cells import Cells
 from ...reports.prices import PRICES_SHEET, is_evidence
+from ...workbook.layout import START
 from ...workbook.sheets.prices import draw_prices
 from ...workbook.sheets.providers import draw_providers
 from ...workbook.sheets.settings import draw_settings
+from ...workbook.sheets.start import EARLIER, MADE_UP_NOTE
+from ...workbook.yours import SOURCE_LABEL, beside, value_beside
 from ..portable.area import Area
 from ..portable.spreadsheet import Spreadsheet
 from .fitting import runs
@@ -35,9 +38,18 @@ def _keep_a_copy(plan: Plan, sheet: str) -> str:
     return name
 
 
-def replace_providers(host: Spreadsheet, cells: Cells, keep: bool, prices: Cells | None) -> list[str]:
+def _state_source(plan: Plan, source: str) -> None:
+    start = plan.actual(START)
+    rows = plan.host.read_sheet(start) if start else []
+    if start and (spot := beside(rows, SOURCE_LABEL)):
+        old = text_of(value_beside(rows, SOURCE_LABEL))
+        plan.write(start, {spot: source + (EARLIER + old) * (old not in ("", MADE_UP_NOTE))})
+
+
+def replace_providers(host: Spreadsheet, cells: Cells, keep: bool, source: str, prices: Cells | None) -> list[str]:
     """`prices` are the cells of a Prices sheet for the new rows. Gives what the user must be told."""
     plan = Plan(host)
+    _state_source(plan, source)
     sheet = plan.actual(PROVIDERS_SHEET) or PROVIDERS_SHEET
     remarks = host.inspect(sheet, True)["remarks"]
     said = [f"The earlier rows are in {quoted(_keep_a_copy(plan, sheet))}."] if keep or remarks else []

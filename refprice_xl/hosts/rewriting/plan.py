@@ -84,7 +84,6 @@ class Plan:
                 path = Path(folder, f"refprice sheet {number}.xlsx")
                 path.write_bytes(self.files[step[1]])
                 step.insert(2, str(path))
-            # A name that is defined by a formula comes after the names of cells, which it may use.
-            names = [["define", dict(sorted(self.names.items(), key=lambda pair: "(" in pair[1]))]] * bool(self.names)
+            names = [["define", self.names]] * bool(self.names)
             last = sorted(self.last, key=lambda step: step[0].startswith("delete"))
             self.host.commit(list(self.changed), [*self.structure, *self.values, *names, *self.formulas, *last])

@@ -5,16 +5,21 @@ apart, so whoever presumes keeps a copy of the sheet.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from ...basics.names import label
+from ...inputs.presets import PRESETS
 from ...inputs.providers import CAPPED, COLUMNS, EXEMPT
 from ...inputs.settings import MODELS, SETTINGS
 from ...models.rules.rule import title
 from ...reading.grid import Row
 from ...reports.cells import Cells
-from ...workbook.layout import HEADLINE, RULES, TIERS_DATA, Block
+from ...workbook.layout import ASSUMPTIONS, HEADLINE, RULES, TIERS_DATA, Block
 from ...workbook.marks import plain
+from ...workbook.sheets.assumptions import EVIDENCE
+from ...workbook.sheets.for_members import EXTRA, NOTHING_EXTRA
 from ...workbook.sheets.summary import NOTES
 from ..portable.area import Area
 from .finding import Found, numbered, row_name, spread
@@ -26,6 +31,7 @@ _WORDS = (
     *("Proved optimal", "NOT PROVED", "Your network", "No network", "None", "share", "rating", "count", "$"),
     *("A member a month", "New price", "New price (plan's share)", "Plan's cost in the worst case"),
     *("Today's tiers, under these settings", "Nobody.", "Providers has no regions or coordinates."),
+    *("Each breaks one", *PRESETS, EXTRA, NOTHING_EXTRA),
 )
 _SENTENCES = re.compile(
     r"(Exempt|Your network exempts) [\d,]+ of [\d,]+ provider.*\)\.|Scenario: .*\(model \w+\)\.|Not solved yet\.?"
@@ -34,20 +40,32 @@ _SENTENCES = re.compile(
     rf"|NOT PROVED optimal: .*|It meets every rule\.|(It breaks )?({_RULE})((, | and )({_RULE}))*\.?"
     r"|Each bubble is a provider.*|\d+% of today's volume is at .*|An option is a provider that .*"
     r"|This is evidence for your own review.*|Add a scenario in Settings and press .*|.+: No network .*"
+    r"|At the other [\d,]+ a cap applies: .*|Members pay (nothing )?extra.*|In the model's worst case .*"
+    r"|The best rule that meets .*|No rule of the form .*|(Optimising|Your network) saves .*|Over \d+ years? this .*"
 )
+_FIGURES = re.compile(r"-?\$?\d[\d,.]*(?<![,.])( [mb]illion)?")
 
 
+def _texts(sheets: Iterable[Iterable[Row]]) -> set[str]:
+    return {plain(cell) for rows in sheets for row in rows for cell in row if isinstance(cell, str)}
+
+
+@dataclass(frozen=True)
 class Presumer:
-    """`sheets` hold the texts that our cells may have: the inputs, their old copy, and the new results."""
+    """Our cells may have a text of the `inputs`, or one of the new `results` with other figures in it."""
 
-    def __init__(self, sheets: Iterable[Iterable[Row]]) -> None:
-        texts = (cell for rows in sheets for row in rows for cell in row if isinstance(cell, str))
-        self.known = {*_WORDS, *map(plain, texts)}
+    results: Sequence[Cells]
+    inputs: Sequence[Sequence[Row]]
+
+    @cached_property
+    def _known(self) -> set[str]:
+        return {*_WORDS, *_texts(self.inputs), *(_FIGURES.sub("#", text) for text in _texts(self.results))}
 
     def vouches_for(self, cell: object) -> bool:
         if not isinstance(cell, str):
             return cell is not None
-        return not isinstance(cell, Formula) and (plain(cell) in self.known or bool(_SENTENCES.fullmatch(cell)))
+        known = not self._known.isdisjoint((plain(cell), _FIGURES.sub("#", plain(cell))))
+        return not isinstance(cell, Formula) and (known or bool(_SENTENCES.fullmatch(cell)))
 
     def _columns(self, block: Block, header: Row, sheet: Sheet, area: Area) -> dict[object, int]:
         fixed, room = block.fixed_columns or len(header), range(area.left, area.left + area.width)
@@ -67,7 +85,7 @@ class Presumer:
         names, in_notes = {}, False
         for r in range(area.top + 1, area.top + area.height):
             first, *others = row = [sheet.at(r, c) for c in columns]
-            in_notes = in_notes or (block is RULES and first == NOTES)
+            in_notes = in_notes or (block.sheet, first) in ((RULES.sheet, NOTES), (ASSUMPTIONS, EVIDENCE))
             told = self.vouches_for(first) or any(map(self.vouches_for, others))
             if not blank(first) and not isinstance(first, Formula) and (in_notes or told):
                 names[r] = row_name(row, block.keys)
@@ -104,6 +122,8 @@ class Presumer:
         found = Found(dict(rows), dict(columns))
         for key, r in rows.items():
             for c in places:
+                if key != 0 and block.yours and sheet.at(area.top, c) == block.yours:
+                    continue
                 cell, titled = sheet.at(r, c), not blank(sheet.at(area.top, c))
                 # A table's own labels, such as a provider's ID or a line of the notes, are too many to know.
                 label_of_row = bool(block.keys) and key != 0 and c == places[0]

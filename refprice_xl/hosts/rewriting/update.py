@@ -6,30 +6,40 @@ from functools import cached_property, partial
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from ...analysis.report import Report
+from ...analysis.solve import Answer
 from ...basics.in_words import listed, quoted
 from ...reading.grid import Row
 from ...reports.cells import Cells
+from ...workbook import format_1
 from ...workbook.build import draw_results, result_blocks
 from ...workbook.layout import (
     ACCESS,
-    ACCESS_DATA,
     CHECKS,
+    DATA_COLUMN,
     FIRST_BLOCKS,
+    FORECAST,
     KEPT_NOTES,
     MARKS,
     NETWORK,
-    NETWORK_TABLE,
     PLACES,
+    SNAPSHOT,
+    START,
+    WHAT_IF,
+    WHATIF_CAP,
+    WHATIF_COST,
     WORKING,
     Block,
     Blocks,
 )
 from ...workbook.marks import STALE_ANALYSIS, STALE_HEADER, mark
 from ...workbook.sheets.analysis import draw_report
+from ...workbook.sheets.checks_trial import Trial
 from ...workbook.sheets.compare import Results
 from ...workbook.sheets.kept import ARCHIVE, Kept, draw_archive, draw_kept_notes, kept_notes
-from ...workbook.sheets.network import NOTES_TITLE, notes_in
 from ...workbook.sheets.solved_inputs import SolvedInputs, written
+from ...workbook.sheets.start import source_in
+from ...workbook.sheets.what_if import FORMULA_COUNT
+from ...workbook.yours import Yours
 from ..portable.area import Area
 from ..portable.spreadsheet import Spreadsheet
 from . import workings
@@ -38,10 +48,11 @@ from .fitting import Fit, Fitter, runs
 from .hidden import Hidden
 from .plan import Plan
 from .presuming import Presumer
+from .ranking import rank, shows_a_trial
+from .rebuilding import Before, make_room
 from .sheet import Damaged, Sheet, blank
 
 _ANALYSES = ("Sweep", "Best price", "Explain", "Stability", "Portfolio")
-_KEPT = 'This is your copy of an earlier result, and may be OUT OF DATE. Solving rewrites "{}", and not this sheet.'
 _UNTRACKED = "This analysis may be OUT OF DATE: nothing records which inputs it came from. Run it again."
 _FROM_A_PILOT = "This is from the pilot as it was when you pressed Calibrate."
 
@@ -49,21 +60,19 @@ _FROM_A_PILOT = "This is from the pilot as it was when you pressed Calibrate."
 class Update:
     """`said` is what the user must be told afterwards."""
 
-    def __init__(self, host: Spreadsheet, inputs: Mapping[str, Sequence[Row]]) -> None:
+    def __init__(self, host: Spreadsheet, inputs: Mapping[str, Sequence[Row]], is_format_1: bool) -> None:
+        self.is_format_1 = is_format_1
         self.host, self.plan, self.inputs = host, Plan(host), SolvedInputs(inputs)
         self.areas = {name: Area(*area) for name, area in host.areas().items()}
         self.hidden = Hidden(self.plan, self.areas)
         self.record = dict(self.hidden.record.blocks) if self.hidden.record else {}
+        self.before = Before(self.areas, dict(self.record), self.hidden.exists)
         self.said: list[str] = []
         self.kept: list[Kept] = []
         self.archive: dict[str, Cells] = {}
 
     def _read(self, sheet: str) -> Sheet:
         return Sheet.of(sheet, self.host.inspect(sheet, sheet == CHECKS))
-
-    def _ours(self, sheet: str) -> bool:
-        """Whether our names point at the sheet of this name. They follow one that is renamed."""
-        return any(area.sheet == sheet for area in self.areas.values())
 
     @cached_property
     def _kept_rows(self) -> Cells:
@@ -96,18 +105,31 @@ class Update:
             return find(block, self.record[block.name], sheet, area)
         return presumer.find(block, cells, sheet, area)
 
+    def _intact(self, sheet: Sheet) -> bool:
+        """Whether its formulas are still there."""
+        if sheet.name == WHAT_IF:
+            named = all(name in self.areas and self.areas[name].sheet == WHAT_IF for name in (WHATIF_CAP, WHATIF_COST))
+            return named and sum(shows_a_trial(cell) for _, cell in sheet.filled()) >= FORMULA_COUNT
+        return sheet.name != CHECKS or workings.intact(sheet, self.areas, not self.is_format_1)
+
+    def _band(self, sheet: str, blocks: Collection[Block]) -> int:
+        """How many columns move with a table's rows, where a chart's data lies beside it. Otherwise 0, for all."""
+        beside = (block for block in blocks if block.column == DATA_COLUMN and sheet in (ACCESS, FORECAST))
+        return next((self.areas[block.name].left for block in beside), 0)
+
     def _fit(self, sheet: Sheet, blocks: Blocks, presumer: Presumer) -> dict[Block, Fit]:
         """Raises Damaged, and changes nothing."""
-        if sheet.name == CHECKS and not workings.intact(sheet, self.areas):
+        if not self._intact(sheet):
             raise Damaged
         found = {block: self._find(block, cells, sheet, presumer) for block, cells in blocks.items()}
-        width = self.areas[ACCESS_DATA.name].left if sheet.name == ACCESS else sheet.width
-        fits = {}
+        pointers, fits = partial(self.host.pointers, sheet.name, [sheet.name, CHECKS, SNAPSHOT]), {}
         for block, cells in blocks.items():
-            fitter = Fitter(block, cells, found[block], sheet, width)
+            moving = rank(block, cells, found[block], sheet, pointers) if block.ranked else {}
+            fitter = Fitter(block, cells, found[block], sheet, self._band(sheet.name, blocks) or sheet.width)
             fits[block] = fit = fitter.fit()
-            if block == NETWORK_TABLE:
-                notes, column = kept_notes(self._kept_rows), fit.columns[NOTES_TITLE, 1]
+            fit.cells |= {(fit.rows[key], column): entry for (key, column), entry in moving.items()}
+            if block.sheet == NETWORK:
+                notes, column = kept_notes(self._kept_rows), fit.columns[block.yours, 1]
                 returning = {row: notes[name] for name, row in fitter.newcomers(fit).items() if name in notes}
                 fit.cells |= {(row, column): note for row, note in returning.items()}
         if sum(len(fit.cells) for fit in fits.values()) > len({spot for fit in fits.values() for spot in fit.cells}):
@@ -115,7 +137,7 @@ class Update:
         return fits
 
     def _write_in_place(self, sheet: Sheet, fits: dict[Block, Fit]) -> None:
-        band = Area(sheet.name, 0, 0, width=self.areas[ACCESS_DATA.name].left if sheet.name == ACCESS else 0)
+        band = Area(sheet.name, 0, 0, width=self._band(sheet.name, fits))
         for block, fit in fits.items():
             self.plan.structure += [
                 ["insert_rows", band._replace(top=top, height=height), like_below]
@@ -131,74 +153,59 @@ class Update:
             self.kept += fit.kept
         self._mark(sheet, self.inputs.stamp, fits.values())
 
-    def _set_aside(self, sheet: Sheet, name: str) -> str:
-        """Keep the user's version under another name. Only a Checks that nobody has used is dropped."""
-        kept = self.plan.unused(f"{name} (kept", ")")
-        pointers = self.host.pointers(sheet.name, [sheet.name, CHECKS])
-        self.plan.rename(sheet.name, kept)
-        recorded = FIRST_BLOCKS[name].name in self.record
-        if name == CHECKS and self._ours(name) and not (pointers or workings.holds_theirs(sheet, self.areas, recorded)):
-            self.plan.last.append(["delete_sheet", kept])
-            return kept
-        self.plan.warn_on_top(kept, _KEPT.format(name))
-        self.said.append(
-            f"{name} had been changed too much to write into, so it was made anew. Your version is kept as "
-            f"{quoted(kept)}."
-            + f" The formulas in {listed(pointers, most=5)} still point at that, and so at the old figures."
-            * bool(pointers)
-        )
-        return kept
-
     def _rebuild(self, name: str, blocks: Blocks, old: Sheet | None, previous: str) -> None:
-        notes = kept_notes(self._kept_rows) if name == NETWORK else {}
-        moved = self.areas.get(FIRST_BLOCKS[name].name)
-        if moved and moved.sheet != name:
-            self.said.append(f"You renamed {name} to {quoted(moved.sheet)}. That is left as it is, and {name} is new.")
-            notes |= notes_in(self._read(moved.sheet).cells) if name == NETWORK else {}
-        if old:
-            previous = self._set_aside(old, name)
-            notes |= notes_in(old.cells)
-        elif not moved and self.hidden.exists and (name != ACCESS or FIRST_BLOCKS[name].name in self.record):
-            self.said.append(f"The {name} sheet was missing, so it was made anew.")
-        notes = notes if NETWORK_TABLE in blocks else {}
-        self.plan.add(
-            name, partial(draw_results, sheet=name, blocks=blocks, stamp=self.inputs.stamp, notes=notes), previous
-        )
+        kept, cells, said = make_room(self.plan, self.before, name, old)
+        yours = Yours.read(lambda sheet: cells if sheet == name else [], kept_notes(self._kept_rows))
+        how = {"stamp": self.inputs.stamp, "trial": Trial(None, yours), "what_if": not self.is_format_1}
+        self.plan.add(name, partial(draw_results, sheet=name, blocks=blocks, **how), kept or previous)  # type: ignore[arg-type]
         self.record |= written(blocks)
+        self.said += said
+
+    def _blocks(self, scenario: str, results: Results) -> tuple[dict[str, Blocks], dict[str, Blocks]]:
+        """For each sheet as it is drawn now, and for those that format 1 drew otherwise."""
+        start, answer = self.plan.actual(START), results[scenario]
+        assert isinstance(answer, Answer)
+        source = source_in(self.host.read_sheet(start)) if start else ""
+        sheets = result_blocks(scenario, results, source, access=self.before.ours(ACCESS))
+        if not self.is_format_1:
+            return sheets, {}
+        sheets = {name: blocks for name, blocks in sheets.items() if name not in format_1.LATER_SHEETS}
+        old = filter(self.before.drawn_in_format_1, sheets)
+        return sheets, {name: format_1.as_drawn_then(name, sheets[name], scenario, answer) for name in old}
 
     def results(self, scenario: str, results: Results) -> None:
-        sheets = result_blocks(scenario, results, access=self._ours(ACCESS))
-        new = [cells for blocks in sheets.values() for cells in blocks.values()]
-        presumer = Presumer([*new, *self.inputs.copies.values(), self.hidden.cells])
+        sheets, older = self._blocks(scenario, results)
+        new = [cells for blocks in (sheets | older).values() for cells in blocks.values()]
+        presumer = Presumer(new, [*self.inputs.copies.values(), self.hidden.cells])
         ((_, table),) = sheets[NETWORK].items()
-        network, rows, working_rows = Area(NETWORK, 0, 0), list(range(1, len(table))), 1
-        previous = self.plan.actual("Settings") or self.plan.sheets[-1]
+        network, rows, worked = Area(NETWORK, 0, 0), list(range(1, len(table))), (0, 1)
+        previous = self.plan.sheets[0]
         for name, blocks in sheets.items():
             actual = self.plan.actual(name)
             sheet = self._read(actual) if actual else None
-            if sheet and self._ours(name) and FIRST_BLOCKS[name].name not in self.record:
+            if sheet and self.before.ours(name) and not self.before.recorded(name):
                 height = WORKING.row if name == CHECKS else sheet.height
                 self.archive[name] = self.host.read_at(Area(name, 0, 0, height, sheet.width))
             try:
                 if sheet is None or sheet.name != name:
                     raise Damaged
-                fits = self._fit(sheet, blocks, presumer)
+                fits = self._fit(sheet, older.get(name, blocks), presumer)
             except Damaged:
-                self._rebuild(name, blocks, sheet, previous)
+                self._rebuild(name, blocks, sheet, self.plan.sheets[-1] if name == CHECKS else previous)
             else:
                 self._write_in_place(sheet, fits)
                 if name == NETWORK:
                     (fit,) = fits.values()
                     network, rows = fit.area, sorted(fit.rows.values())[1:]
-                working_rows = self.areas[WORKING.name].height if name == CHECKS else working_rows
+                worked = workings.sizes(self.areas) if name == CHECKS else worked
             previous = name
-        workings.fill_workings(self.plan, working_rows, network, rows, len(sheets[CHECKS][PLACES]))
+        workings.fill_workings(self.plan, worked, network, rows, len(sheets[CHECKS][PLACES]), not self.is_format_1)
         self._finish()
 
     def analysis(self, report: Report) -> str:
         """On a new sheet each time, so that no earlier result or note of the user's is lost. Gives its name."""
         if self.hidden.record is None:
-            for name in filter(self._ours, FIRST_BLOCKS):
+            for name in filter(self.before.ours, FIRST_BLOCKS):
                 self._mark(self._read(name), self.hidden.old_stamp)
         sheet = self.plan.unused(report.title)
         words = mark(self.inputs.stamp, STALE_ANALYSIS) if report.title in _ANALYSES else _FROM_A_PILOT

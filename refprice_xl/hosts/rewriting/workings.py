@@ -1,25 +1,27 @@
 """The Checks sheet. Its formulas count on their places, so it is written into only while it is as we drew it."""
 
 import re
+from collections.abc import Mapping
 from functools import cache
 
 from ...workbook.build import LoneSheet, draw_results
-from ...workbook.layout import CHECKS, PLACES, REPORTED, SOLVED_COUNT, SOLVED_SETTINGS, WORKING
-from ...workbook.sheets.checks import checks_blocks
-from ...workbook.sheets.checks_working import COLUMNS, row_pointer
+from ...workbook.layout import CHECKS, PLACES, REPORTED, SOLVED_COUNT, SOLVED_SETTINGS, TRIAL_RESULTS, WORKING
+from ...workbook.sheets.checks import checks_blocks, column_names, working_bands
+from ...workbook.sheets.checks_trial import Trial
+from ...workbook.sheets.checks_working import row_pointer
 from ..portable.area import Area
 from .plan import Plan
 from .sheet import Formula, Sheet, Spot, is_mark, same
 
 _RESULTS = (REPORTED, SOLVED_SETTINGS, SOLVED_COUNT, PLACES)
-_FORMAT_1_LABELS = {"Plan's share of price", "Excess kept"}
+_FORMAT_1_LABELS = {"Plan's share of price", "Excess kept", "Share of a split system", "Share of a short region"}
 # How each formula of Checks begins, in every format so far.
 _OURS = re.compile(r'=($|ROWS\(|IF\(provider_count=0[,;]|IF\(\$?[A-Z]+\d+=""[,;]|IF\(ROW\(\)-ROW\()')
 
 
 @cache
-def _drawing() -> LoneSheet:
-    return LoneSheet.of(lambda book: draw_results(book, CHECKS, checks_blocks(None), None, {}))
+def _drawing(what_if: bool) -> LoneSheet:
+    return LoneSheet.of(lambda book: draw_results(book, CHECKS, checks_blocks(None), None, Trial(), what_if))
 
 
 def _words(formula: str) -> list[str]:
@@ -31,37 +33,38 @@ def _within(spot: Spot, area: Area | None) -> bool:
     return bool(area and 0 <= spot[0] - area.top < area.height and 0 <= spot[1] - area.left < area.width)
 
 
-def _below_the_first(sheet: Sheet, areas: dict[str, Area]) -> list[tuple[Spot, object]]:
-    """What the working columns hold under their first row that is not the formula above it."""
-    working = areas[WORKING.name]
-    below = working._replace(top=working.top + 1, height=sheet.height)
-    return [(spot, cell) for spot, cell in sheet.filled() if _within(spot, below) and cell != "="]
+def _filled_down(sheet: Sheet, band: Area) -> bool:
+    """Whether each working row under the first has the formulas above it, and nothing else lies below."""
+    below = band._replace(top=band.top + 1, height=sheet.height)
+    last = [sheet.at(band.top + band.height - 1, c) for c in range(band.left + 1, band.left + band.width)]
+    return all(isinstance(cell, Formula) for cell in last) and all(
+        cell == "=" for spot, cell in sheet.filled() if _within(spot, below)
+    )
 
 
-def intact(sheet: Sheet, areas: dict[str, Area]) -> bool:
-    for block in (*_RESULTS, WORKING):
+def intact(sheet: Sheet, areas: Mapping[str, Area], what_if: bool) -> bool:
+    bands = working_bands(what_if)
+    for block in (*_RESULTS, *bands, *[TRIAL_RESULTS] * what_if):
         if block.name not in areas or areas[block.name][:3] != (CHECKS, block.row, block.column):
             return False
-    drawing, working = _drawing(), areas[WORKING.name]
+    drawing = _drawing(what_if)
     for (r, c), formula in drawing.formulas.items():
         found = sheet.at(r, c)
         alike = isinstance(found, Formula) and (found == "=" or _words(found) == _words(formula))
         if not (alike or is_mark(Formula(formula))):
             return False
     constants = [(spot, value) for spot, value in drawing.constants.items() if not isinstance(value, str)]
-    last = [sheet.at(working.top + working.height - 1, c) for c in range(1, len(COLUMNS))]
     return (
         all(same(value, sheet.at(*spot)) for spot, value in constants if not _within(spot, areas[SOLVED_COUNT.name]))
-        and all(isinstance(cell, Formula) for cell in last)
-        and not _below_the_first(sheet, areas)
+        and all(_filled_down(sheet, areas[block.name]) for block in bands)
         # A working row passes to another provider when one leaves.
-        and not any(row >= working.top for row, _ in sheet.remarks)
+        and not any(row >= WORKING.row for row, _ in sheet.remarks)
     )
 
 
-def holds_theirs(sheet: Sheet, areas: dict[str, Area], recorded: bool) -> bool:
+def holds_theirs(sheet: Sheet, areas: Mapping[str, Area], recorded: bool) -> bool:
     """Whether anything would be lost with the sheet. Only with a record are its formulas known to be today's."""
-    drawing = _drawing()
+    drawing = _drawing(True)
     labels, formulas = (
         {*drawing.constants.values(), *_FORMAT_1_LABELS},
         [_words(formula) for formula in drawing.formulas.values()],
@@ -77,9 +80,20 @@ def holds_theirs(sheet: Sheet, areas: dict[str, Area], recorded: bool) -> bool:
     return bool(sheet.remarks) or not all(ours(*entry) for entry in sheet.filled())
 
 
-def fill_workings(plan: Plan, before: int, network: Area, rows: list[int], places: int) -> None:
+def sizes(areas: Mapping[str, Area]) -> tuple[int, int]:
+    """An intact Checks' working rows, and its places. With more rows than places, each row is a provider's."""
+    return areas[WORKING.name].height, areas[PLACES.name].height
+
+
+def fill_workings(
+    plan: Plan, before: tuple[int, int], network: Area, rows: list[int], places: int, what_if: bool
+) -> None:
     """A working row for each of these rows of Network, and for each place of the census if there are more."""
-    area = Area(CHECKS, WORKING.row, WORKING.column, max(len(rows), places), len(COLUMNS))
+    for block, columns in working_bands(what_if).items():
+        area = Area(CHECKS, block.row, block.column, max(len(rows), places), len(columns))
+        plan.formulas.append(["repeat", area, max(before)])
+        plan.names[block.name] = area.formula
     pointers = [[row_pointer(network.top, network.left, row)] for row in rows] + [[""]] * (places - len(rows))
-    plan.formulas += [["repeat", area, before], ["formulas", area._replace(width=1), pointers]]
-    plan.names[WORKING.name] = area.formula
+    plan.formulas.append(["formulas", Area(CHECKS, WORKING.row, WORKING.column, len(pointers)), pointers])
+    if before != (len(rows), places) or len(rows) <= places:
+        plan.names |= column_names(what_if, len(rows), places)

@@ -19,6 +19,8 @@ class ForcedTiers(Rule):
     """y is given where the `rule` column says exempt or capped."""
 
     name, measure = "rule", "Providers outside their forced tier"
+    required: Flags
+    barred: Flags
 
     def __init__(self, market: Market) -> None:
         super().__init__(market)
@@ -30,6 +32,10 @@ class ForcedTiers(Rule):
 
     def value(self, exempt: Flags) -> float:
         return float(np.where(exempt, self.market.table["rule"] == CAPPED, self.market.table["rule"] == EXEMPT).sum())
+
+    def met_along(self, order: Ints) -> Flags:
+        mended = self.required[order] * 1 - self.barred[order]
+        return np.asarray(np.cumsum([0, *mended]) == self.required.sum())
 
 
 class Floor(Rule):
@@ -79,6 +85,13 @@ class SystemsTogether(Rule):
 
     def value(self, exempt: Flags) -> float:
         return float(sum(exempt[members].any() != exempt[members].all() for members in self.ties))
+
+    def met_along(self, order: Ints) -> Flags:
+        place, met = np.full(len(self.market), len(order)), np.ones(len(order) + 1, dtype=bool)
+        place[order] = np.arange(len(order))
+        for members in self.ties:
+            met[place[members].min() + 1 : place[members].max() + 1] = False
+        return met
 
 
 class RegionOptions(Rule):

@@ -4,9 +4,9 @@ import numpy as np
 from pyomo.core import Constraint, NonNegativeIntegers, Var
 
 from ...economics.market import Market
-from ...inputs.providers import Flags
+from ...inputs.providers import Flags, Ints
 from ..tiers import Block, Tiers
-from .rule import RATING, SHARE, Rule, Total
+from .rule import RATING, ROUNDING, SHARE, Rule, Total
 
 
 class Quality(Rule):
@@ -39,6 +39,10 @@ class Quality(Rule):
 
     def value(self, exempt: Flags) -> float:
         return float(self.market.quality[exempt].mean()) if exempt.any() else self.limit
+
+    def met_along(self, order: Ints) -> Flags:
+        means = np.cumsum(self.market.quality[order]) / np.arange(1, len(order) + 1)
+        return np.append(True, means - self.limit >= -ROUNDING * max(1, abs(self.limit)))
 
 
 class Satisfaction(Total):

@@ -1,7 +1,9 @@
 """What a rule is."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
+import numpy as np
 from pyomo.core import Constraint
 
 from ...basics.names import label
@@ -67,6 +69,18 @@ class Rule:
         slack = value - self.limit if self.at_least else self.limit - value
         met = slack >= -ROUNDING * max(1, abs(self.limit))
         return Check(self.name, self.measure, self.unit, value, self.limit, max(slack, 0) if met else slack, met)
+
+    def met_along(self, order: Ints) -> Flags:
+        """Whether the rule is met with only the first 0, 1, … of these providers exempt.
+
+        This way serves a rule that one more exempt provider can only help, or only harm.
+        """
+
+        def met(count: int) -> bool:
+            return self.check(np.bincount(order[:count], minlength=len(self.market)) > 0).met
+
+        counts, at_first = range(len(order) + 1), met(0)
+        return np.asarray((np.array(counts) < bisect_left(counts, True, key=lambda k: met(k) != at_first)) == at_first)
 
 
 class Total(Rule):

@@ -41,7 +41,7 @@ def draw_access(book: Any) -> Page:
     page.heading("Members' access")
     for row, style in enumerate((look.LEAD, look.NOTE, look.NOTE), ACCESS_HEADLINE.row):
         page.style(row, 0, style)
-    add_chart(page, access.access_plot(any_outcome()), (5, 0), data_at(page, ACCESS_DATA), (885, 460), MAX_POINTS)
+    add_chart(page, access.access_plot(any_outcome()), (5, 0), data_at(page, ACCESS_DATA), (885, 700), MAX_POINTS)
     page.row(ACCESS_TABLE.row, 34)
     page.header(ACCESS_TABLE.row, [None] * len(access.TITLES))
     first = ACCESS_TABLE.row + 2

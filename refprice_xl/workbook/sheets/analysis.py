@@ -7,21 +7,13 @@ from xlsxwriter.utility import xl_col_to_name
 from ...analysis.report import Report
 from ...basics.names import label
 from ...reports.cells import lines
-from ...reports.tables import UNIT_OF, report_cells
+from ...reports.tables import column_title, report_cells, unit_of
 from .. import page as look
 from ..layout import DATA_COLUMN
 from ..native_chart import add_chart
 from ..page import Page, unit
 
-_TITLES = {
-    "objective": "Cost minimised",
-    "payer_cost": "Plan's cost",
-    "member_cost": "Members pay extra",
-    "exempt_count": "Exempt providers",
-    "baseline_cost": "Cost with no reference price",
-    "low": "95% low",
-    "high": "95% high",
-}
+_INTERVAL = {"low": "95% low", "high": "95% high"}
 _WIDTHS = {"name": 44, "procedure": 48, "setting": 22, "reason": 70, "message": 60, "note": 64, "status": 12}
 _CHART_ROWS, _PAGE_WIDTH = 21, 128
 
@@ -30,19 +22,20 @@ def draw_report(book: Any, report: Report, name: str, mark: str = "") -> None:
     """`mark` is a formula, or a sentence where the analysis does not rest on Providers and Settings."""
     page, keys = Page(book, name, look.TEAL, landscape=False), report.keys
     wordy = [k for k, key in enumerate(keys) if key in _WIDTHS or key == "provider_id"]
+    estimates = {"estimate": "Estimate", **_INTERVAL} if "estimate" in keys else {}
     widths = [_WIDTHS.get(key, 14) for key in keys]
     for column, (key, width) in enumerate(zip(keys, widths, strict=True)):
         style = (
             {**look.LEFT, **look.WRAP, "indent": int(column > 0)}
             if column in wordy
-            else unit(UNIT_OF.get(key, "number"))
+            else unit(unit_of(key, report) or "number")
         )
-        page.columns(column, width, {"num_format": "0.0000"} if key in ("estimate", "low", "high") else style)
+        page.columns(column, width, {"num_format": "0.0000"} if key in estimates else style)
     spare = max(0, round((_PAGE_WIDTH - sum(widths)) / 9 + 0.5))
     if sum(widths) > 150:
         page.sheet.set_landscape()
     page.heading(report.title)
-    sentence, notes = lines(report.message), lines(*report.warnings, width=135)
+    sentence, notes = lines(report.message), lines(report.note, *report.warnings, width=135)
     for row, (line,) in enumerate([*sentence, *notes], 1):
         page.put(row, 0, line, look.LEAD if row <= len(sentence) else look.NOTE)
     top = len(sentence) + len(notes) + 2
@@ -58,7 +51,7 @@ def draw_report(book: Any, report: Report, name: str, mark: str = "") -> None:
         add_chart(page, report.plot, (top, 0), (1, data), (890, 20 * _CHART_ROWS - 20))
     top += _CHART_ROWS
     page.row(top, 32)
-    page.header(top, [_TITLES.get(key, label(key)) for key in keys], wordy)
+    page.header(top, [estimates.get(key, column_title(key)) for key in keys], wordy)
     for column in filter(None, wordy):
         page.put(top, column, label(keys[column]), look.HEADER, {"indent": 1})
     for row, values in enumerate(report_cells(report)[1:], top + 1):

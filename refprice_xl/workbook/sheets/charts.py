@@ -59,7 +59,7 @@ def draw_charts(book: Any) -> Page:
     page.heading("The network in pictures")
     page.style(1, 0, look.NOTE)
     add_chart(page, tiers_plot(any_outcome()), (3, 0), data_at(page, TIERS_DATA), (950, 450), MAX_POINTS)
-    add_chart(page, savings_plot(any_outcome()), (26, 0), data_at(page, SAVINGS_DATA), (950, 190))
+    add_chart(page, savings_plot(any_outcome()), (26, 0), data_at(page, SAVINGS_DATA), (950, 190), refilled=True)
     page.sheet.print_area(0, 0, 35, DATA_COLUMN - 2)
     page.sheet.fit_to_pages(1, 1)
     return page

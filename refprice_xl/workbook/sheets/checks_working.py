@@ -5,20 +5,21 @@ In a formula, `[x]` is this row's cell of column x, `all_x` is the whole column,
 """
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from xlsxwriter.utility import xl_col_to_name, xl_range_abs
+from xlsxwriter.utility import xl_range_abs
 
 from ...analysis.solve import Answer
 from ...inputs.providers import CAPPED, EXEMPT
 from ...inputs.settings import ALLOWED_AMOUNT, WITHIN_REGION
 from ...models.costs.robust import threshold
-from ...models.rules.design_rules import Distance, RegionOptions, SystemsTogether
+from ...models.rules.design_rules import Distance, RegionOptions
 from ...models.rules.geography import located
 from ...reports.cells import Cells
-from ..layout import NETWORK, NETWORK_TABLE
+from ..layout import NETWORK, NETWORK_TABLE, WORKING
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,20 @@ def _harm(weight: str) -> str:
     return "MAX(" + ",".join(f"([volume]*{end}-[weight])*([pays]-unit_cost)" for end in ends) + ")"
 
 
+def _last_row(group: str, needed: str) -> str:
+    """A group's sums stand once, in its last row, so that a change does not work them out for each member."""
+    return f'IF(AND({needed},[{group}]<>""),SUMPRODUCT(MAX((all_{group}=[{group}])*ROW(all_{group}))),0)'
+
+
+def _total(group: str, column: str) -> str:
+    return f"SUMIF(all_{group}_end,[{group}_end],all_{column})"
+
+
+_LOCAL = f'set_patients_move="{WITHIN_REGION}"'
 _APPEAL = "EXP(set_exemption_appeal{})"
 _DETERRENCE = "EXP(-MIN(set_price_sensitivity{}/set_price_unit*[extra],max_deterrence))"
 _NEAR = "[sine]*all_sine+[across]*all_across+[along]*all_along>=COS(MIN(set_max_miles/earth_miles,PI()))-rounding/1E6"
-_NEAR_HOME = (
-    'IF(OR([region]="",[volume]=0),[volume],'
-    "SUMPRODUCT((all_region=[region])*all_volume)*[weight]/SUMPRODUCT((all_region=[region])*all_weight))"
-)
+_NEAR_HOME = "IF([region_end]=0,[volume],[weight]*INDEX(all_region_rate,[region_end]-header_row))"
 _IN_REACH = (
     "all_placed*(SIN(RADIANS([home_latitude]))*all_sine+COS(RADIANS([home_latitude]))*(COS(RADIANS([home_longitude]))"
     "*all_across+SIN(RADIANS([home_longitude]))*all_along)>=COS(MIN([home_miles]/earth_miles,PI()))-rounding/1E6)"
@@ -96,26 +104,32 @@ COLUMNS = {
         "1-moved_volume/MAX(total_volume-exempt_volume,rounding)),"
         f"[volume]*IF([exempt]=1,{_APPEAL.format('')},{_DETERRENCE.format('')}))",
     ),
-    "new_volume": Column(
-        "New volume", "volume", f'IF(set_patients_move="{WITHIN_REGION}",{_NEAR_HOME},total_volume*[weight]/total_draw)'
-    ),
+    "new_volume": Column("New volume", "volume", f"IF({_LOCAL},{_NEAR_HOME},total_volume*[weight]/total_draw)"),
     "exempt_harm": Column("M2R harm if exempt", "money", f'IF(AND(set_model="M2R",[exempt]=1),{_harm(_APPEAL)},0)'),
     "capped_harm": Column("M2R harm if capped", "money", f'IF(AND(set_model="M2R",[exempt]=0),{_harm(_DETERRENCE)},0)'),
     "option": Column("Is an option", "count", "IF(OR([exempt]=1,[price]<=[cap]*(1+rounding/1E3)),1,0)"),
     "off_tier": Column("Off its forced tier", "count", f'IF(<Rule>=IF([exempt]=1,"{CAPPED}","{EXEMPT}"),1,0)'),
     "system": Column("System", "text", '<System>&""'),
+    "system_end": Column("Last row of its system", "count", _last_row("system", "set_systems_together")),
     "split": Column(
-        "Share of a split system",
-        "rating",
-        'IF(AND(set_systems_together,[system]<>""),IF(SUMPRODUCT((all_system=[system])*(all_exempt<>[exempt]))>0,'
-        "1/SUMPRODUCT(--(all_system=[system])),0),0)",
+        "System is split",
+        "count",
+        f"IF([system_end]=ROW(),SIGN(MOD({_total('system', 'exempt')},COUNTIF(all_system_end,[system_end]))),0)",
     ),
     "region": Column("Region", "text", '<Region>&""'),
+    "region_end": Column(
+        "Last row of its region", "count", _last_row("region", f"OR(N(set_min_options_per_region)>0,{_LOCAL})")
+    ),
     "short": Column(
-        "Share of a short region",
+        "Region is short",
+        "count",
+        f"IF([region_end]=ROW(),IF({_total('region', 'option')}<"
+        "MIN(N(set_min_options_per_region),COUNTIF(all_region_end,[region_end])),1,0),0)",
+    ),
+    "region_rate": Column(
+        "Region's volume over its draw",
         "rating",
-        'IF(AND(N(set_min_options_per_region)>0,[region]<>""),IF(SUMPRODUCT((all_region=[region])*all_option)<'
-        "MIN(set_min_options_per_region,SUMPRODUCT(--(all_region=[region]))),1/SUMPRODUCT(--(all_region=[region])),0),0)",
+        f"IF([region_end]=ROW(),IFERROR({_total('region', 'volume')}/{_total('region', 'weight')},0),0)",
     ),
     "placed": Column("Has coordinates", "count", "IF(AND(ISNUMBER(<Latitude>),ISNUMBER(<Longitude>)),1,0)"),
     "sine": Column("Globe z", "rating", "IF([placed]=1,SIN(RADIANS(<Latitude>)),0)"),
@@ -142,7 +156,6 @@ PLACE_TITLES = {
     "home_miles": "Miles",
 }
 
-LETTERS = {name: xl_col_to_name(k) for k, name in enumerate([*COLUMNS, *PLACE_TITLES])}
 _ALWAYS_THERE = ("Price", "Volume", "Quality", "Exempt", "Payer cost")
 
 
@@ -160,17 +173,14 @@ def _network_cell(title: str) -> str:
     return _lookup(title) if title in _ALWAYS_THERE else f'IFERROR({_lookup(title)},"")'
 
 
-def row_formulas() -> list[str]:
-    """The formulas of one working row, with `{0}` for its row number. The first is left to `row_pointer`."""
-    formulas = [""]
-    for name, column in list(COLUMNS.items())[1:]:
-        key = "home_members" if name in BY_PLACE else "row"
-        # IFERROR turns a blank into 0, so the test for a number has to see the cell itself.
-        text = re.sub(r"ISNUMBER\(<([\w ]+)>\)", lambda m: f"ISNUMBER({_lookup(m[1])})", column.formula)
-        text = re.sub(r'<(\w+)>&""', lambda m: f'IFERROR({_lookup(m[1])}&"","")', text)
-        text = re.sub(r"<([A-Z][\w ]+)>", lambda m: _network_cell(m[1]), text)
-        formulas.append(re.sub(r"\[(\w+)\]", lambda m: f"${LETTERS[m[1]]}{{0}}", f'=IF([{key}]="","",{text})'))
-    return formulas
+def row_formula(name: str, column: Column, letters: Mapping[str, str]) -> str:
+    """With `{0}` for its row number."""
+    key = "home_members" if name.endswith(BY_PLACE) else "row"
+    # IFERROR turns a blank into 0, so the test for a number has to see the cell itself.
+    text = re.sub(r"ISNUMBER\(<([\w ]+)>\)", lambda m: f"ISNUMBER({_lookup(m[1])})", column.formula)
+    text = re.sub(r'<([\w ]+)>&""', lambda m: f'IFERROR({_lookup(m[1])}&"","")', text)
+    text = re.sub(r"<([A-Z][\w ]+)>", lambda m: _network_cell(m[1]), text)
+    return re.sub(r"\[(\w+)\]", lambda m: f"${letters[m[1]]}{{0}}", f'=IF([{key}]="","",{text})')
 
 
 def _by_census(answer: Answer) -> Distance | None:
@@ -195,14 +205,18 @@ def working_values(answer: Answer) -> dict[str, Any]:
     texts = {name: table.columns.get(name, np.full(len(market), "")) for name in ("rule", "system", "region")}
     placed = located(market)
     north, east = (np.radians(np.where(placed, table.columns.get(c, zeros), 0)) for c in ("latitude", "longitude"))
-    split, short, served = zeros.copy(), zeros.copy(), placed.copy()
+    weight = outcome.new_volume if market.homogeneous else np.where(exempt, inside.weight, outside.weight)
+    (split, short, system_end, region_end, region_rate), served = np.zeros((5, len(market))), placed.copy()
+    for members in table.groups("system").values() if "system" in market.settings.groupings else ():
+        system_end[members] = WORKING.row + 1 + members[-1]
+        split[members[-1]] = exempt[members].any() != exempt[members].all()
+    for members in table.groups("region").values() if "region" in market.settings.groupings else ():
+        region_end[members] = WORKING.row + 1 + members[-1]
+        region_rate[members[-1]] = market.volume[members].sum() / (weight[members].sum() or 1)
     for rule in answer.problem.rules:
-        if isinstance(rule, SystemsTogether):
-            for members in rule.ties:
-                split[members] = (exempt[members].any() != exempt[members].all()) / len(members)
         if isinstance(rule, RegionOptions):
             for region, (dear, missing) in rule.shortfalls.items():
-                short[rule.regions[region]] = (exempt[dear].sum() < missing) / len(rule.regions[region])
+                short[rule.regions[region][-1]] = exempt[dear].sum() < missing
         if isinstance(rule, Distance) and not table.census:
             served &= ~rule.stranded(exempt)
     pays, reached, optioned = market.pays, np.array([""]), np.array([""])
@@ -223,16 +237,19 @@ def working_values(answer: Answer) -> dict[str, Any]:
         "extra": outcome.member_price,
         "pays": outcome.payer_price,
         "minding": market.dissatisfaction,
-        "weight": outcome.new_volume if market.homogeneous else np.where(exempt, inside.weight, outside.weight),
+        "weight": weight,
         "new_volume": outcome.new_volume,
         "exempt_harm": inside.harm(unit_cost) * exempt * worst,
         "capped_harm": outside.harm(unit_cost) * ~exempt * worst,
         "option": (exempt | market.within_cap) * 1,
         "off_tier": (texts["rule"] == np.where(exempt, CAPPED, EXEMPT)) * 1,
         "system": texts["system"],
+        "system_end": system_end,
         "split": split,
         "region": texts["region"],
+        "region_end": region_end,
         "short": short,
+        "region_rate": region_rate,
         "placed": placed * 1,
         "sine": np.sin(north),
         "across": np.cos(north) * np.cos(east) * placed,

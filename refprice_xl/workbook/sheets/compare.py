@@ -6,15 +6,15 @@ from typing import Any
 from ...analysis.solve import Answer
 from ...basics.errors import Infeasible, RefpriceError
 from ...reports.cells import Cells, lines
+from ...reports.sentences import STATUS
 from .. import page as look
 from ..layout import COMPARE, COMPARISON, MOVERS, Blocks
 from ..page import Page, unit
 
 Results = Mapping[str, Answer | RefpriceError]
 
-_STATUS = {"optimal": "Proved optimal", "time_limit": "NOT PROVED", "evaluated": "Your network"}
 _ROWS: tuple[tuple[str, str, Callable[[Answer], object]], ...] = (
-    ("Result", "number", lambda a: _STATUS[a.status]),
+    ("Result", "number", lambda a: STATUS[a.status]),
     ("Model", "number", lambda a: a.market.settings.model),
     ("Reference price", "price", lambda a: a.market.reference),
     ("Quality uplift", "share", lambda a: a.market.settings.quality_uplift),

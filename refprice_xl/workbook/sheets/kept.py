@@ -6,16 +6,15 @@ from typing import Any, NamedTuple
 from ...reading.grid import Row, text_of
 from ...reports.cells import Cells
 from .. import page as look
-from ..layout import KEPT_NOTES, NETWORK
+from ..layout import KEPT_NOTES, NETWORK, NETWORK_TABLE
 from ..page import Page
-from .network import NOTES_TITLE
 
 ARCHIVE = "Earlier results"
 _TITLES = {"It was in": 16, "Beside": 24, "Provider's name": 36, "Under": 18, "What you had put": 60}
 
 
 class Kept(NamedTuple):
-    """A row of Kept notes. In Network, `beside` is the provider's ID."""
+    """A row of Kept notes. In a table of providers, `beside` is the provider's ID."""
 
     cell: object
     beside: object
@@ -30,7 +29,7 @@ def draw_kept_notes(book: Any) -> Page:
         page.columns(column, width, look.LEFT, look.WRAP)
     page.heading(
         KEPT_NOTES,
-        f'What a solve had to move out of its way. A note from "{NOTES_TITLE}" goes back when its provider does.',
+        f'What a solve had to move out of its way. A note from "{NETWORK_TABLE.yours}" returns with its provider.',
     )
     page.header(3, list(_TITLES), text_columns=range(len(_TITLES)))
     page.sheet.freeze_panes(4, 0)
@@ -43,7 +42,7 @@ def kept_notes(rows: Sequence[Row]) -> dict[str, object]:
     return {
         text_of(entry.beside): entry.content
         for entry in entries
-        if text_of(entry.cell).startswith(f"{NETWORK}!") and entry.under == NOTES_TITLE
+        if text_of(entry.cell).startswith(f"{NETWORK}!") and entry.under == NETWORK_TABLE.yours
     }
 
 

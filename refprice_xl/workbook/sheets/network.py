@@ -1,6 +1,5 @@
 """The Network sheet: a row a provider, with a column for the user's notes."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,42 +8,27 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from ...analysis.solve import Answer
 from ...basics.names import label
 from ...inputs.providers import MAX_PROVIDERS, PRICES
-from ...reading.grid import Row, text_of
-from ...reports.cells import Cells
 from ...reports.tables import FIXED, LEADING, network_cells
 from .. import page as look
-from ..layout import NETWORK, NETWORK_TABLE, Blocks
+from ..layout import NETWORK, NETWORK_TABLE, Block, Blocks
 from ..marks import STALE_HEADER
 from ..page import Page, unit
 
-NOTES_TITLE = "Your notes"
 _UNITS = ("text", "text", "price", "number", "stars", "number", "price", "price", "price", "volume", "money")
+
+
+def keyed(block: Block, answer: Answer | None) -> Block:
+    """Row numbers that stand in for IDs pass to other providers in a sort, so there the figures must agree too."""
+    return replace(block, keys=tuple(range(len(LEADING)))) if answer and answer.market.table.numbered else block
 
 
 def network_blocks(answer: Answer | None) -> Blocks:
     header, *rows = network_cells(answer)
     cells = [
-        [*row[: len(FIXED)], NOTES_TITLE if row is header else None, *row[len(FIXED) :]] for row in (header, *rows)
+        [*row[: len(FIXED)], NETWORK_TABLE.yours if row is header else None, *row[len(FIXED) :]]
+        for row in (header, *rows)
     ]
-    # Row numbers that stand in for IDs pass to other providers in a sort, so there the figures must agree too.
-    numbered = answer is not None and answer.market.table.numbered
-    return {replace(NETWORK_TABLE, keys=tuple(range(len(LEADING)))) if numbered else NETWORK_TABLE: cells}
-
-
-def notes_in(rows: Sequence[Row]) -> dict[str, object]:
-    """The notes of a Network sheet by provider ID, wherever its header and those two columns now are."""
-    titles = label("provider_id"), NOTES_TITLE
-    header = next((list(row) for row in rows if all(title in row for title in titles)), None)
-    if header is None:
-        return {}
-    key, note = map(header.index, titles)
-    noted = (row for row in rows if len(row) > max(key, note) and text_of(row[note]) not in ("", NOTES_TITLE))
-    return {text_of(row[key]): row[note] for row in noted}
-
-
-def write_notes(page: Page, cells: Cells, notes: Mapping[str, object]) -> None:
-    for row, (provider, *_) in enumerate(cells[1:], 1):
-        page.put(row, len(FIXED), notes.get(text_of(provider)))
+    return {keyed(NETWORK_TABLE, answer): cells}
 
 
 def draw_network(book: Any, mark: tuple[int, int]) -> Page:

@@ -6,14 +6,15 @@ from xlsxwriter.utility import xl_range_abs
 
 from ...inputs.presets import FROM_PRESETS, PRESETS
 from ...inputs.setting_kinds import Choice, Filters, Number, Price, Share, Switch
-from ...inputs.settings import FILE_SETTINGS, SETTINGS, Setting, Settings
+from ...inputs.settings import FILE_SETTINGS, FIRST, FIRST_TITLE, SETTINGS, Setting, Settings
 from ...reading.scenarios import CHOICE_LABEL, FIXED_TITLES, SETTINGS_SHEET, Scenarios
 from ...reports.cells import Cells
 from .. import page as look
 from ..page import Page, unit
 
 SCENARIO_ROOM = 6
-_HEADER_ROW = 4
+_HEADER_ROW, _MEANING_LINE = 4, 70
+_HOW_TO_OPEN = "Open or close this group with + or − in the left margin."
 
 
 def shown_value(setting: Setting, value: object) -> object:
@@ -34,13 +35,12 @@ def entered(setting: Setting, settings: Settings) -> object:
     return shown_value(setting, value) if setting.name in settings.given or value != usual else None
 
 
-def _sheet_settings() -> list[Setting | str]:
-    """The rows of the Settings sheet: each group's title, then its settings."""
-    rows: list[Setting | str] = []
+def _groups() -> dict[str, list[Setting]]:
+    groups = {FIRST_TITLE: [SETTINGS[name] for name in FIRST]}
     for setting in SETTINGS.values():
-        if setting.name not in FILE_SETTINGS:
-            rows += [setting] if setting.group in rows else [setting.group, setting]
-    return rows
+        if setting.name not in (*FILE_SETTINGS, *FIRST):
+            groups.setdefault(setting.group, []).append(setting)
+    return groups
 
 
 def _meaning(setting: Setting) -> str:
@@ -55,13 +55,12 @@ def settings_cells(scenarios: Scenarios) -> Cells:
         [],
         [*FIXED_TITLES, *scenarios.settings],
     ]
-    for entry in _sheet_settings():
-        if isinstance(entry, str):
-            cells.append([entry])
-        else:
-            values = [entered(entry, one) for one in scenarios.settings.values()]
-            default = "by preset" if entry.name in FROM_PRESETS else shown_value(entry, entry.default)
-            cells.append([entry.label, entry.unit or None, _meaning(entry), default, *values])
+    for group, settings in _groups().items():
+        cells.append([group, None, None if group == FIRST_TITLE else _HOW_TO_OPEN])
+        for setting in settings:
+            values = [entered(setting, one) for one in scenarios.settings.values()]
+            default = "by preset" if setting.name in FROM_PRESETS else shown_value(setting, setting.default)
+            cells.append([setting.label, setting.unit or None, _meaning(setting), default, *values])
     return cells
 
 
@@ -86,11 +85,20 @@ def setting_style(setting: Setting) -> look.Style:
     return {**unit("price" if setting.unit.startswith("$") else "number"), "shrink": True}
 
 
+def _draw_setting(page: Page, setting: Setting, row: int, scenarios: range) -> None:
+    page.style(row, 0, look.LINED)
+    page.style(row, range(1, 3), look.LINED, look.NOTE, look.WRAP, {"font_size": 9})
+    page.style(row, 3, look.LINED, look.NOTE, setting_style(setting))
+    page.style(row, scenarios, look.INPUT, setting_style(setting))
+    if rule := validation(setting):
+        page.sheet.data_validation(row, scenarios[0], row, scenarios[-1], rule)
+
+
 def draw_settings(book: Any, scenarios: Scenarios) -> None:
     page, cells = Page(book, SETTINGS_SHEET, look.ORANGE), settings_cells(scenarios)
     first = len(FIXED_TITLES)
     end = first + max(SCENARIO_ROOM, len(scenarios.settings) + 1)
-    for column, width in enumerate((23, 17, 68, 11)):
+    for column, width in enumerate((22, 14, 54, 10)):
         page.columns(column, width)
     page.columns(first, 16, last=end - 1)
     page.row(0, 32)
@@ -101,18 +109,20 @@ def draw_settings(book: Any, scenarios: Scenarios) -> None:
     names = xl_range_abs(_HEADER_ROW, first, _HEADER_ROW, end + 10)
     page.sheet.data_validation(2, 1, 2, 1, {"validate": "list", "source": f"={names}"})
     page.header(_HEADER_ROW, [None] * end, text_columns=(0, 1, 2))
-    for row, entry in enumerate(_sheet_settings(), _HEADER_ROW + 1):
-        if isinstance(entry, str):
-            page.row(row, 20)
-            page.style(row, range(end), look.BAND)
-            continue
-        page.row(row, 3 + 13.5 * (1 + len(_meaning(entry)) // 80))
-        page.style(row, 0, look.LINED)
-        page.style(row, range(1, 3), look.LINED, look.NOTE, look.WRAP, {"font_size": 10})
-        page.style(row, 3, look.LINED, look.NOTE, setting_style(entry))
-        page.style(row, range(first, end), look.INPUT, setting_style(entry))
-        if rule := validation(entry):
-            page.sheet.data_validation(row, first, row, end - 1, rule)
+    row = _HEADER_ROW
+    page.sheet.outline_settings(symbols_below=False)
+    for group, settings in _groups().items():
+        # A group that any scenario sets is left open, so that no value is out of sight.
+        used = any(entered(setting, one) is not None for setting in settings for one in scenarios.settings.values())
+        level, folded = int(group != FIRST_TITLE), group != FIRST_TITLE and not used
+        # Not marked as collapsed: Calc would fold the group above it.
+        page.row(row := row + 1, 20)
+        page.style(row, range(end), look.BAND)
+        page.style(row, 2, look.BAND, look.NOTE, {"bold": False, "font_size": 9})
+        for setting in settings:
+            height = 5 + 12 * (1 + len(_meaning(setting)) // _MEANING_LINE)
+            page.sheet.set_row(row := row + 1, height, None, {"level": level, "hidden": folded})
+            _draw_setting(page, setting, row, range(first, end))
     page.grid(0, 0, cells)
     page.sheet.freeze_panes(_HEADER_ROW + 1, 1)
     page.sheet.repeat_rows(_HEADER_ROW)

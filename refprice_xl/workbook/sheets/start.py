@@ -1,13 +1,19 @@
 """The Start sheet: what the workbook does, and what it assumes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ...basics.names import label
 from ...inputs.providers import COLUMNS
+from ...reading.grid import Row, text_of
 from .. import page as look
 from ..layout import START
 from ..page import Page
+from ..yours import SOURCE_LABEL, value_beside
 
+MADE_UP_NOTE = "The providers that came with this workbook are made up."
+# An import puts its own source first, and this before what the cell held.
+EARLIER = " Before that import: "
 _STEPS = (
     (
         "1. Providers",
@@ -23,6 +29,7 @@ _STEPS = (
         "Press Solve on the Reference pricing ribbon, and read Summary. Without the add-in, run: "
         "refprice solve BOOK.xlsx --out RESULT.xlsx",
     ),
+    ("Then", "Pass the workbook on. What if prices any other network, in any spreadsheet, with no add-in."),
 )
 _ASSUMPTIONS = (
     (
@@ -50,11 +57,20 @@ _ASSUMPTIONS = (
 )
 
 
-def draw_start(book: Any, about_data: str) -> None:
-    page = Page(book, START, landscape=False)
+def source_in(rows: Sequence[Row]) -> str:
+    """What Start says of the providers that are now in the workbook."""
+    stated = text_of(value_beside(rows, SOURCE_LABEL)).partition(EARLIER.strip())[0].strip()
+    return "" if stated == MADE_UP_NOTE else stated
+
+
+def draw_start(book: Any, source: str) -> None:
+    page = Page(book, START, look.ORANGE, landscape=False)
     page.columns(0, 18, look.BOLD)
     page.columns(1, 92, look.WRAP)
-    page.heading("Reference pricing: who should be exempt?", about_data)
+    page.heading("Reference pricing: who should be exempt?")
+    page.row(1, min(4 + 15 * (2 + len(source) // 100), 200))
+    page.put(1, 0, SOURCE_LABEL, look.BOLD)
+    page.put(1, 1, source, look.INPUT, look.WRAP)
     purpose = (
         "The plan caps what it pays for one procedure, and exempts some providers from the cap. This workbook "
         "finds the cheapest set to exempt that keeps quality up and patients content, and proves it."
@@ -63,6 +79,7 @@ def draw_start(book: Any, about_data: str) -> None:
         ("Input", "Yours to change. Solving never writes here."),
         ("Result", "Rewritten by each solve, around whatever you add. A red line says when it is out of date."),
         ("Exempt", "A provider in the exempt tier, or a check that passes."),
+        ("Tabs", "Green has the answer, orange your inputs, and grey the workings."),
     )
     columns = [(label(name), column.help) for name, column in COLUMNS.items()]
     sections = (

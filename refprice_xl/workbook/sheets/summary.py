@@ -1,30 +1,41 @@
-"""The Summary sheet: the answer in a sentence, then costs, alternatives and rules."""
+"""The Summary sheet: the answer, how sure it is, then costs, alternatives and rules, on one page."""
 
 from typing import Any
 
+from ...analysis.plots import savings_plot
+from ...analysis.report import Plot, Series
 from ...analysis.solve import Answer
 from ...basics.in_words import counted
-from ...inputs.settings import MODELS
 from ...models.rules.paper_rules import Quality, Satisfaction
 from ...models.rules.rule import COUNT, MONEY, RATING, SHARE, title
-from ...reports.cells import Cells, lines
-from ...reports.sentences import design_notes, headline, proof_sentence, supporting
+from ...reports.cells import Cells, lines, tall
+from ...reports.sentences import (
+    design_notes,
+    gain_sentences,
+    headline,
+    scenario_sentence,
+    supporting,
+)
 from ...reports.tables import (
     ALTERNATIVE_NAMES,
     ALTERNATIVE_TITLES,
     COST_NAMES,
     COST_TITLES,
+    RANGE_NAMES,
+    RANGE_TITLES,
     alternative_cells,
     cost_cells,
+    range_cells,
 )
 from .. import page as look
-from ..layout import ALTERNATIVES, COSTS, HEADLINE, MARKS, RULES, SUMMARY, Blocks
+from ..layout import ALTERNATIVES, COSTS, GAIN, HEADLINE, MARKS, RANGE, RULES, SUMMARY, Blocks
+from ..native_chart import add_chart
 from ..page import Page, unit
+from .charts import any_outcome
 
 NOTES = "Notes"
-_STALE_ROW = MARKS[SUMMARY][0]
-# Each of these blocks keeps its height, so that a row that the user puts below it stays below it.
-_HEIGHTS = {HEADLINE: _STALE_ROW, COSTS: 8, ALTERNATIVES: 4}
+_RANGE_ROW, _STALE_ROW = 3, MARKS[SUMMARY][0]
+_HEIGHTS = {HEADLINE: _STALE_ROW, COSTS: 8, ALTERNATIVES: 5, GAIN: 2}
 _RULE_TITLES = ["The rules", "This network", "Limit", "Slack", "Cost of the rule", "Setting", "Unit"]
 _SLACK_NOTE = "Slack is the room left before a rule breaks. A rule's cost is what the plan would save without it."
 _UNIT_WORDS = {SHARE: "share", RATING: "rating", COUNT: "count", MONEY: "$"}
@@ -44,7 +55,7 @@ def _rules(answer: Answer) -> Cells:
     if answer.market.settings.plan_volume is None:
         notes.append('Amounts are for the volumes in Providers. Set "Plan volume" to see your plan\'s own.')
     notes.append(_SLACK_NOTE)
-    return [list(_RULE_TITLES), *rows, [], [NOTES], *lines(*notes, width=135)]
+    return [list(_RULE_TITLES), *rows, [], [NOTES], *lines(*notes, width=150)]
 
 
 def _unsolved() -> Blocks:
@@ -53,55 +64,76 @@ def _unsolved() -> Blocks:
     return {
         HEADLINE: [["Not solved yet"], ["Fill in Providers and Settings, then press Solve."]],
         COSTS: [list(COST_TITLES), *lines(*COST_NAMES)],
-        ALTERNATIVES: [list(ALTERNATIVE_TITLES), *lines(*ALTERNATIVE_NAMES[:2])],
+        ALTERNATIVES: [list(ALTERNATIVE_TITLES), *lines(*ALTERNATIVE_NAMES[:3])],
+        GAIN: [],
+        RANGE: [list(RANGE_TITLES), *lines(*RANGE_NAMES)],
         RULES: [list(_RULE_TITLES), *rules, [], [NOTES], [_SLACK_NOTE]],
     }
 
 
 def _solved(scenario: str, answer: Answer) -> Blocks:
-    model = answer.market.settings.model
-    top: Cells = [[headline(answer)], [f"Scenario: {scenario}. It assumes that {MODELS[model]} (model {model})."], []]
-    top += [[sentence] for sentence in (*supporting(answer), proof_sentence(answer))]
-    return {HEADLINE: top, COSTS: cost_cells(answer), ALTERNATIVES: alternative_cells(answer), RULES: _rules(answer)}
+    said = [headline(answer), *supporting(answer), scenario_sentence(scenario, answer)]
+    return {
+        HEADLINE: [[sentence] for sentence in said],
+        COSTS: cost_cells(answer),
+        ALTERNATIVES: alternative_cells(answer),
+        GAIN: [[sentence] for sentence in gain_sentences(answer)],
+        RANGE: range_cells(answer),
+        RULES: _rules(answer),
+    }
 
 
 def summary_blocks(scenario: str, answer: Answer | None) -> Blocks:
     blocks = _solved(scenario, answer) if answer else _unsolved()
-    return {block: cells + [[]] * (_HEIGHTS.get(block, 0) - len(cells)) for block, cells in blocks.items()}
+    return {block: tall(cells, _HEIGHTS.get(block, 0)) for block, cells in blocks.items()}
+
+
+def _draw_charts(page: Page) -> None:
+    """Both read the tables below them."""
+    row, bars = _STALE_ROW + 1, [Series("Savings", RANGE_NAMES, RANGE_NAMES)]
+    page.row(row, 165)
+    sure = Plot("Savings a year, under other assumptions", "", "", bars, bars=True)
+    add_chart(page, sure, (row, 0), (RANGE.row, 0), (510, 205), refilled=True)
+    add_chart(page, savings_plot(any_outcome()), (row, 0), (COSTS.row + 3, 0), (440, 205), refilled=True, offset=520)
 
 
 def draw_summary(book: Any) -> Page:
-    page = Page(book, SUMMARY, look.TEAL)
-    page.columns(0, 48)
-    page.columns(1, 17, look.RIGHT, last=3)
-    page.columns(4, 18, unit("money"))
-    page.columns(5, 25, {"indent": 1})
-    page.columns(6, 20, look.NOTE)
+    page = Page(book, SUMMARY, look.TEAL, landscape=False)
+    page.sheet.fit_to_pages(1, 1)
+    page.columns(0, 45)
+    page.columns(1, 14.5, look.RIGHT, last=3)
+    page.columns(4, 14.5, unit("money"))
+    page.columns(5, 22, {"indent": 1})
+    page.columns(6, 7, look.NOTE)
     page.row(0, 36)
     page.style(0, 0, look.TITLE)
-    page.style(1, 0, look.NOTE)
-    page.row(2, 6)
-    for row in range(3, _STALE_ROW):
+    for row in range(1, _STALE_ROW):
         page.row(row, 18)
-        page.style(row, 0, {"font_size": 12})
-    page.row(_STALE_ROW + 1, 6)
-    for block in (COSTS, ALTERNATIVES, RULES):
-        page.row(block.row, 21)
+        page.style(row, 0, look.LEAD if row == _RANGE_ROW else {"font_size": 12})
+    _draw_charts(page)
+    for block in (COSTS, ALTERNATIVES, RANGE, RULES):
+        page.row(block.row, 31)
         page.header(block.row, [None] * 7)
         page.style(block.row, 5, look.HEADER, {"indent": 1})
         page.style(block.row, 6, look.HEADER)
+    for row in range(GAIN.row, GAIN.row + _HEIGHTS[GAIN]):
+        page.style(row, 0, {"font_color": look.TEAL})
+    for k in range(1, len(RANGE_NAMES) + 1):
+        weight = look.BOLD if k == 1 else look.PLAIN
+        for column, style in enumerate((look.PLAIN, unit("money"), unit("share"), unit("money"))):
+            page.style(RANGE.row + k, column, weight, style)
     for k in range(1, 8):
         weight = look.BAND if k == 3 else look.PLAIN
         page.style(COSTS.row + k, range(7), weight)
         page.style(COSTS.row + k, 0, weight, {"indent": 2 * (4 <= k <= 6)})
         for column, name in enumerate(("money", "price", "price"), 1):
             page.style(COSTS.row + k, column, weight, unit(name))
-    for k in range(1, 4):
+    for k in range(1, _HEIGHTS[ALTERNATIVES]):
         weight = look.BOLD if k == 1 else look.PLAIN
         for column, style in enumerate((look.PLAIN, unit("count"), *[unit("money")] * 3, {"indent": 1})):
-            page.style(ALTERNATIVES.row + k, column, weight, style)
+            page.style(ALTERNATIVES.row + k, column, weight, style, look.WRAP if column == 5 else {})
     a, r = ALTERNATIVES.row + 2, RULES.row + 2
-    page.when(f"F{a}:F{a + 2}", f'=$F{a}<>"None"', {"font_color": look.RED})
+    page.when(f"F{a}:F{a + 3}", f'=$F{a}<>"None"', {"font_color": look.RED})
     for word, name in (("share", "fine share"), ("rating", "rating"), ("count", "count"), ("$", "price")):
         negative = f'=AND($G{r}="{word}",$D{r}<0)'
         page.when(f"B{r}:D{r + 15}", negative, {"num_format": look.UNITS[name]}, look.BAD)

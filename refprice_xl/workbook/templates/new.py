@@ -6,27 +6,45 @@ from ...analysis.scenarios import solve_scenarios
 from ...basics.errors import InputError, suggest
 from ...basics.in_words import quoted
 from ...basics.names import label
-from ...inputs.sample import PIVOT_PRICE, sample_grid
-from ...inputs.settings import MODELS, SPENT_ON_READING, Settings
+from ...inputs.sample import PIVOT_PRICE, sample_grid, sample_state
+from ...inputs.settings import ALLOWED_AMOUNT, MODELS, SPENT_ON_READING, Settings
 from ...reading.grid import Grid, carried
 from ...reading.scenarios import BASE, PROVIDERS_SHEET, Scenarios
 from ...reading.sources import Source
 from ...reports.cells import Cells, rectangle
 from ...reports.prices import PRICES_SHEET
+from ...reports.sentences import provenance
 from ...reports.tables import providers_cells
 from ..build import ScenarioBook, workbook_bytes
+from ..layout import START
 from ..sheets.members import NO_MEMBERS
+from ..sheets.start import MADE_UP_NOTE, source_in
 from . import TEMPLATES
 from .live import draw_live
 from .paper_figures import draw_paper_figures
 
-MADE_UP_NOTE = "The providers that came with this workbook are made up."
 _OPTIONAL = ("medicare_price", "rule", "current_tier", "system", "region", "latitude", "longitude")
 _SPENT = dict.fromkeys(SPENT_ON_READING)
+_PLAN = {
+    "preset": "calpers",
+    "reference_price": 32_000,
+    "quality_uplift": 0.1,
+    "max_dissatisfied": 0.025,
+    "plan_volume": 900,
+    "members": 250_000,
+    "cap_applies_to": ALLOWED_AMOUNT,
+    "coinsurance": 0.2,
+    "max_out_of_pocket": 3000,
+    "min_options_per_region": 2,
+    "years": 5,
+    "price_trend": 0.04,
+    "cap_trend": 0.03,
+    "admin_cost": 150_000,
+}
 
 
-def _made_up(count: int, optional: tuple[str, ...] = ()) -> Cells:
-    header, *rows = sample_grid(count, 1)
+def _made_up(grid: Cells, optional: tuple[str, ...] = ()) -> Cells:
+    header, *rows = grid
     titles = [label("provider_id"), *header, *map(label, optional)]
     return rectangle([titles, *([f"H{number:03}", *row] for number, row in enumerate(rows, 1))])
 
@@ -50,11 +68,20 @@ def members_of(source: Source | None, settings: Settings) -> Cells:
     return [list(map(carried, row)) for row in grid.rows()] or NO_MEMBERS if grid else NO_MEMBERS
 
 
+def source_of(source: Source) -> str:
+    """What Start says of these providers. A scenario workbook has its own account of them."""
+    if source.scenarios.cells and (stated := source_in(source.sheet(START))):
+        return stated
+    tables = list(source.tables.values())
+    return provenance(source.name, tables[0]) if tables else f"Providers from {source.name}."
+
+
 def new_workbook(template: str, values: Mapping[str, object], source: Source | None = None) -> bytes:
     """A template with the user's settings, and the user's providers if there is a source."""
     if template not in TEMPLATES:
         raise InputError(f"There is no template {quoted(template)}. {suggest(template, TEMPLATES)}")
-    base = Settings() if source or template == "blank" else Settings(reference_price=PIVOT_PRICE)
+    base = Settings() if source or template == "blank" else Settings().updated({"reference_price": PIVOT_PRICE})
+    base = base.updated(_PLAN if template == "plan" else {})
     scenarios = source.scenarios if source else Scenarios({BASE: base})
     scenarios = scenarios.updated(values)
     if template == "models":
@@ -64,16 +91,19 @@ def new_workbook(template: str, values: Mapping[str, object], source: Source | N
         raise InputError("A census needs your own providers, and another template than live or paper.")
     if source:
         cells, scenarios = inputs_of(source, scenarios)
+    elif template == "blank":
+        cells = _made_up(sample_grid(12), _OPTIONAL)
     else:
-        cells = _made_up(12, _OPTIONAL) if template == "blank" else _made_up(150)
-    about = f"Providers from {source.name}." if source else MADE_UP_NOTE
+        cells = _made_up(sample_state() if template == "plan" else sample_grid())
+    about = source_of(source) if source else MADE_UP_NOTE
+    short = f"Providers from {source.name}." if source else MADE_UP_NOTE
     written = Source.of_grid(Grid.of(PROVIDERS_SHEET, cells))
     scenarios.current.check()
     if template == "live":
-        return workbook_bytes(lambda book: draw_live(book, cells, scenarios.current, about))
+        return workbook_bytes(lambda book: draw_live(book, cells, scenarios.current, short))
     if template == "paper":
         table = written.read(scenarios.current)
-        return workbook_bytes(lambda book: draw_paper_figures(book, cells, table, scenarios, about))
+        return workbook_bytes(lambda book: draw_paper_figures(book, cells, table, scenarios, short))
     prices = source.sheet(PRICES_SHEET) if source else []
     results = {} if source or template == "blank" else solve_scenarios(written, scenarios, every=True)
     return ScenarioBook(cells, scenarios, results, about, members=members, prices=prices).as_bytes()

@@ -1,0 +1,88 @@
+"""The solved network, held fixed over the years while prices and caps grow."""
+
+from dataclasses import replace
+from math import comb
+from statistics import NormalDist
+
+import numpy as np
+
+from ..basics.in_words import about, counted
+from ..economics.outcome import Outcome
+from ..economics.payments import Payments
+from .report import FAINT_LOOK, THRESHOLD_LOOK, Plot, Report, Series
+from .solve import Answer
+
+TITLE = "Forecast"
+KEYS = ("year", "baseline_cost", "payer_cost", "member_cost", "admin_cost", "net_savings", "low", "high")
+RANGE_NOTE = "By the chance of the cases alone, nine years in ten fall from low to high. Wrong assumptions add to that."
+_Z = NormalDist().inv_cdf(0.95)
+
+
+def in_year(outcome: Outcome, year: int) -> Outcome:
+    market, table = outcome.market, outcome.market.table
+    prices, caps = ((1 + trend) ** (year - 1) for trend in (market.settings.price_trend, market.settings.cap_trend))
+    for column in filter(table.has, ("price", "exempt_price")):
+        table = table.with_column(column, table[column] * prices)
+    pays = Payments.of(table, market.settings, market.pays.cap * caps)
+    return Outcome(replace(market, table=table, pays=pays), outcome.exempt)
+
+
+def _cumulant(outcome: Outcome, power: int) -> float:
+    """Of a year's savings, with cases arriving by chance (Poisson): Σ cases · (savings on the case)^power.
+
+    A case stays where it would have gone, or moves from a provider that loses volume to one that gains in its area.
+    """
+    market, new = outcome.market, outcome.new_volume
+    before, after, stay = market.pays.today, outcome.payer_price, np.minimum(market.volume, new)
+    moved = np.bincount(market.area, new - stay)
+    movers = sum(
+        comb(power, k)
+        * np.bincount(market.area, (market.volume - stay) * before**k)
+        * np.bincount(market.area, (new - stay) * (-after) ** (power - k))
+        for k in range(power + 1)
+    )
+    return float(stay @ (before - after) ** power + (movers / np.where(moved > 0, moved, 1)).sum())
+
+
+def chance_range(outcome: Outcome) -> tuple[float, float]:
+    """The 5th and 95th percentiles of the savings, by Cornish and Fisher's correction of the normal curve."""
+    spread = max(_cumulant(outcome, 2), 0) ** 0.5
+    skew, kurtosis = (_cumulant(outcome, power) / (spread**power or 1) for power in (3, 4))
+    lean = skew * (_Z**2 - 1) / 6
+    narrowing = skew**2 * (2 * _Z**3 - 5 * _Z) / 36 - kurtosis * (_Z**3 - 3 * _Z) / 24
+    # With a handful of cases the corrections would outgrow the range itself.
+    lean, narrowing = np.clip([lean, narrowing], -_Z / 2, _Z / 2).tolist()
+    return outcome.savings + spread * (lean - _Z + narrowing), outcome.savings + spread * (lean + _Z - narrowing)
+
+
+def _row(outcome: Outcome, year: int) -> dict[str, float]:
+    admin = outcome.market.settings.admin_cost
+    costs = (outcome.market.baseline_cost, outcome.payer_cost, outcome.member_cost, admin)
+    net = (savings - admin for savings in (outcome.savings, *chance_range(outcome)))
+    return dict(zip(KEYS, (year, *costs, *net), strict=True))
+
+
+def forecast_plot(rows: list[dict[str, float]]) -> Plot:
+    years = [row["year"] for row in rows]
+    net, low, high = ([row[key] for row in rows] for key in KEYS[-3:])
+    series = [
+        Series("Net savings", years, net),
+        Series("Nine years in ten", years, low, FAINT_LOOK),
+        Series("Nine years in ten", years, high, FAINT_LOOK, in_legend=False),
+        Series("Break even", [1, len(years)] * bool(rows), [0, 0] * bool(rows), THRESHOLD_LOOK),
+    ]
+    return Plot("Net savings a year", "Year", "Net savings", series, x_unit="year")
+
+
+def forecast(answer: Answer) -> Report:
+    settings = answer.market.settings
+    rows = [_row(in_year(answer.outcome, year), year) for year in range(1, settings.years + 1)]
+    total = sum(row["net_savings"] for row in rows)
+    message = (
+        f"Over {counted(settings.years, 'year')} this network {'saves' if total >= 0 else 'adds'} {about(abs(total))}"
+        f"{', after the cost of running it' * bool(settings.admin_cost)}, with {settings.say('price_trend')} and "
+        f"{settings.say('cap_trend')}."
+    )
+    return Report(
+        TITLE, message, rows, forecast_plot(rows), answer.warnings, {"status": answer.status}, note=RANGE_NOTE
+    )

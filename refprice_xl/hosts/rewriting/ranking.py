@@ -1,0 +1,37 @@
+"""A ranked table put back into our order, where no note or formula of the user's relies on its rows."""
+
+from collections.abc import Callable
+
+from ...reports.cells import Cells
+from ...workbook.layout import TRIAL_RESULTS, Block
+from .finding import Found, Key, row_keys
+from .sheet import Formula, Sheet, is_mark
+
+
+def shows_a_trial(cell: object) -> bool:
+    """Whether this is one of What if's own formulas."""
+    return isinstance(cell, Formula) and TRIAL_RESULTS.name in cell.upper()
+
+
+def _relied_on(sheet: Sheet, found: Found, yours: int | None) -> bool:
+    header = found.rows[0]
+    return any(row > header for row, _ in sheet.remarks) or any(
+        not (is_mark(cell) or shows_a_trial(cell)) if isinstance(cell, Formula) else r > header and c != yours
+        for (r, c), cell in sheet.filled()
+        if (r, c) not in found.ours
+    )
+
+
+def rank(
+    block: Block, cells: Cells, found: Found, sheet: Sheet, pointed_at: Callable[[], object]
+) -> dict[tuple[Key, int], object]:
+    """Deal out the rows of `found` afresh. Gives the user's entries that must move with them, by key and column."""
+    staying = [key for key in row_keys(cells, block.keys) if key in found.rows]
+    rows = [found.rows[key] for key in staying]
+    yours = found.columns[cells[0].index(block.yours)] if block.yours else None
+    if rows == sorted(rows) or _relied_on(sheet, found, yours) or pointed_at():
+        return {}
+    found.rows |= zip(staying, sorted(rows), strict=True)
+    if yours is None:
+        return {}
+    return {(key, yours): sheet.at(row, yours) for key, row in zip(staying[1:], rows[1:], strict=True)}

@@ -1,0 +1,41 @@
+"""The Forecast sheet: the solved network's net savings, year by year."""
+
+from typing import Any
+
+from ...analysis.forecast import KEYS, RANGE_NOTE, forecast, forecast_plot
+from ...analysis.solve import Answer
+from ...inputs.settings import MAX_YEARS
+from ...reports.cells import Cells, tall
+from ...reports.tables import column_title
+from .. import page as look
+from ..layout import FORECAST, FORECAST_DATA, FORECAST_HEADLINE, FORECAST_TABLE, Blocks
+from ..native_chart import add_chart
+from ..page import Page, unit
+from .charts import data_at
+
+_HOW = "The network, the volumes and the cost sharing stay as they are. The trends are under Forecast in Settings."
+
+
+def forecast_blocks(answer: Answer | None) -> Blocks:
+    report = answer and forecast(answer)
+    rows = report.rows if report else []
+    words: Cells = [[report.message], [RANGE_NOTE], [_HOW]] if report else tall([["Not solved yet."]], 3)
+    table: Cells = [[column_title(key) for key in KEYS], *(list(row.values()) for row in rows)]
+    return {FORECAST_HEADLINE: words, FORECAST_TABLE: table, FORECAST_DATA: forecast_plot(rows).grid()}
+
+
+def draw_forecast(book: Any) -> Page:
+    page = Page(book, FORECAST, look.TEAL, landscape=False)
+    page.columns(0, 8, look.LEFT)
+    for column, key in enumerate(KEYS[1:], 1):
+        page.columns(column, 17, unit("money"), look.BOLD if key == "net_savings" else look.PLAIN)
+    page.heading(FORECAST)
+    for row, style in enumerate((look.LEAD, look.NOTE, look.NOTE), FORECAST_HEADLINE.row):
+        page.style(row, 0, style)
+    add_chart(page, forecast_plot([]), (5, 0), data_at(page, FORECAST_DATA), (925, 345), MAX_YEARS)
+    page.row(FORECAST_TABLE.row, 34)
+    page.header(FORECAST_TABLE.row, [None] * len(KEYS))
+    first = FORECAST_TABLE.row + 2
+    page.when(f"A{first}:H{first + MAX_YEARS}", f'=$A{first}<>""', look.LINED)
+    page.print_columns(len(KEYS))
+    return page

@@ -1,0 +1,107 @@
+"""What if through solves, and a format 1 workbook through its upgrade, in real Calc and in the Excel stand-in."""
+
+import pytest
+
+import refprice_xl as rp
+
+from ..stand_ins.session import LATER_SHEETS, only_calc, only_format_1, only_format_2
+from ..support.helpers import ROOT, sheet_rows
+
+
+def entries(book):
+    return {key: row["Your tier"] for key, row in book.table("What if").items() if row["Your tier"]}
+
+
+def assert_priced(book, cap=None):
+    oracle, ids = book.oracle()
+    tiers = book.table("What if")
+    network = [(tiers[key]["Your tier"] or tiers[key]["Solved tier"]) == "exempt" for key in ids]
+    cost = type(oracle)(oracle.table, **oracle.s, reference_price=cap).cost(network)
+    assert book.value("What if", "Your network", "Plan's cost") == pytest.approx(cost)
+
+
+@only_format_2
+def test_entries_follow_their_providers_back_into_the_order_of_the_input(book):
+    _, *rows = book.sheet("Providers")
+    book.put("What if!G14", [["exempt"], [None], ["capped"], ["exempt"]])
+    book.put("What if!C4", [[25_000]])
+    assert_priced(book, 25_000)
+    book.put("Providers!A2", [*rows[:0:-1], ["000010", *rows[0][1:]]])
+    assert "What if!G14" in book.solve()
+    book.assert_current()
+    assert (list(book.table("What if")), entries(book)) == (
+        list(book.table("Providers")),
+        {"000003": "capped", "000004": "exempt"},
+    )
+    assert_priced(book, 25_000)
+
+    # With a note beside a provider, the rows stay where they are.
+    book.put("What if!I15", [["ask again"]])
+    order = list(book.table("What if"))
+    book.put("Providers!A2", book.sheet("Providers")[:0:-1])
+    assert book.solve() == ""
+    assert list(book.table("What if")) == order
+    assert_priced(book, 25_000)
+
+
+@only_format_2
+def test_a_damaged_what_if_is_made_anew_with_its_entries(book):
+    book.put("What if!G15", [["exempt"]])
+    book.put("What if!C4", [[25_000]])
+    book.put("What if!C7", [[1]])
+    assert '"What if (kept)"' in book.solve()
+    assert entries(book) == {"000002": "exempt"}
+    assert_priced(book, 25_000)
+
+
+@only_calc
+@only_format_2
+def test_a_copy_of_what_if_never_shows_the_figures_of_other_entries(book):
+    book.copy_sheet("What if", "Option B")
+    book.put("Option B!G15", [["exempt"]])
+    assert (book.get("Option B!A5")[0][0][:14], book.get("Option B!C7")) == ("This is a copy", [[""]])
+    assert_priced(book)
+
+
+@only_calc
+@only_format_2
+def test_the_later_sheets_go_out_of_date_and_come_back(book):
+    book.set("Years", 5)
+    assert all(map(book.marked, LATER_SHEETS))
+    for sheet in LATER_SHEETS:
+        book.delete_sheet(sheet)
+    said = book.solve()
+    assert all(f"The {sheet} sheet was missing" in said for sheet in LATER_SHEETS)
+    book.assert_current()
+    assert_priced(book)
+    assert book.value("Assumptions", "Years", "Where it came from") == "You"
+    assert len(book.charts("Forecast")[0][0]) == 5
+
+
+@only_format_1
+def test_format_1_keeps_what_its_user_added_and_upgrades_as_a_copy(book):
+    book.add_sheet("Forecast")
+    book.put("Forecast!A1", [["my own forecast"]])
+    book.put("Network!Z3", [["renegotiate"]])
+    book.comment("Summary!A13", "check with finance")
+    before = book.sheets()
+    assert book.solve() == ""
+    book.assert_current()
+    assert [name for name in book.sheets() if name != "Earlier results"] == before
+    assert any("Upgrade a copy" in str(row[0]) for row in book.sheet("Summary"))
+
+    (said,) = book.press("upgrade_a_copy", [copy := book.folder / "new.xlsx"])
+    assert 'your own sheet of that name is now "Forecast (kept)"' in said
+    book.assert_current()
+    assert_priced(book)
+    assert book.has("Summary", "As assumed here")
+    assert [book.holds(text)[0][0] for text in ("my own forecast", "renegotiate", "check with finance")] == [
+        "Forecast (kept)",
+        "Network",
+        "Summary (kept)",
+    ]
+    assert book.solve() == ""
+    assert (book.folder / "book.xlsx").read_bytes() == (ROOT / "tests/formats/1.xlsx").read_bytes()
+    assert sheet_rows(copy, "What if")[12][6] == "Your tier"
+    assert rp.solve(copy).objective == pytest.approx(book.oracle()[0].optimum())
+    assert rp.solve(copy, preset="calpers").settings["exemption_appeal"] == 0.47
