@@ -136,7 +136,8 @@ class CalcBook(CalcDialogs, Spreadsheet):
 
     def areas(self) -> dict[str, Area]:
         ours = [name for name in self.names.getElementNames() if name.startswith(OUR_NAMES)]
-        found = {name: self.names.getByName(name).getReferredCells() for name in ours}
+        # A name of a deleted sheet gives the cells of the sheet that took its place.
+        found = {n: self.names.getByName(n).getReferredCells() for n in ours if "#REF!" not in str(self.constant(n))}
         return {name: area_of(cells) for name, cells in found.items() if cells is not None}
 
     def _names(self, sheet: str) -> Any:

@@ -156,7 +156,7 @@ def test_a_deleted_sheet_is_made_anew(book, sheet):
     book.delete_sheet(sheet)
     book.set("Quality uplift", 0.15)
     said = book.solve()
-    assert sheet in said or sheet == "Solved inputs"
+    assert said == f"The {sheet} sheet was missing, so it was made anew." * (sheet != "Solved inputs")
     book.assert_current()
     assert not [name for name in book.sheets() if "kept" in name]
 

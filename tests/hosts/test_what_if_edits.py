@@ -71,7 +71,7 @@ def test_the_later_sheets_go_out_of_date_and_come_back(book):
     for sheet in LATER_SHEETS:
         book.delete_sheet(sheet)
     said = book.solve()
-    assert all(f"The {sheet} sheet was missing" in said for sheet in LATER_SHEETS)
+    assert all(f"The {sheet} sheet was missing" in said for sheet in LATER_SHEETS), said
     book.assert_current()
     assert_priced(book)
     assert book.value("Assumptions", "Years", "Where it came from") == "You"
@@ -90,7 +90,7 @@ def test_format_1_keeps_what_its_user_added_and_upgrades_as_a_copy(book):
     assert [name for name in book.sheets() if name != "Earlier results"] == before
     assert any("Upgrade a copy" in str(row[0]) for row in book.sheet("Summary"))
 
-    (said,) = book.press("upgrade_a_copy", [copy := book.folder / "new.xlsx"])
+    said = book.press("upgrade_a_copy", [copy := book.folder / "new.xlsx"])[-1]
     assert 'your own sheet of that name is now "Forecast (kept)"' in said
     book.assert_current()
     assert_priced(book)

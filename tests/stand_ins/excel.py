@@ -19,7 +19,7 @@ from refprice_xl.hosts.excel import addin
 from .excel_sheets import supply, without_charts
 
 RANGE_IID = "{00020846-0000-0000-C000-000000000046}"
-ERROR_BASE, OMITTED = -2146828288, -2147352572
+ERROR_BASE, OMITTED, XLSX = -2146828288, -2147352572, 51
 
 
 def to_python(value):
@@ -192,6 +192,9 @@ class Excel:
         book = self.model.workbook
         self._supply(book, "LinkSources", lambda _, kind: to_vba(self.links or None), names=("Type",))
         self._supply(book, "ChangeLink", self._change_link, names=("Name", "NewName", "Type"))
+        self._supply(book, "FileFormat", lambda _: XLSX, "property")
+        saved = ("Filename", "FileFormat", "Password")
+        self._supply(book, "SaveAs", lambda one, path, *_: type(one).SaveAs(one, path), names=saved)
         described = ("Macro", "Description", "Category", "ArgumentDescriptions")
         self._supply(self.model.application, "MacroOptions", self._describe, names=described)
 

@@ -3,10 +3,12 @@
 import copy
 import dataclasses
 import re
+from functools import cache
 from unittest.mock import patch
 
+from pyopenvba import _a1
 from pyopenvba._a1 import quote_sheet
-from pyopenvba.apps.excel import _sheet_copy
+from pyopenvba.apps.excel import _engine_book, _sheet_copy
 from pyopenvba.apps.excel._calc import Calculator
 from pyopenvba.apps.excel._model import NameEntry, Range, Worksheet
 from pyopenvba.interpreter import MISSING, NOTHING, VBAObject, member, method, setter
@@ -103,7 +105,15 @@ def _reading(calculator, sheet, row, column):
     }
 
 
-Calculator._keep, Calculator._reading = _keep, _reading
+def _read(engine, formula, read=_engine_book.EngineBook.read, parsed={}):  # noqa: B006
+    """The model parses a formula or a name each time that it meets it."""
+    if (key := (formula, *engine.table_names())) not in parsed:
+        parsed[key] = read(engine, formula)
+    return parsed[key]
+
+
+Calculator._keep, Calculator._reading, _engine_book.EngineBook.read = _keep, _reading, _read
+_a1.split_sheet, _engine_book._check_absolute = cache(_a1.split_sheet), cache(_engine_book._check_absolute)
 supply(Worksheet, "Copy", _copy, names=("Before", "After"))
 supply(Worksheet, "Delete", _delete)
 supply(Worksheet, "CommentsThreaded", lambda _: NOTHING, "property")

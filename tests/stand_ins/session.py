@@ -99,4 +99,6 @@ class Session:
             assert [tiers[key]["Solved tier"] == "exempt" for key in ids] == list(best)
             free = [exempt or price <= oracle.cap for exempt, price in zip(best, oracle.p, strict=True)]
             assert [members[key]["You pay"] == "Nothing extra" for key in ids] == free
-            assert self.value("Forecast", 1, "Plan's cost") == pytest.approx(paid)
+            top, column = self.find("Forecast", "Plan's cost")
+            years = self.sheet("Forecast")[top:]
+            assert next(row[column] for row in years if row[years[0].index("Year")] == 1) == pytest.approx(paid)
