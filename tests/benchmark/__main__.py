@@ -5,6 +5,7 @@ Each time is of a whole call, with its checks and model building. It exits with 
 
 import argparse
 import collections
+import contextlib
 import json
 import os
 import platform
@@ -23,7 +24,7 @@ from refprice_xl.inputs.sample import sample_grid
 
 from ..stand_ins.calc import Calc, uno_python
 from ..support.every_network import verdict
-from ..support.helpers import SHARED, sample
+from ..support.helpers import SHARED, refprice, sample, with_places, write_csv
 from ..support.oracle import MODELS
 from ..support.wide_cases import wide_case
 from .files import prices, reading
@@ -215,6 +216,30 @@ def calc():
             office.close()
 
 
+def what_if():
+    """In a Calc with no add-in, from an entry until the cost and every rule have their new values."""
+    if not (setup.find_soffice() and uno_python()):
+        print("Skipped: LibreOffice Calc with python3-uno is not installed")
+        return
+    table = with_places(sample(3000)).assign(region=[f"Region {k % 300}" for k in range(3000)])
+    local = {"patients_move": "within_region", "min_options_per_region": 1, "systems_together": True}
+    with tempfile.TemporaryDirectory() as folder, contextlib.closing(Calc(folder)) as office:
+        path, book = write_csv(Path(folder, "t.csv"), table), Path(folder, "book.xlsx")
+        for title, settings in (("defaults", {}), ("regions and systems", local), ("distance", {"max_miles": 20})):
+            flags = [f"--{name}={value}" for name, value in settings.items()]
+            require(refprice("evaluate", path, *flags, "--out", book).returncode == 0, title)
+            office.open(book)
+            office.recalculate()
+            entries = [("G14", "exempt"), ("G15", "capped"), ("C4", 28_000), ("G16", "exempt"), ("C4", 31_000)]
+            times = [office.timed_change(f"What if!{cell}", entry, "What if!C7:R11")[1] for cell, entry in entries]
+            exempt = [True, False, True, *(table["current_tier"] == "exempt")[3:]]
+            cost = rp.evaluate(table, exempt, reference_price=31_000, **settings).payer_cost
+            require(abs(office.get("What if!C7")[0][0] / cost - 1) < 1e-9, title)
+            print(
+                f"3,000 providers, {title}: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s (target 2)"
+            )
+
+
 def startup():
     def run(*arguments):
         command = [sys.executable, "-m", "refprice_xl", *arguments]
@@ -228,7 +253,21 @@ def startup():
 
 SECTIONS = {
     s.__name__: s
-    for s in (peers, scaling, reference, local, states, rules, proofs, analyses, reading, prices, calc, startup)
+    for s in (
+        peers,
+        scaling,
+        reference,
+        local,
+        states,
+        rules,
+        proofs,
+        analyses,
+        reading,
+        prices,
+        calc,
+        what_if,
+        startup,
+    )
 }
 NEED_SHARED = ("reference", "local", "states", "rules", "analyses")
 
