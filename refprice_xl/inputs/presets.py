@@ -43,7 +43,7 @@ PRESETS = {
         _CALPERS | {"excess_retained": 1.0},
     ),
     "payment_cap": Preset(
-        "Members may not be billed",
+        "Billing members is barred",
         "the rule of Oregon's cap, under which capped hospitals may not bill the rest",
         {"excess_retained": 0.0, "exempt_excess_retained": 1.0, **_NOBODY_MOVES},
         bills_the_rest=False,

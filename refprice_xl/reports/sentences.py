@@ -33,7 +33,7 @@ def cap_sentence(answer: Answer) -> str:
     cap = f"{money(market.pays.cap[0])} a procedure" if market.one_cap else cap_in_words(market.reference)
     cap += ", or a provider's own cap" * market.table.has("provider_cap")
     covers = "covers prices up to" if market.settings.cap_applies_to == ALLOWED_AMOUNT else "pays at most"
-    return f"At the other {len(market) - answer.outcome.exempt_count:,} a cap applies: the plan {covers} {cap}."
+    return f"The other {len(market) - answer.outcome.exempt_count:,} are capped: there the plan {covers} {cap}."
 
 
 def members_sentence(answer: Answer) -> str:
@@ -42,17 +42,19 @@ def members_sentence(answer: Answer) -> str:
     cases = float(outcome.new_volume[dear].sum()) * (1 - rate)
     if not cases:
         return "Members pay nothing extra, if the capped providers charge no more than the cap."
+    total = answer.market.total_volume
     return (
-        f"Members pay extra at {int(dear.sum()):,} of them, in {percent(cases / answer.market.total_volume, 2)} of all "
-        f"procedures: {about(outcome.member_cost / cases)} each time, and {roughly(outcome.member_cost)} a year."
+        f"Members pay extra at {int(dear.sum()):,} capped ones, in {percent(cases / total, 2)} of the {total:,.0f} "
+        f"procedures a year: {about(outcome.member_cost / cases)} each time, and {roughly(outcome.member_cost)} in all."
     )
 
 
 def range_sentence(answer: Answer) -> str:
-    savings = [outcome.savings for outcome in (answer.outcome, *answer.under_presets.values())]
+    outcomes = (answer.outcome, *answer.under_presets.values())
+    savings, extra = [one.savings for one in outcomes], max(one.member_cost for one in outcomes)
     return (
-        "The savings are a projection. If prices and patients respond otherwise, they are from "
-        f"{roughly(min(savings))} to {roughly(max(savings))}."
+        f"This is a projection. Under other assumptions it saves from {roughly(min(savings))} to "
+        f"{roughly(max(savings))}, and members pay up to {roughly(extra)}."
     )
 
 
@@ -103,7 +105,7 @@ def proof_sentence(answer: Answer) -> str:
     if not answer.proof.proved:
         return f"NOT PROVED optimal: the time limit passed. Another network may cost up to {gap} less{case}."
     margin = f", to within {gap}" if answer.proof.gap > 2e-9 else ""
-    return f"Proved optimal: no network that meets the rules costs less{case}{margin}."
+    return f"Proved optimal: on these assumptions, no network that meets the rules costs less{case}{margin}."
 
 
 def on_plan_share(settings: Settings) -> bool:

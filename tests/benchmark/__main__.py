@@ -217,7 +217,7 @@ def calc():
 
 
 def what_if():
-    """In a Calc with no add-in, from an entry until the cost and every rule have their new values."""
+    """With 3,000 providers in a Calc with no add-in, from an entry until the cost and every rule have their new values."""
     if not (setup.find_soffice() and uno_python()):
         print("Skipped: LibreOffice Calc with python3-uno is not installed")
         return

@@ -40,7 +40,7 @@ _SENTENCES = re.compile(
     rf"|NOT PROVED optimal: .*|It meets every rule\.|(It breaks )?({_RULE})((, | and )({_RULE}))*\.?"
     r"|Each bubble is a provider.*|\d+% of today's volume is at .*|An option is a provider that .*"
     r"|This is evidence for your own review.*|Add a scenario in Settings and press .*|.+: No network .*"
-    r"|At the other [\d,]+ a cap applies: .*|Members pay (nothing )?extra.*|In the model's worst case .*"
+    r"|The other [\d,]+ are capped: .*|Members pay (nothing )?extra.*|In the model's worst case .*"
     r"|The best rule that meets .*|No rule of the form .*|(Optimising|Your network) saves .*|Over \d+ years? this .*"
 )
 _FIGURES = re.compile(r"-?\$?\d[\d,.]*(?<![,.])( [mb]illion)?")
