@@ -5,15 +5,14 @@ from __future__ import annotations
 import contextlib
 import json
 import re
-import uuid
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import uno
 from calc_cells import apart_from, area_of, range_at, read_range, stored, used_area
 from calc_dialogs import CalcDialogs
+from calc_import import bring_in
 from com.sun.star.beans import PropertyValue
 from com.sun.star.sheet.CellFlags import ANNOTATION, DATETIME, FORMULA, STRING, VALUE
 from com.sun.star.table import CellAddress
@@ -182,11 +181,7 @@ class CalcBook(CalcDialogs, Spreadsheet):
         hidden = _properties(Hidden=True, ReadOnly=True)
         template = self.desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, hidden)
         try:
-            # Calc numbers the styles of conditional formats in each file alike, and would take ours for the workbook's.
-            styles, token = template.getStyleFamilies().getByName("CellStyles"), uuid.uuid4().hex[:8]
-            for name in [name for name in styles.getElementNames() if name.startswith("ConditionalStyle")]:
-                styles.getByName(name).setName(f"{name}_{token}")
-            self.sheets.importSheet(template, sheet, self.sheet_names().index(after) + 1)
+            bring_in(self.document, template, sheet, self.sheet_names().index(after) + 1, self._dispatch)
         finally:
             template.close(True)
 
@@ -204,7 +199,9 @@ class CalcBook(CalcDialogs, Spreadsheet):
 
     def show(self, sheet: str) -> None:
         if self.sheets.hasByName(sheet):
-            self.document.getCurrentController().setActiveSheet(self.sheets.getByName(sheet))
+            (view := self.document.getCurrentController()).setActiveSheet(self.sheets.getByName(sheet))
+            if not view.hasFrozenPanes():
+                view.setFirstVisibleRow(0)
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
@@ -226,7 +223,10 @@ class CalcBook(CalcDialogs, Spreadsheet):
             self.document.calculate()
 
     def finish_typing(self) -> None:
-        self._service("com.sun.star.frame.DispatchHelper").executeDispatch(self.frame, ".uno:AcceptFormula", "", 0, ())
+        self._dispatch(".uno:AcceptFormula")
+
+    def _dispatch(self, command: str) -> None:
+        self._service("com.sun.star.frame.DispatchHelper").executeDispatch(self.frame, command, "", 0, ())
 
     def _ensure_module(self) -> None:
         """An extension that was added by hand has no formulas yet."""
@@ -259,8 +259,9 @@ class CalcBook(CalcDialogs, Spreadsheet):
     def open_file(self, path: str) -> None:
         self.desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_default", 0, ())
 
-    def file_name(self) -> str:
-        return unquote(self.document.getURL().rpartition("/")[2])
+    def file_path(self) -> str:
+        url = str(self.document.getURL())
+        return str(uno.fileUrlToSystemPath(url)) if url.startswith("file:") else url
 
     def save_as(self, path: str) -> None:
         kind = tuple(one for one in self.document.getArgs() if one.Name == "FilterName")

@@ -10,7 +10,12 @@ Private busy As Boolean
 
 ' Every ribbon button. Its tag names a function in refprice_xl/hosts/buttons/actions.py.
 Public Sub RefpricePress(control As IRibbonControl)
-    If control.Tag = "cancel" Then
+    RefpriceRun control.Tag
+End Sub
+
+' It has an argument, so it is not listed among the user's macros.
+Public Sub RefpriceRun(ByVal button As String)
+    If button = "cancel" Then
         RefpriceCancelled = True
         Exit Sub
     End If
@@ -23,11 +28,13 @@ Public Sub RefpricePress(control As IRibbonControl)
     On Error GoTo failed
 #If Mac Then
     Application.StatusBar = "Starting..."
-    AppleScriptTask "refprice.applescript", "press", GetConfig("INTERPRETER_MAC") & vbLf & control.Tag & vbLf & ThisWorkbook.Name
+    AppleScriptTask "refprice.applescript", "press", GetConfig("INTERPRETER_MAC") & vbLf & button & vbLf & ThisWorkbook.Name
 #Else
     ' Or Excel interrupts long work to say that it is waiting for an OLE action.
     Application.DisplayAlerts = False
-    XLPy.CallUDF "refprice_xl.hosts.excel.ribbon", "press", Array(control.Tag, ThisWorkbook.Name), ThisWorkbook
+    ' Python looks for Esc. In VBA it would open the debugger in the middle of a write.
+    Application.EnableCancelKey = xlDisabled
+    XLPy.CallUDF "refprice_xl.hosts.excel.ribbon", "press", Array(button, ThisWorkbook.Name), ThisWorkbook
     Application.DisplayAlerts = True
 #End If
     busy = False
@@ -54,12 +61,22 @@ Public Function RefpriceCalculate(ByVal formula As String, leading, rest)
 #If Mac Then
     RefpriceCalculate = Array(CVErr(xlErrValue), "Excel for Mac cannot run these formulas. Use the ribbon.")
 #Else
+    If RefpriceIsSlow(formula) And InWizard() Then
+        RefpriceCalculate = Array(CVErr(xlErrNA), "This is calculated when you press OK. If it stays, enter it again.")
+        Exit Function
+    End If
     On Error GoTo failed
     RefpriceCalculate = WithErrorValue(XLPy.CallUDF("refprice_xl.hosts.excel.udfs", formula, given, ThisWorkbook))
     Exit Function
 failed:
     RefpriceCalculate = Array(CVErr(xlErrValue), "Excel could not reach Python: " & Left(Err.Description, 170) & ADVICE)
 #End If
+End Function
+
+' The function wizard runs a formula at each key that is typed. While it is open, Excel's own buttons are disabled.
+Private Function InWizard() As Boolean
+    On Error Resume Next
+    InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
 End Function
 
 ' A failure arrives as one row: the text of an error value, and its message.
@@ -76,8 +93,12 @@ Private Function WithErrorValue(result)
 End Function
 
 ' Help in the function wizard. MacroOptions fails while Excel is starting, so it waits a moment.
+' "#If Not Mac" would be true on a Mac too, where the constant is 1.
 Public Sub Auto_Open()
-#If Not Mac Then
+#If Mac Then
+#Else
+    ' OnTime fails while a workbook is in Protected View.
+    On Error Resume Next
     Application.OnTime Now + TimeSerial(0, 0, 1), "'" & ThisWorkbook.Name & "'!RefpriceRegisterHelp"
 #End If
 End Sub
@@ -94,6 +115,9 @@ Public Sub RefpriceRegisterHelp()
 End Sub
 
 Public Sub RefpriceDescribe(ByVal formula As String, ByVal about As String, arguments)
+#If Mac Then
+#Else
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!" & formula, Description:=about, _
         Category:="Reference pricing", ArgumentDescriptions:=arguments
+#End If
 End Sub

@@ -13,5 +13,5 @@ End Function
 
 ' -E ignores PYTHONPATH, and -P keeps the current folder off the import path.
 Public Function XLPyCommand() As String
-    XLPyCommand = """" & GetConfig("INTERPRETER_WIN") & """ -E -P -c ""import xlwings; xlwings.serve('$(CLSID)')"""
+    XLPyCommand = """" & GetConfig("INTERPRETER_WIN") & """ {SERVER}"
 End Function

@@ -3,6 +3,11 @@ Option Explicit
 Option Private Module
 
 Private Const CAPTION As String = "Reference pricing"
+#If Mac Then
+Private Const OR_ESC As String = ""
+#Else
+Private Const OR_ESC As String = " or hold Esc"
+#End If
 
 Public Function RefpriceTell(ByVal message As String) As Boolean
     MsgBox message, vbInformation, CAPTION
@@ -29,11 +34,16 @@ End Function
 
 ' DoEvents lets a press of Cancel through.
 Public Function RefpriceProgress(ByVal message As String) As Boolean
+    Dim alerts As Boolean
     If message = "" Then
         Application.StatusBar = False
     Else
-        Application.StatusBar = message & " Press Cancel on the ribbon to stop."
+        Application.StatusBar = message & " To stop, press Cancel on the ribbon" & OR_ESC & "."
+        ' With the alerts off, a workbook that the user closed now would not ask to be saved.
+        alerts = Application.DisplayAlerts
+        Application.DisplayAlerts = True
         DoEvents
+        Application.DisplayAlerts = alerts
     End If
     RefpriceProgress = RefpriceCancelled
 End Function
@@ -108,7 +118,13 @@ Public Function RefpriceRepairLinks(ByVal bookName As String) As Long
             End If
         Next link
     End If
-    Application.CalculateFull
+    For Each sheet In Workbooks(bookName).Worksheets
+        ' This recalculates one sheet. CalculateFull would do so for every open workbook.
+        If sheet.EnableCalculation Then
+            sheet.EnableCalculation = False
+            sheet.EnableCalculation = True
+        End If
+    Next sheet
     For Each sheet In Workbooks(bookName).Worksheets
         repaired = repaired + ReenterUnknown(sheet)
     Next sheet
@@ -127,10 +143,19 @@ Private Function ReenterUnknown(sheet As Object) As Long
             If cell.HasArray Then
                 cell.CurrentArray.FormulaArray = Replace(cell.FormulaArray, "_xludf.", "")
             Else
-                cell.Formula = Replace(cell.Formula, "_xludf.", "")
+                Reenter cell
             End If
             count = count + 1
         End If
     Next cell
     ReenterUnknown = count
 End Function
+
+' Formula would put an @ before it, which stops it from spilling. An Excel that cannot spill has no Formula2.
+Private Sub Reenter(cell As Object)
+    On Error GoTo older
+    cell.Formula2 = Replace(cell.Formula2, "_xludf.", "")
+    Exit Sub
+older:
+    cell.Formula = Replace(cell.Formula, "_xludf.", "")
+End Sub

@@ -73,6 +73,10 @@ Public Function RP_CALIBRATE(pilot, ParamArray settings())
     RP_CALIBRATE = RefpriceCalculate("RP_CALIBRATE", Array(pilot), rest)
 End Function
 
+Public Function RefpriceIsSlow(ByVal formula As String) As Boolean
+    RefpriceIsSlow = (formula = "RP_SWEEP" Or formula = "RP_BEST_PRICE" Or formula = "RP_EXPLAIN" Or formula = "RP_STABILITY")
+End Function
+
 Public Sub RefpriceDescribeFormulas()
     RefpriceDescribe "RP_SOLVE", "The cheapest network. A row beside each provider: Exempt, New price, Payer pays, Member pays, New volume, Payer cost.", _
         Array("The provider table with its header row: price, volume and quality.", _

@@ -105,10 +105,17 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
             sub.add_argument("--draws", metavar="N", help="Cases for each model.")
             sub.add_argument("--seed", metavar="N", help="The seed of the draws.")
         _add_settings(sub)
-    addin = command("addin", "Build, install or uninstall the add-in.")
-    addin.add_argument("action", choices=("build", "install", "uninstall"))
-    addin.add_argument("--out", metavar="FILE", help="For build: the .xlam or .oxt file.")
-    for sub in (addin, command("doctor", "Check each link from the spreadsheet to GLPK.")):
+    addin = command("addin", "Build, install or uninstall the add-in, or bundle it for Windows.")
+    addin.add_argument("action", choices=("build", "install", "uninstall", "bundle"))
+    addin.add_argument("--out", metavar="FILE", help="For build: the .xlam or .oxt file. For bundle: the .zip file.")
+    addin.add_argument("--python", metavar="ZIP", help="For bundle: python.org's Windows embeddable package (64-bit).")
+    addin.add_argument("--constraint", metavar="FILE", help="For bundle: pip's constraints on the libraries' versions.")
+    doctor = command("doctor", "Check each link from the spreadsheet to GLPK.")
+    doctor.add_argument("--full", action="store_true", help="Also try every formula and button, and write a report.")
+    doctor.add_argument(
+        "--out", metavar="FILE", help="The report's .txt file. Default with --full: refprice-doctor.txt."
+    )
+    for sub in (addin, doctor):
         sub.add_argument("--host", choices=HOSTS, help="Default: excel on Windows and macOS, calc on Linux.")
         sub.add_argument("--profile", metavar="DIR", help="A LibreOffice user installation, for calc.")
     return parser, dict(commands.choices)

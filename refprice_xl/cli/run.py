@@ -77,14 +77,19 @@ def _run(words: Sequence[str]) -> int:
         print(f"refprice-xl {version('refprice-xl')}")
         return 0
     if arguments["command"] == "addin":
-        from ..hosts.installing import manage
+        from ..hosts.installing import bundle, manage
 
+        if arguments["action"] == "bundle":
+            print(bundle(arguments["python"], arguments["constraint"], arguments["out"]))
+            return 0
+        if arguments["python"] or arguments["constraint"]:
+            raise InputError("--python and --constraint go with bundle. Leave them out.")
         print(manage(arguments["action"], arguments["host"], arguments["profile"], arguments["out"]))
         return 0
     if arguments["command"] == "doctor":
         from ..hosts.doctor.examine import examine
 
-        return examine(arguments["host"], arguments["profile"])
+        return examine(arguments["host"], arguments["profile"], arguments["full"], arguments["out"])
     return _compute(arguments)
 
 

@@ -17,13 +17,17 @@ ARGUMENTS = {
 
 @dataclass(frozen=True)
 class Formula:
-    """Any settings follow `arguments`. `options` are further names that its pairs may give."""
+    """Any settings follow `arguments`. `options` are further names that its pairs may give.
+
+    A `slow` one makes many solves.
+    """
 
     name: str
     arguments: tuple[str, ...]
     help: str
     options: tuple[str, ...] = ()
     takes_settings: bool = True
+    slow: bool = False
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -60,11 +64,13 @@ FORMULAS = {
             "RP_SWEEP",
             ("providers", "setting", "values"),
             "The optimum at each value of a setting. Give a later pair several values to vary a second one.",
+            slow=True,
         ),
         Formula(
             "RP_BEST_PRICE",
             ("providers",),
             'The optimum at reference prices from low to high, or at each value in the pair "reference price", range.',
+            slow=True,
         ),
         Formula(
             "RP_EXPLAIN",
@@ -72,12 +78,14 @@ FORMULAS = {
             'The cost of flipping each provider\'s tier, and why. The pair "provider", ID limits it and adds the '
             "price to negotiate.",
             ("provider",),
+            slow=True,
         ),
         Formula(
             "RP_STABILITY",
             ("providers",),
             "The share of plausible cases in which each provider is exempt.",
             ("draws", "seed"),
+            slow=True,
         ),
         Formula(
             "RP_FORECAST",

@@ -14,6 +14,16 @@ def choose_host(host: str | None, profile: str | None, out: str | None = None) -
     return host or by_file or ("excel" if sys.platform in ("win32", "darwin") and not profile else "calc")
 
 
+def bundle(python: str | None, constraint: str | None, out: str | None) -> str:
+    from .bundle.build import build
+
+    if not (python and out):
+        raise InputError("bundle needs --python and --out: refprice addin bundle --python embed.zip --out refprice.zip")
+    check_target(Path(out), [".zip"], [python])
+    write_whole(Path(out), build(Path(python), Path(constraint) if constraint else None))
+    return f'Wrote {out}. On Windows, unpack it and run Install.cmd. Read its "Licences" before you pass it on.'
+
+
 def manage(action: str, host: str | None, profile: str | None, out: str | None) -> str:
     """Do the action, and say what was done."""
     from .calc import extension, setup

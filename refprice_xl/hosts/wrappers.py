@@ -36,7 +36,10 @@ def excel_formulas() -> str:
         for f in FORMULAS.values()
     ]
     describe = "\n".join(["Public Sub RefpriceDescribeFormulas()", *described, "End Sub\n"])
-    return "\n".join([f"' {_NOTICE}", "Option Explicit\n", *map(_wrapper, FORMULAS.values()), describe])
+    tests = " Or ".join(f'formula = "{f.name}"' for f in FORMULAS.values() if f.slow)
+    slow = "Public Function RefpriceIsSlow(ByVal formula As String) As Boolean\n"
+    slow += f"    RefpriceIsSlow = ({tests})\nEnd Function\n"
+    return "\n".join([f"' {_NOTICE}", "Option Explicit\n", *map(_wrapper, FORMULAS.values()), slow, describe])
 
 
 def calc_formulas() -> str:

@@ -14,6 +14,7 @@ from .values import error_advice
 
 FORMAT = 2
 PROVIDERS_SHEET, SETTINGS_SHEET, MEMBERS_SHEET = "Providers", "Settings", "Members"
+PILOT_SHEET = "Pilot"
 FIXED_TITLES = ("Setting", "Unit", "Meaning", "Default")
 CHOICE_LABEL = "Scenario to solve"
 BASE = "Base"

@@ -125,7 +125,14 @@ def alternative_cells(answer: Answer) -> Cells:
     return [list(ALTERNATIVE_TITLES), *rows]
 
 
-RANGE_TITLES = ["This network, under other assumptions", "Savings", "Of today's cost", "Members pay extra", None, "Preset"]
+RANGE_TITLES = [
+    "This network, under other assumptions",
+    "Savings",
+    "Of today's cost",
+    "Members pay extra",
+    None,
+    "Preset",
+]
 RANGE_NAMES = ("As assumed here", *(preset.in_words for preset in PRESETS.values()))
 
 

@@ -217,7 +217,7 @@ def calc():
 
 
 def what_if():
-    """With 3,000 providers in a Calc with no add-in, from an entry until the cost and every rule have their new values."""
+    """With 3,000 providers in a Calc with no add-in, from an entry until every figure has its new value."""
     if not (setup.find_soffice() and uno_python()):
         print("Skipped: LibreOffice Calc with python3-uno is not installed")
         return
@@ -235,9 +235,7 @@ def what_if():
             exempt = [True, False, True, *(table["current_tier"] == "exempt")[3:]]
             cost = rp.evaluate(table, exempt, reference_price=31_000, **settings).payer_cost
             require(abs(office.get("What if!C7")[0][0] / cost - 1) < 1e-9, title)
-            print(
-                f"3,000 providers, {title}: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s (target 2)"
-            )
+            print(f"{title}: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s (target 2)")
 
 
 def startup():

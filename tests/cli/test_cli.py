@@ -50,7 +50,9 @@ def test_json_has_the_documented_keys(small):
 
 def test_the_summary_reads_as_sentences(small):
     done = refprice("solve", small, *LOOSE)
-    assert done.stdout.startswith(f"Exempt {sum(min(ORACLE.networks(), key=ORACLE.cost))} of 9 providers and save $")
+    assert done.stdout.startswith(
+        f"Exempt {sum(min(ORACLE.networks(), key=ORACLE.cost))} of 9 providers and save about $"
+    )
     assert f"${ORACLE.optimum():,.0f}" in done.stdout
     assert 'Price = "price"' in done.stderr
 

@@ -76,6 +76,10 @@ def test_the_later_sheets_go_out_of_date_and_come_back(book):
     assert_priced(book)
     assert book.value("Assumptions", "Years", "Where it came from") == "You"
     assert len(book.charts("Forecast")[0][0]) == 5
+    # A conditional format makes this a percentage.
+    book.show("What if")
+    book.save(book.folder / "shown.csv")
+    assert ",5.00%," in (book.folder / "shown.csv").read_text(errors="replace")
 
 
 @only_format_1

@@ -64,7 +64,8 @@ class Driver:
             old.close(True)
 
     def save(self, path):
-        kind = {"xlsx": "Calc MS Excel 2007 XML", "ods": "calc8", "pdf": "calc_pdf_Export"}[path.split(".")[-1]]
+        kind = {"xlsx": "Calc MS Excel 2007 XML", "ods": "calc8", "pdf": "calc_pdf_Export"}
+        kind = (kind | {"csv": "Text - txt - csv (StarCalc)"})[path.split(".")[-1]]
         self.document.storeToURL(uno.systemPathToFileUrl(path), properties(FilterName=kind))
 
     def recalculate(self):

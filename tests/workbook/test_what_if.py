@@ -8,10 +8,10 @@ import pytest
 
 import refprice_xl as rp
 from refprice_xl.analysis.scenarios import solve_scenarios
-from refprice_xl.models.rules.rule import title
 from refprice_xl.reading.scenarios import Scenarios
 from refprice_xl.reading.sources import open_source
 from refprice_xl.workbook.build import ScenarioBook
+from refprice_xl.workbook.sheets.checks_formulas import measure_title
 from refprice_xl.workbook.templates.new import inputs_of, members_of
 from refprice_xl.workbook.yours import Yours
 
@@ -60,7 +60,7 @@ def workbook(folder, table, settings, yours=Yours()):  # noqa: B008
 def shown(rows):
     """The sentence, and under each title: yours, the solved network's, the difference, the limit and the result."""
     columns = zip(*(row[2:] for row in rows[5:11]), strict=True)
-    return rows[4][0], {name.split(" (")[0]: figures for name, *figures in columns if name}
+    return rows[4][0], {name: figures for name, *figures in columns if name}
 
 
 def assert_as_stored(engine, path):
@@ -84,8 +84,8 @@ def test_edits_give_the_figures_of_evaluate(engine, tmp_path, model, features, r
     path, solved = workbook(tmp_path, table, settings)
     engine.open(path)
     assert_as_stored(engine, path)
-    caps = [(None, None), (24_000, 24_000), ("p40", "P40")]
-    caps += [(1.8, "180%"), ("210% of Medicare", "210%")] * ("multiple" in features)
+    caps = [(None, None), (24_000, 24_000), ("$26,500", 26_500), ("p40", "P40")]
+    caps += [(1.8, "180%"), ("250%", "250%"), ("210% of Medicare", "210%")] * ("multiple" in features)
     before = rp.evaluate(pd.DataFrame(table), solved, **settings)
     for typed, cap in caps:
         entries = rng.choices([None, "exempt", "Capped "], k=9)
@@ -100,7 +100,7 @@ def test_edits_give_the_figures_of_evaluate(engine, tmp_path, model, features, r
             yours, theirs = getattr(result, key), getattr(before, key)
             assert figures.pop(name)[:3] == pytest.approx([yours, theirs, yours - theirs], abs=1e-4), (name, typed)
         assert {name: (column[0], *column[3:]) for name, column in figures.items()} == {
-            title(rule["rule"]): (
+            measure_title(rule["rule"]): (
                 pytest.approx(rule["value"]),
                 pytest.approx(rule["limit"]),
                 "OK" if rule["met"] else "BROKEN",
@@ -108,6 +108,7 @@ def test_edits_give_the_figures_of_evaluate(engine, tmp_path, model, features, r
             for rule in result.rules
         }
         assert ("BREAKS" in sentence) == bool(result.broken_rules)
+        assert sentence.endswith("Your cap is $26,500.") == (cap == 26_500)
         if model == "M2" and cap != "P40":
             assert result.payer_cost == pytest.approx(Oracle(table, **given).cost(network))
 
@@ -138,6 +139,7 @@ def test_entries_that_were_carried_over_are_stored_with_their_figures(engine, tm
     engine.open(path)
     assert_as_stored(engine, path)
     names = openpyxl.load_workbook(path).defined_names
+    assert openpyxl.load_workbook(path)["What if"]["C4"].number_format == "@"
     assert (names["WHATIF_CAP"].value, names["WHATIF_COST"].value) == ("'What if'!$C$4", "'What if'!$C$7")
 
 

@@ -18,21 +18,20 @@ from ...economics.market import Market, cap_in_words
 from ...inputs.settings import SPENT_ON_READING
 from ...models.problem import Problem
 from ...reading.grid import text_of
-from ...reading.scenarios import SETTINGS_SHEET, Scenarios
+from ...reading.scenarios import PILOT_SHEET, SETTINGS_SHEET, Scenarios
 from ...reading.sources import Source, open_source
 from ...solving.diagnosis import why_no_network
 from ...workbook.layout import COMPARE, SUMMARY
 from ...workbook.sheets.compare import Results
 from ...workbook.templates import TEMPLATES, new
 from ..catalog import BUTTONS, FORMULAS
-from ..portable.spreadsheet import PROTOCOL
+from ..portable.spreadsheet import DOCTOR, PROTOCOL
 from ..rewriting.upgrade import upgrade_inputs
 from ..worker.channel import Channel
 from . import importing
+from .checkup import run_checkup
 from .open_book import OpenBook
 from .questions import choose, read_with_questions
-
-PILOT_SHEET = "Pilot"
 
 
 def new_workbook(book: OpenBook) -> None:
@@ -160,7 +159,7 @@ def upgrade_a_copy(book: OpenBook) -> None:
     book.scenarios()
     if not book.is_format_1:
         return book.host.tell("This workbook has today's format already.")
-    old = Path(book.host.file_name())
+    old = Path(book.host.file_path())
     if not (picked := book.host.pick_file("Save the upgraded copy as", f"{old.stem} (upgraded){old.suffix}")):
         return None
     path = Path(picked if picked.lower().endswith(old.suffix.lower()) else picked + old.suffix)
@@ -192,6 +191,8 @@ def run(channel: Channel, name: str, protocol: int = 1) -> None:
     if protocol != PROTOCOL:
         raise InputError("The add-in is older than its Python package. Close Calc, and run: refprice addin install")
     actions = vars(importing) | globals()
+    if name == DOCTOR:
+        return run_checkup(channel, actions)
     if name not in BUTTONS or name not in actions:
         raise InputError(f"This version has no {name} command. Run: refprice addin install")
     with in_a_spreadsheet():

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from .. import portable
-from ..addin_files import source
+from ..addin_files import ADDIN, source
 from .basic_files import library_files
 
 IDENTIFIER = "org.refprice.calc"
@@ -19,7 +19,7 @@ _AT_THE_TOP = (
     "refprice_launch.py",
     "refprice_service.py",
 )
-_PACKAGED = ("calc_cells.py", "calc_dialogs.py", "calc_book.py", "calc_service.py", "calc_server.py")
+_PACKAGED = sorted(path.name for path in (ADDIN / "calc").glob("calc_*.py"))
 
 
 def basic_module() -> str:

@@ -11,6 +11,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
@@ -51,9 +52,9 @@ def run_soffice(profile: Path, *arguments: str) -> None:
         raise RefpriceError("LibreOffice was not found. Install it, or put soffice on the PATH.")
     command = [soffice, f"-env:UserInstallation={profile.as_uri()}", "--headless", "--norestore", *arguments]
     try:
-        subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=120, check=False)
+        subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=300, check=False)
     except subprocess.TimeoutExpired:
-        raise RefpriceError("LibreOffice did not answer in two minutes. Close it, and try again.") from None
+        raise RefpriceError("LibreOffice did not answer in five minutes. Close it, and try again.") from None
 
 
 def _standard(profile: Path) -> Path:
@@ -79,18 +80,24 @@ def _set_module(profile: Path, name: str, code: str | None) -> None:
         module_path(profile, name).unlink(missing_ok=True)
 
 
+def run_macro(profile: Path, name: str, values: Mapping[str, str]) -> None:
+    """Run the Main of one of our Basic files, with each "{NAME}" in it filled in."""
+    _refuse_if_running(profile)
+    code = re.sub(r'"\{(\w+)\}"', lambda match: basic_text(values[match[1]]), source(f"calc/{name}"))
+    _set_module(profile, _SETUP_MODULE, code)
+    try:
+        run_soffice(profile, f"macro:///Standard.{_SETUP_MODULE}.Main")
+    finally:
+        _set_module(profile, _SETUP_MODULE, None)
+
+
 def _manage_extension(profile: Path, package: bytes | None) -> None:
     """Remove the extension if it is there, then add `package` if there is one."""
     with tempfile.TemporaryDirectory(prefix="refprice-") as folder:
         oxt, log = Path(folder, "refprice.oxt"), Path(folder, "log.txt")
         oxt.write_bytes(package or b"")
         values = {"PACKAGE": oxt.as_uri() if package else "", "LOG": log.as_uri(), "IDENTIFIER": extension.IDENTIFIER}
-        code = re.sub(r'"\{(\w+)\}"', lambda match: basic_text(values[match[1]]), source("calc/Setup.bas"))
-        _set_module(profile, _SETUP_MODULE, code)
-        try:
-            run_soffice(profile, f"macro:///Standard.{_SETUP_MODULE}.Main")
-        finally:
-            _set_module(profile, _SETUP_MODULE, None)
+        run_macro(profile, "Setup.bas", values)
         outcome = log.read_text(errors="replace").strip() if log.exists() else "it did not run the setup"
     if outcome != "done":
         reason = outcome.rstrip(".")
@@ -120,7 +127,6 @@ def install(profile: Path) -> str:
 def uninstall(profile: Path) -> str:
     if not (_standard(profile) / "script.xlb").exists():
         return f"There is nothing to uninstall in {profile}."
-    _refuse_if_running(profile)
     _manage_extension(profile, None)
     _set_module(profile, extension.MODULE, None)
     return f"Removed from LibreOffice Calc in {profile}. Your own macros and workbooks are as they were."

@@ -2,14 +2,17 @@
 
 import csv
 import json
+import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from ...basics.numerals import as_number
 from ..calc.extension import basic_module
-from ..calc.setup import find_soffice, module_path, profile_folder, run_soffice
+from ..calc.setup import find_soffice, module_path, profile_folder, run_macro, run_soffice
 from .trial import TRIAL_FORMULA, TRIAL_TABLE, Broken, NotInstalled, Step, expect_trial_cost
 
 
@@ -32,13 +35,19 @@ def _recalculated(profile: Path) -> object:
     return as_number(text) or text
 
 
+@contextmanager
+def opened(given: str | None, book: Path) -> Iterator[Callable[[], None]]:
+    """Each press starts Calc afresh."""
+    yield partial(run_macro, profile_folder(given), "Doctor.bas", {"BOOK": book.as_uri()})
+
+
 def steps(given: str | None) -> Iterator[Step]:
     profile = profile_folder(given)
     cure = "Close LibreOffice, and run: refprice addin install --host calc" + (f' --profile "{given}"' if given else "")
 
     def office() -> str:
         if path := find_soffice():
-            return path
+            return subprocess.run([path, "--version"], capture_output=True, text=True, check=False).stdout.strip()
         raise NotInstalled("It was not found. Install LibreOffice Calc, or put soffice on the PATH.")
 
     def extension() -> str:

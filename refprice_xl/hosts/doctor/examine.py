@@ -1,17 +1,23 @@
 """`refprice doctor`: try each link from the spreadsheet to GLPK, and say how to mend a broken one."""
 
 import contextlib
+import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from pathlib import Path
 
 from ...basics.errors import RefpriceError
+from ...basics.whole_files import check_target, write_whole
 from ..installing import choose_host
 from ..portable.client import Failure, Worker
 from . import calc, excel
+from .report import report
 from .trial import REINSTALL, TRIAL_PAIRS, TRIAL_TABLE, Broken, NotInstalled, Step, expect_trial_cost
 
+REPORT = "refprice-doctor.txt"
+_LIBRARIES = ("numpy", "pandas", "pyarrow", "pyomo.core", "python_calamine", "xlsxwriter", "loky")
 WITHOUT_ADDIN = "Until then, the command line needs no add-in: refprice solve book.xlsx --out result.xlsx"
 
 
@@ -33,25 +39,73 @@ def _worker() -> str:
             raise Broken(f'It said: "{failure}" {REINSTALL}') from None
 
 
-def _steps(host: str, profile: str | None) -> Iterator[Step]:
-    yield "Libraries", partial(_imports, "numpy", "pandas", "pyomo.core", "python_calamine", "xlsxwriter", "loky")
+def _own_steps(host: str) -> Iterator[Step]:
+    yield "Libraries", partial(_imports, *_LIBRARIES, *["xlwings"] * (host == "excel" and sys.platform != "linux"))
     yield "GLPK", partial(_imports, "swiglpk")
     yield "Worker", _worker
-    yield from excel.steps() if host == "excel" else calc.steps(profile)
 
 
-def examine(host: str | None, profile: str | None) -> int:
-    """Print a line a link, as far as the first that fails. The exit code is 1 if one is broken."""
-    print(f"ok      Python: {sys.version.split()[0]} at {sys.executable}")
-    for name, step in _steps(choose_host(host, profile), profile):
+class _Findings:
+    """Each is printed as it is found. The report leaves out what a working link says of its place."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.broken = False
+
+    def say(self, line: str, in_report: str = "") -> None:
+        print(line, flush=True)
+        self.lines.append(in_report or line)
+
+    def fault(self, name: str, words: object, absent: bool = False) -> None:
+        self.broken |= not absent
+        self.say(f"{'absent' if absent else 'BROKEN'}  {name}: {words}")
+
+    def follow(self, steps: Iterable[Step], may_be_absent: bool = False) -> bool:
+        """As far as the first that fails. True if none does."""
+        for name, step in steps:
+            try:
+                said = step()
+            except RefpriceError as error:
+                self.fault(name, error, may_be_absent and isinstance(error, NotInstalled))
+                return False
+            self.say(f"ok      {name}: {said}", f"ok      {name}" * os.path.isabs(said))
+        return True
+
+    def try_everything(self, host: str, profile: str | None) -> None:
+        from .full import full_check
+
+        print("Trying every formula and button on a made-up workbook. This takes a minute or two.", flush=True)
         try:
-            print(f"ok      {name}: {step()}", flush=True)
+            for name, fault in full_check(excel.opened if host == "excel" else partial(calc.opened, profile)):
+                self.fault(name, fault) if fault else self.say(f"ok      {name}")
         except RefpriceError as error:
-            # The command line is whole without an add-in, so its absence is a fault only if it was asked about.
-            absent = isinstance(error, NotInstalled) and not (host or profile)
-            print(f"{'absent' if absent else 'BROKEN'}  {name}: {error}")
-            if name not in ("Libraries", "GLPK", "Worker"):
-                print(WITHOUT_ADDIN)
-            return int(not absent)
-    print("Every link works.")
-    return 0
+            self.fault("The full check", error)
+        self.say(
+            "Not tried, as they take a person: the drawn ribbon or menu, the dialogs, Cancel, and the charts' looks."
+        )
+
+
+def examine(host: str | None, profile: str | None, full: bool = False, out: str | None = None) -> int:
+    """Print a line a link. The exit code is 1 if one is broken."""
+    found, chosen, path = _Findings(), choose_host(host, profile), Path(out or REPORT)
+    if full or out:
+        check_target(path, [".txt"])
+    print(f"ok      Python: {sys.version.split()[0]} at {sys.executable}")
+    if found.follow(_own_steps(chosen)):
+        # The command line is whole without an add-in, so its absence is a fault only if it was asked about.
+        if not found.follow(excel.steps() if chosen == "excel" else calc.steps(profile), not (host or profile or full)):
+            found.say(WITHOUT_ADDIN)
+        else:
+            if full:
+                found.try_everything(chosen, profile)
+            if not found.broken:
+                found.say("Every link works.")
+    if full or out:
+        write_whole(path, report(found.lines, profile))
+        print(f"Wrote {path}. It holds none of your data, folders or names, so you can send it on.")
+    return int(found.broken)
+
+
+if __name__ == "__main__":
+    # The bundle's trial of a new version, before anything points at it.
+    sys.exit(not _Findings().follow([*_own_steps("excel"), ("COM server", excel.com_server)]))

@@ -20,6 +20,7 @@ FILE_NAME, SCRIPT_NAME = "refprice.xlam", "refprice.applescript"
 # All that the add-in takes from xlwings' VBA: the way to its COM server. The rest lets a workbook's conf
 # sheet, a file beside it, its folder or a .py sheet choose what runs, and puts its name on a command line.
 _KEPT = ("XLPyLoadDLL", "XLPy", "ParentFolder")
+_SERVER = "-E -P -m refprice_xl.hosts.excel.server $(CLSID)"
 _RIBBON_LINK = (
     '<Relationship Id="rIdRibbon" Target="customUI/customUI.xml" '
     'Type="http://schemas.microsoft.com/office/2006/relationships/ui/extensibility"/>'
@@ -48,8 +49,14 @@ def _ansi_path(path: str) -> str:
     return path
 
 
+def server_command(python: str) -> str:
+    """As the add-in's XLPyCommand gives it."""
+    return f'"{_ansi_path(python)}" {_SERVER}'
+
+
 def modules(python: str) -> dict[str, str]:
     settings = source("excel/Config.bas").replace('"{PYTHON}"', basic_text(_ansi_path(python)))
+    settings = settings.replace("{SERVER}", _SERVER)
     own = {f"Refprice{name}": source(f"excel/{name}.bas") for name in ("Calls", "Dialogs", "Formulas")}
     return {**own, "RefpriceConfig": settings, "xlwings": xlwings_module()}
 

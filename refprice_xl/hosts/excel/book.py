@@ -9,6 +9,7 @@ from typing import Any
 from ..portable.area import Area, column_letters
 from ..portable.client import Failure
 from ..portable.spreadsheet import OUR_NAMES, Spreadsheet
+from .application import escape_is_held
 from .cells import area_of, range_at, read_range, used_area
 
 # MsgBox and InputBox show about this many characters.
@@ -175,8 +176,9 @@ class ExcelBook(Spreadsheet):
     def open_file(self, path: str) -> None:
         self._vba("RepairLinks", self.app.books.open(path).name)
 
-    def file_name(self) -> str:
-        return str(self._open.name)
+    def file_path(self) -> str:
+        # xlwings' own fullname would try to map a OneDrive address to a folder, and may fail.
+        return str(self._open.api.full_name.get() if sys.platform == "darwin" else self._open.api.FullName)
 
     def save_as(self, path: str) -> None:
         self._open.save(path)
@@ -202,5 +204,5 @@ class ExcelBook(Spreadsheet):
     def progress(self, text: str) -> bool:
         # Excel refuses every call while the user is typing in a cell, and that must not end the work.
         with suppress(Exception):
-            return bool(self._vba("Progress", text))
+            return bool(self._vba("Progress", text)) or escape_is_held(self.app)
         return False

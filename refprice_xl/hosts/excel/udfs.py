@@ -1,7 +1,6 @@
 """The formulas as xlwings UDFs. Our add-in calls them, and so can xlwings' own Import Functions."""
 
 import inspect
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -9,13 +8,13 @@ import xlwings as xw
 from xlwings.conversion import Accessor, Pipeline
 
 from ..catalog import ARGUMENTS, FORMULAS, MENU_TITLE, Formula
-from ..portable.client import Worker
 from ..portable.spreadsheet import calculate
 from .application import disarm_cleanup
 from .cells import grid_of, range_argument
+from .workers import new_worker
 
 disarm_cleanup()
-_worker = Worker(sys.executable, isolated=True)
+_worker = new_worker()
 
 
 def _read_argument(context: Any) -> None:

@@ -9,6 +9,7 @@ import contextlib
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from .area import Area, column_letters
@@ -21,6 +22,8 @@ VALUE_ERROR, NOT_AVAILABLE = "#VALUE!", "#N/A"
 # Excel refuses longer text in a returned array.
 LONGEST_TEXT = 255
 OUR_NAMES = ("RP_", "WHATIF_")
+# The hidden button of `refprice doctor --full`, and the file beside its workbook that takes the place of a dialog.
+DOCTOR, DOCTORS_NOTE = "doctor", "stopped.txt"
 
 
 class Spreadsheet(ABC):
@@ -46,7 +49,7 @@ class Spreadsheet(ABC):
 
     @abstractmethod
     def write_formulas(self, area: Area, formulas: list[list[str]], array: bool = False) -> None:
-        """In the host's own syntax. An `array` formula fills one cell."""
+        """In the host's own syntax. One `array` formula fills the area."""
 
     def native(self, formula: str) -> str:
         """One of our formulas, which are in Excel's English syntax, in the host's."""
@@ -134,7 +137,7 @@ class Spreadsheet(ABC):
     def open_file(self, path: str) -> None: ...
 
     @abstractmethod
-    def file_name(self) -> str: ...
+    def file_path(self) -> str: ...
 
     @abstractmethod
     def save_as(self, path: str) -> None:
@@ -229,7 +232,9 @@ def press(worker: Worker, book: Spreadsheet, button: str) -> None:
         message = f"The spreadsheet refused a step, so the earlier results were kept. It said: {error}"
     if not worker.busy.locked():
         book.progress("")
-    if message:
+    if message and button == DOCTOR:
+        Path(book.file_path()).with_name(DOCTORS_NOTE).write_text(message, encoding="utf-8")
+    elif message:
         book.tell(message)
 
 

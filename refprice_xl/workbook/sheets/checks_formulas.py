@@ -161,8 +161,32 @@ def once_solved(formula: str, until_then: str = "") -> str:
     return f'=IF(provider_count=0,"{until_then}",{formula})'
 
 
+# What each rule measures, in few words.
+_MEASURES = {
+    "quality_uplift": "Mean rating",
+    "max_dissatisfied": "Patients who mind",
+    **dict.fromkeys(("volume_gain", "volume_gain_high"), "Volume capped"),
+    "rule": "Off their forced tier",
+    "min_quality": "Exempt, rated too low",
+    "min_volume": "Exempt, too small",
+    **dict.fromkeys(("min_exempt", "max_exempt"), "Exempt"),
+    "systems_together": "Systems split",
+    "min_options_per_region": "Regions short",
+    "max_miles": "Option in reach",
+    "max_member_cost": "Mean extra cost",
+}
+
+
+def _with_side(words: str, rule: str) -> str:
+    return f"{words} ({'at least' if RULES[rule][3] else 'at most'})"
+
+
 def rule_title(rule: str) -> str:
-    return f"{title(rule)} ({'at least' if RULES[rule][3] else 'at most'})"
+    return _with_side(title(rule), rule)
+
+
+def measure_title(rule: str) -> str:
+    return _with_side(_MEASURES[rule], rule)
 
 
 def verdict(rule: str, measure: str, limit: str) -> str:

@@ -16,6 +16,7 @@ from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 from ...analysis.solve import Answer, evaluate_table
 from ...basics.errors import InputError
 from ...basics.names import label
+from ...basics.numerals import as_number
 from ...inputs.caps import FAR_BELOW
 from ...inputs.providers import CAPPED, EXEMPT
 from ...inputs.setting_kinds import LARGEST_MULTIPLE, from_a_cell, multiple_in
@@ -27,7 +28,7 @@ from ..layout import CHECKS, REPORTED, TIERS, TRIAL_RESULTS, TRIAL_WORKING, WHAT
 from ..page import Page, unit
 from ..yours import Yours
 from . import checks_working as working
-from .checks_formulas import AMOUNTS, BASELINE, PAYER_COST, RULES, STEPS, UNSOLVED, once_solved, rule_title, verdict
+from .checks_formulas import AMOUNTS, BASELINE, PAYER_COST, RULES, STEPS, UNSOLVED, measure_title, once_solved, verdict
 from .checks_working import Column
 
 PREFIX = "if_"
@@ -66,14 +67,23 @@ _OWN_COLUMNS = {
 _AFTER_PERCENT = 'SUBSTITUTE(MID(if_typed,FIND("%",if_typed)+1,99),"of","")'
 _OWN_STEPS = {
     "typed": f'LOWER(SUBSTITUTE({WHATIF_CAP}&""," ",""))',
+    # The cell takes text, or a spreadsheet would read 30000 as 30000% once a percentage had been typed there.
+    "number": (
+        f'IF(ISNUMBER({WHATIF_CAP}),{WHATIF_CAP},IF(OR(if_typed="",ISNUMBER(FIND("%",if_typed))),"",'
+        'IFERROR(VALUE(SUBSTITUTE(if_typed,"$","")),"")))'
+    ),
     "multiple": (
-        f'IF(if_typed="",N(set_multiple),IF(ISNUMBER({WHATIF_CAP}),IF(AND({WHATIF_CAP}<={LARGEST_MULTIPLE},'
-        f"{WHATIF_CAP}*{FAR_BELOW}<MEDIAN(all_price)),{WHATIF_CAP},0),"
+        f'IF(if_typed="",N(set_multiple),IF(ISNUMBER(if_number),IF(AND(if_number<={LARGEST_MULTIPLE},'
+        f"if_number*{FAR_BELOW}<MEDIAN(all_price)),if_number,0),"
         f'IFERROR(IF(SUBSTITUTE({_AFTER_PERCENT},"medicare","")="",VALUE(LEFT(if_typed,FIND("%",if_typed)-1))/100,0),0)))'
     ),
     "reference_price": (
-        f'IF(if_multiple>0,"",IF(if_typed="",set_reference_price,IF(ISNUMBER({WHATIF_CAP}),{WHATIF_CAP},'
+        'IF(if_multiple>0,"",IF(if_typed="",set_reference_price,IF(ISNUMBER(if_number),if_number,'
         'IF(LEFT(if_typed,1)="p",IFERROR(PERCENTILE(all_price,VALUE(MID(if_typed,2,99))/100),""),""))))'
+    ),
+    "cap_in_words": (
+        'IF(if_typed="",""," Your cap is "&IF(if_multiple>0,ROUND(100*if_multiple,2)&"% of Medicare",'
+        '"$"&FIXED(N(if_reference_price),0))&".")'
     ),
     "tier_column": _TIER_COLUMN,
     "unread": (f'SUMPRODUCT(--({_ENTRIES}<>""))-1-SUMPRODUCT((all_if_entry="{EXEMPT}")+(all_if_entry="{CAPPED}"))'),
@@ -137,7 +147,8 @@ class Trial:
             return solved
         exempt = np.where(entries == "", solved.outcome.exempt, entries == EXEMPT)
         try:
-            settings = solved.market.asked.updated({"reference_price": from_a_cell(cap)} if text_of(cap) else {})
+            typed = cap if self.number is None else from_a_cell(self.number)
+            settings = solved.market.asked.updated({"reference_price": typed} if text_of(cap) else {})
             return evaluate_table(solved.market.table, settings, exempt)
         except InputError:
             return None
@@ -147,7 +158,15 @@ class Trial:
         if self.answer is None or self.unread:
             return UNSOLVED if self.solved is None else BAD_TIER if self.unread else BAD_CAP
         broken = [title(rule) for rule in RULES if rule in self.answer.broken_rules]
-        return f"{BREAKS}{', '.join(broken)}." if broken else MEETS
+        return (f"{BREAKS}{', '.join(broken)}." if broken else MEETS) + self._cap_in_words(self.answer)
+
+    def _cap_in_words(self, answer: Answer) -> str:
+        cap = answer.market.reference
+        return f" Your cap is {cap if isinstance(cap, str) else f'${cap:,.0f}'}." * bool(text_of(self.yours.cap))
+
+    @property
+    def number(self) -> float | None:
+        return None if "%" in text_of(self.yours.cap) else as_number(self.yours.cap)
 
     @cached_property
     def values(self) -> dict[str, Any]:
@@ -167,6 +186,8 @@ class Trial:
         found = {name: value(self.answer, self.values) for name, (_, value) in STEPS.items() if value}
         return found | {
             "typed": text_of(self.yours.cap).lower().replace(" ", ""),
+            "number": "" if self.number is None else self.number,
+            "cap_in_words": self._cap_in_words(self.answer),
             "multiple": multiple_in(reference) or 0,
             "reference_price": "" if isinstance(reference, str) else reference,
             "tier_column": TIER_COLUMN + 1,
@@ -182,7 +203,7 @@ class Trial:
     def rows(self) -> Cells:
         """Under FIELDS, a row for each figure and each rule."""
         if not (self.answer and self.solved):
-            return [[name, *[""] * (len(FIELDS) - 1)] for name in (*FIGURES, *map(rule_title, RULES))]
+            return [[name, *[""] * (len(FIELDS) - 1)] for name in (*FIGURES, *map(measure_title, RULES))]
         rows: Cells = []
         for place, (name, (_, figure)) in enumerate(FIGURES.items(), 1):
             yours, solved = figure(self.answer), figure(self.solved)
@@ -194,7 +215,7 @@ class Trial:
             if check := checks.get(rule):
                 place, broken, was = place + 1, broken + f", {title(rule)}" * (not check.met), before[rule].value
                 cells = [check.value, was, check.value - was, check.limit, "OK" if check.met else "BROKEN"]
-            rows.append([rule_title(rule), *cells, place, broken])
+            rows.append([measure_title(rule), *cells, place, broken])
         return rows
 
 
@@ -242,7 +263,7 @@ def draw_trial(page: Page, trial: Trial) -> None:
     broken = _cell(len(trial.rows), "Broken so far")
     sentence = (
         f'IF(IFERROR(if_unread<>0,TRUE),"{BAD_TIER}",IF(IFERROR(MIN(all_if_cap)<=0,TRUE),"{BAD_CAP}",'
-        f'IF({broken}="","{MEETS}","{BREAKS}"&MID({broken},3,999)&".")))'
+        f'IF({broken}="","{MEETS}","{BREAKS}"&MID({broken},3,999)&".")&if_cap_in_words))'
     )
     page.formula(top, left, once_solved(sentence, UNSOLVED), trial.sentence, look.LEFT, {"shrink": True})
     page.formula(top, left + 1, once_solved(FINGERPRINT), trial.fingerprint() if trial.solved else "", look.RIGHT)

@@ -17,15 +17,17 @@ def draw_prices(book: Any, cells: Cells, name: str = PRICES_SHEET) -> None:
         page.columns(
             column, width, unit("price") if column == _AMOUNT else {**look.LEFT, "indent": int(column == _VERDICT)}
         )
-    page.heading(PRICES_SHEET)
+    page.row(0, 32)
+    page.style(0, 0, look.TITLE)
     for row, values in enumerate(cells):
         titles = next((one for one in (PROVIDER_TITLES, COUNT_TITLES, RATE_TITLES) if one[:3] == values[:3]), None)
         if titles:
             table = titles
+            page.row(row, 32)
             page.header(row, titles, [k for k in range(len(titles)) if k != _AMOUNT])
             page.style(row, range(_VERDICT, min(len(titles), _VERDICT + 1)), look.HEADER, {"indent": 1})
         elif table is None and row:
-            page.style(row, 0, look.LEAD if row == 1 else look.NOTE)
+            page.style(row, 0, look.LEAD if row == 1 else look.PLAIN)
         elif table is COUNT_TITLES:
             page.style(row, _AMOUNT, unit("count"))
         elif table is PROVIDER_TITLES and len(values) > _VERDICT:

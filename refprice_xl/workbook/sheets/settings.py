@@ -109,20 +109,22 @@ def draw_settings(book: Any, scenarios: Scenarios) -> None:
     names = xl_range_abs(_HEADER_ROW, first, _HEADER_ROW, end + 10)
     page.sheet.data_validation(2, 1, 2, 1, {"validate": "list", "source": f"={names}"})
     page.header(_HEADER_ROW, [None] * end, text_columns=(0, 1, 2))
-    row = _HEADER_ROW
+    row, above_is_open = _HEADER_ROW, False
     page.sheet.outline_settings(symbols_below=False)
     for group, settings in _groups().items():
         # A group that any scenario sets is left open, so that no value is out of sight.
         used = any(entered(setting, one) is not None for setting in settings for one in scenarios.settings.values())
         level, folded = int(group != FIRST_TITLE), group != FIRST_TITLE and not used
-        # Not marked as collapsed: Calc would fold the group above it.
-        page.row(row := row + 1, 20)
+        # Excel takes this mark to be about the group below it, and Calc about the one above.
+        page.sheet.set_row(row := row + 1, 20, None, {"collapsed": folded and not above_is_open})
+        above_is_open = bool(level and used)
         page.style(row, range(end), look.BAND)
         page.style(row, 2, look.BAND, look.NOTE, {"bold": False, "font_size": 9})
         for setting in settings:
             height = 5 + 12 * (1 + len(_meaning(setting)) // _MEANING_LINE)
             page.sheet.set_row(row := row + 1, height, None, {"level": level, "hidden": folded})
             _draw_setting(page, setting, row, range(first, end))
+    page.sheet.set_row(row + 1, None, None, {"collapsed": not above_is_open})
     page.grid(0, 0, cells)
     page.sheet.freeze_panes(_HEADER_ROW + 1, 1)
     page.sheet.repeat_rows(_HEADER_ROW)

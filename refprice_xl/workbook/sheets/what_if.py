@@ -11,7 +11,7 @@ from .. import page as look
 from ..layout import TIERS, TRIAL_RESULTS, WHAT_IF, WHATIF_CAP, WHATIF_COST, Blocks
 from ..page import Page, unit
 from ..yours import CAP_LABEL
-from .checks_formulas import RULES, UNSOLVED, rule_title
+from .checks_formulas import RULES, UNSOLVED, measure_title
 from .checks_trial import FIELDS, FIGURES, FINGERPRINT, MEETS, PRICED, TIER_COLUMN, Trial
 from .network import keyed
 
@@ -42,7 +42,7 @@ def _draw_results(page: Page, trial: Trial) -> None:
     page.formula(
         _SENTENCE, 0, f'=IF({original},INDEX({results},1,1),"{_A_COPY}")', trial.sentence, look.LEAD, look.LEFT
     )
-    page.when(f"A{_SENTENCE + 1}", f'={said}<>"{MEETS}"', look.BAD)
+    page.when(f"A{_SENTENCE + 1}", f'=LEFT({said},{len(MEETS)})<>"{MEETS}"', look.BAD)
     shown = [row for row in trial.rows if row[FIELDS.index("Result")] != "off"] * trial.sentence.startswith(PRICED)
     places = f"INDEX({results},0,{FIELDS.index('Place') + 1})"
     for row, (name, words) in enumerate(_ROWS.items(), _TOP):
@@ -58,7 +58,7 @@ def _draw_results(page: Page, trial: Trial) -> None:
     first, rule, last = (xl_col_to_name(_LEFT + k) for k in (0, len(FIGURES), _COLUMNS - 1))
     page.when(f"{first}{_TOP + 1}:{last}{_TOP + 1}", f'={first}{_TOP + 1}<>""', look.BAND)
     for kind in ("rating", "fine share", "price"):
-        titles = ",".join(f'{rule}${_TOP + 1}="{rule_title(name)}"' for name in RULES if RULES[name][4] == kind)
+        titles = ",".join(f'{rule}${_TOP + 1}="{measure_title(name)}"' for name in RULES if RULES[name][4] == kind)
         page.when(f"{rule}{_TOP + 2}:{last}{_TOP + 5}", f"=OR({titles})", {"num_format": look.UNITS[kind]})
     for word, style in (("OK", look.GOOD), ("BROKEN", look.BAD)):
         page.when(f"{rule}{_TOP + 6}:{last}{_TOP + 6}", f'={rule}{_TOP + 6}="{word}"', style)
@@ -68,17 +68,17 @@ def _draw_results(page: Page, trial: Trial) -> None:
 def draw_what_if(book: Any, trial: Trial) -> Page:
     page = Page(book, WHAT_IF, look.TEAL)
     for column, kind in enumerate(("text", "text", "money", "number", "stars")):
-        page.columns(column, (12, 42, 16, 16, 19)[column], unit(kind), {"shrink": kind == "text"})
-    page.columns(5, 17, look.RIGHT)
-    page.columns(TIER_COLUMN, 16, look.RIGHT, {"font_color": look.INPUT["font_color"]})
-    page.columns(TIER_COLUMN + 1, 17, last=_LEFT + _COLUMNS)
+        page.columns(column, (11, 38, 15, 14, 14)[column], unit(kind), {"shrink": kind == "text"})
+    page.columns(5, 12, look.RIGHT)
+    page.columns(TIER_COLUMN, 14, look.RIGHT, {"font_color": look.INPUT["font_color"]})
+    page.columns(TIER_COLUMN + 1, 16, last=_LEFT + _COLUMNS)
     page.heading(
         WHAT_IF,
         f"Choose a tier under {TIERS.yours}, or type another cap. This prices that network for a year, in the expected "
-        "case. It does not optimise one: Solve does.",
+        "case. It does not optimise one.",
     )
     page.put(_CAP[0], _CAP[1] - 1, CAP_LABEL, look.BOLD, look.RIGHT)
-    page.put(*_CAP, trial.yours.cap, look.INPUT, look.RIGHT, {"shrink": True})
+    page.put(*_CAP, trial.yours.cap, look.INPUT, unit("text"), look.RIGHT, {"shrink": True})
     hint = "Blank is the solved cap. Or type an amount, P50, or 200% of Medicare."
     page.put(_CAP[0], _CAP[1] + 1, hint, look.NOTE, {"indent": 1})
     book.define_name(WHATIF_CAP, f"={page.reference(*_CAP, *_CAP)}")

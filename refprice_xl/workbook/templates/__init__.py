@@ -2,7 +2,7 @@
 
 TEMPLATES = {
     "blank": "Twelve made-up providers to type over.",
-    "plan": "A made-up plan with its own benefit design, in a made-up state of 60 hospitals, solved.",
+    "plan": "A real benefit design, solved: 60 made-up hospitals.",
     "example": "The paper's example, solved: 150 made-up providers.",
     "models": "The same providers, with the four models as four scenarios.",
     "live": "Formulas alone: change a cell and the network follows. Needs the add-in.",

@@ -1,0 +1,1 @@
+"""The zip that installs on Windows with no Python, no network and no administrator: making it, and what it runs."""
