@@ -45,7 +45,6 @@ UNITS = {
     "flag": '"TRUE";"TRUE";"FALSE"',
     "text": "@",
 }
-_TEXT_TEST = re.compile(r'(LEFT\([^()]*\)|\$?[A-Z]+\$?\d+)(=|<>)("[^"]+")')
 
 
 def unit(name: str) -> Style:
@@ -150,10 +149,8 @@ class Page:
     def when(self, area: str, formula: str, *styles: Style) -> None:
         """Conditional formatting, which follows a block whatever its size."""
         look = self.book.add_format({key: value for style in styles for key, value in style.items()})
-        # In a sheet that Calc has brought in from another file, = finds no text equal to a condition's.
-        formula = _TEXT_TEST.sub(
-            lambda m: ("{}" if m[2] == "=" else "NOT({})").format(f"EXACT({m[1]},{m[3]})"), formula
-        )
+        # In a sheet that Calc has brought in from another file, a condition's text equals no cell's until it is remade.
+        formula = re.sub(r'"[^"]*"', lambda text: text[0] + '&""' * (text[0] != '""'), formula)
         self.sheet.conditional_format(area, {"type": "formula", "criteria": formula, "format": look})
 
     def mark(self, row: int, column: int, formula: str) -> None:

@@ -168,11 +168,13 @@ End Function
 
 
 class Excel:
-    def __init__(self):
-        load_xlwings()
-        self.model, self.server = ExcelApplication(), Server()
+    """With a `server` and the `modules` of a built add-in, no stub is loaded."""
+
+    def __init__(self, server=None, modules=None):
+        server or load_xlwings()
+        self.model, self.server = ExcelApplication(), server or Server()
         self.model.add_workbook()
-        for name, code in addin.modules(sys.executable).items():
+        for name, code in (modules or addin.modules(sys.executable)).items():
             # The interpreter cannot parse xlwings' own module. It is only the way to the server.
             self.model.add_module(GLUE if name == "xlwings" else code, name=name)
         self.model.run("UseServer", self.server)
@@ -183,7 +185,6 @@ class Excel:
         saving = ("InitialFileName", "Title")
         self._supply(self.model.application, "GetSaveAsFilename", lambda _, *__: self.files.pop(0), names=saving)
         self._supply(self.model.application, "Run", self._run)
-        self._supply(self.model.application, "CalculateFull", lambda application: application.Calculate())
         # xlwings passes all fifteen of Open's arguments, and the model takes only the path.
         self._supply(
             self.app.Workbooks.inner, "Open", lambda _, path, *__: without_charts(self.model.open_workbook(path))

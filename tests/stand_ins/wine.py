@@ -88,17 +88,21 @@ class Wine:
         assert process.returncode == code, said[-6000:]
         return said
 
+    def _quietly(self, *commands):
+        for command in commands:
+            streams = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
+            subprocess.run(command.split(), env=self.environment, check=True, **streams)
+
     def prepare(self):
-        """A new prefix with no Python in it, and the bundle."""
-        if self.bundle.exists():
-            return
-        self.prefix.mkdir(parents=True, exist_ok=True)
-        quiet = {"env": self.environment, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "check": True}
-        for command in ("wine wineboot --init", "wine winecfg -v win10", "wineserver -w"):
-            subprocess.run(command.split(), **quiet)
+        if not self.bundle.exists():
+            self._make()
         # Kept running, or each command would start Wine's services again, and they would hold its pipes open.
-        for command in ("wineserver -p", "wine cmd /c exit"):
-            subprocess.run(command.split(), **quiet)
+        self._quietly("wineserver -p", "wine cmd /c exit")
+
+    def _make(self):
+        """A new prefix with no Python in it, and the bundle."""
+        self.prefix.mkdir(parents=True, exist_ok=True)
+        self._quietly("wine wineboot --init", "wine winecfg -v win10", "wineserver -w")
         library = self.prefix / "drive_c/windows/system32/bcryptprimitives.dll"
         subprocess.run([COMPILER, "-shared", "-xc", "-", "-o", library], input=RANDOM_BYTES.encode(), check=True)
         (self.folder / "python.zip").write_bytes(embedded_python())
@@ -113,6 +117,10 @@ class Wine:
 
     def install(self, unpacked, code=0):
         return self.run("cmd", "/c", "Install.cmd", "/quiet", cwd=unpacked, code=code)
+
+    def install_afresh(self):
+        self.install(unpacked := self.unpack())
+        shutil.rmtree(unpacked)
 
     @property
     def python(self):
@@ -138,4 +146,5 @@ class Wine:
         return found
 
     def stop(self):
-        subprocess.run(["wineserver", "-k"], env=self.environment, check=False)
+        for flag in ("-k", "-w"):
+            subprocess.run(["wineserver", flag], env=self.environment, check=False)

@@ -131,7 +131,7 @@ def draw_summary(book: Any) -> Page:
     for k in range(1, _HEIGHTS[ALTERNATIVES]):
         weight = look.BOLD if k == 1 else look.PLAIN
         for column, style in enumerate((look.PLAIN, unit("count"), *[unit("money")] * 3, {"indent": 1})):
-            page.style(ALTERNATIVES.row + k, column, weight, style, look.WRAP if column == 5 else {})
+            page.style(ALTERNATIVES.row + k, column, weight, style)
     a, r = ALTERNATIVES.row + 2, RULES.row + 2
     page.when(f"F{a}:F{a + 3}", f'=$F{a}<>"None"', {"font_color": look.RED})
     for word, name in (("share", "fine share"), ("rating", "rating"), ("count", "count"), ("$", "price")):

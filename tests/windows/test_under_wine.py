@@ -1,0 +1,120 @@
+"""The bundle, the command line and the add-in on the Windows Python, under Wine."""
+
+import json
+import os
+import shutil
+import signal
+import zipfile
+
+import pytest
+
+from refprice_xl.hosts.catalog import FORMULAS
+
+from ..hosts.test_formulas import cells, run
+from ..support.helpers import ROOT, grid, pilot, refprice, sample, sheet_rows, wait_until, write_csv
+from ..support.oracle import Oracle
+
+TABLE, LOOSE = sample(9, 4), ["mu", 0.05, "alpha", 0.05]
+ORACLE = Oracle(TABLE.to_dict("list"), max_dissatisfied=0.05, quality_uplift=0.05)
+BEST = list(min(ORACLE.networks(), key=ORACLE.cost))
+# The paper's own method takes minutes over this.
+ENDLESS = ["model", "M1R", "method", "paper", "gap", 0, "time limit", 600]
+
+
+def workers(wine):
+    return [pid for pid, line in wine.pythons().items() if line.strip().endswith("hosts.worker")]
+
+
+def test_every_formula_through_the_dll_gives_what_it_does_on_linux(excel):
+    table, trial = grid(TABLE), grid(pilot(n=30).drop(columns="name"))
+    calls = {name: [table, *LOOSE] for name in FORMULAS} | {
+        "RP_METRIC": ["objective", table, *LOOSE],
+        "RP_EVALUATE": [table, [[flag] for flag in BEST], *LOOSE],
+        "RP_SAMPLE": [9, 4],
+        "RP_SWEEP": [table, "mu", [[0.04, 0.05]], "alpha", 0.05],
+        "RP_CALIBRATE": [trial, "reference price", 27_000],
+    }
+    for name, given in calls.items():
+        found = excel.formula(name, *given)
+        here = run(name, *(cells(one) if isinstance(one, list) else one for one in given))
+        expected = [pytest.approx(["" if cell is None else cell for cell in row], rel=1e-6, abs=1e-6) for row in here]
+        assert (found if isinstance(found, list) else [[found]]) == expected, name
+    assert [row[0] for row in excel.formula("RP_SOLVE", table, *LOOSE)] == ["Exempt", *BEST]
+
+
+def test_buttons_over_com_with_cancel_a_killed_worker_and_nothing_left(wine, excel):
+    flags = ("--mu", "5%", "--alpha", "15%", "--out", path := wine.user / "mon plan é.xlsx")
+    assert refprice("solve", write_csv(wine.user / "t.csv", TABLE), *flags).returncode == 0
+    excel.open(wine.path(path))
+    excel.put("Settings", "E9", 0.05)
+    assert "9 providers" in excel.press("Check inputs")[0]
+    assert excel.press("Solve") == []
+    assert excel.get("Network", "F2:F10") == [[flag] for flag in BEST]
+    assert excel.get("Checks", "B6") == pytest.approx(ORACLE.optimum())
+
+    (cancelled,) = workers(wine)
+    assert excel.press("Stability", True) == []
+    wait_until(lambda: cancelled not in workers(wine))
+
+    excel.send("formula", "RP_SOLVE", grid(sample(400)), *ENDLESS)
+    os.kill(wait_until(lambda: workers(wine))[0], signal.SIGKILL)
+    assert "stopped unexpectedly" in excel.reply()[1]
+    assert excel.formula("RP_METRIC", "objective", grid(TABLE), *LOOSE) == pytest.approx(ORACLE.optimum())
+
+    excel.send("formula", "RP_SOLVE", grid(sample(400)), *ENDLESS)
+    assert len(wine.pythons()) == 4
+    os.kill(next(pid for pid, line in wine.pythons().items() if "tests.windows.caller" in line), signal.SIGKILL)
+    wait_until(lambda: not wine.pythons())
+
+
+def test_the_command_line_with_spaces_accents_and_a_file_held_open(wine):
+    (folder := wine.user / "données 2026").mkdir(exist_ok=True)
+    table = write_csv(folder / "hôpitaux et prix.csv", TABLE.assign(year=2025))
+    flags = [table, "--mu", "5%", "--alpha", "5%", "--where", "year>=2024", "--out", out := folder / "résultat é.xlsx"]
+    said = wine.run(wine.home / "bin/refprice.exe", "solve", *flags, "--json")
+    assert json.JSONDecoder().raw_decode(said[said.index("{") :])[0]["objective"] == pytest.approx(ORACLE.optimum())
+    assert [row[5] for row in sheet_rows(out, "Network")[1:]] == BEST
+
+    before = out.read_bytes()
+    holder = wine.start(wine.python, "-c", "import sys; held = open(sys.argv[1]); print(flush=True); input()", out)
+    holder.stdout.readline()
+    assert "Close it in Excel" in wine.run(wine.home / "bin/refprice.exe", "solve", *flags, code=1)
+    holder.communicate("\n")
+    assert (out.read_bytes(), sorted(folder.iterdir())) == (before, [table, out])
+    wait_until(lambda: not wine.pythons())
+
+
+def test_the_solvers_and_the_readers_own_tests(wine):
+    share = ["solving/test_enumeration.py", "reading/test_claims.py", "reading/test_filters.py", "reading/test_packed.py"]
+    share += ["reading/test_misreads.py", "reading/prices/test_hospitals.py", "reading/prices/test_insurers.py"]
+    options = ["-q", "-o", "addopts=", "-p", "no:cacheprovider", "--basetemp", wine.user / "tests é", "--tb=short"]
+    wine.environment["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    assert " passed" in wine.run(*wine.module("pytest", *options, *(ROOT / "tests" / name for name in share)))
+
+
+def test_a_failed_install_an_upgrade_and_an_uninstall(wine):
+    def version_works():
+        return "Worker: a test solve gave the right cost" in wine.run(wine.home / "bin/refprice.exe", "doctor")
+
+    names = zipfile.ZipFile(wine.bundle).namelist()
+    inside = {name.split("/")[3].split("-")[0] for name in names if name.count("/") == 4 and name.endswith("/METADATA")}
+    licensed = {name.split("/")[1].lower().replace("-", "_") for name in names if name.startswith("Licences/")}
+    assert {name.lower() for name in inside} - licensed == {"refprice_xl"}
+
+    old, addin, unpacked = wine.python, wine.addin.read_bytes(), wine.unpack()
+    (solver := unpacked / "python/Lib/site-packages/swiglpk").rename(aside := unpacked / "aside")
+    assert "Any earlier version works as before" in wine.install(unpacked, code=1)
+    assert (wine.python, wine.addin.read_bytes()) == (old, addin)
+
+    aside.rename(solver)
+    said = wine.install(unpacked)
+    shutil.rmtree(unpacked)
+    assert "ok      COM server" in said
+    assert "absent  Excel: Excel is not installed" in said
+    assert (wine.python != old, version_works()) == (True, True)
+    assert wine.run("reg", "query", "HKCU\\Environment").count("refprice-xl\\bin") == 1
+
+    wine.run("cmd", "/c", wine.home / "Uninstall.cmd", "/quiet")
+    assert [path for path in wine.user.glob("AppData/**/*") if "refprice" in path.name] == []
+    for key in ("HKCU\\Environment", "HKCU\\Software\\Microsoft\\Windows\\CurrentVersion"):
+        assert "refprice" not in wine.run("reg", "query", key, "/s")
