@@ -15,7 +15,7 @@ from pyopenvba.interpreter import MISSING, VBARuntimeError, parse_module
 
 from refprice_xl.hosts.catalog import BUTTONS, FORMULAS
 from refprice_xl.hosts.doctor import excel as checkup
-from refprice_xl.hosts.excel import addin, cells
+from refprice_xl.hosts.excel import addin, cells, mac
 
 from ..stand_ins.excel import ERROR_BASE, Excel
 from ..support.helpers import ROOT, grid, pilot, refprice, sample, with_places, write_csv
@@ -135,7 +135,7 @@ def test_every_button_from_the_ribbon_to_the_sheets(excel, tmp_path):
         assert len(press(label, *answers)) == len(answers)
         assert value(label, "A1") == label
     assert any(text.startswith("Solved") for text in excel.status)
-    assert excel.app.StatusBar is False
+    assert (excel.app.StatusBar, excel.server.alerts_in_events) == (False, {True})
     excel.links += ["C:\\Other\\XLSTART\\refprice.xlam", "C:\\Other\\data.xlsx"]
     assert "Repaired 1 link" in press("Repair links")[0]
     assert excel.links == [excel.app.ThisWorkbook.FullName, "C:\\Other\\data.xlsx"]
@@ -179,6 +179,31 @@ def test_the_function_wizard_gets_help_for_each_argument(excel):
         about, arguments = excel.described[name]
         assert len(arguments) == len(formula.parameters)
         assert all(0 < len(text) <= 255 for text in (about, *arguments))
+
+
+def test_the_function_wizard_starts_no_analysis(excel):
+    excel.toolbar.enabled = False
+    assert (excel.formula("RP_EXPLAIN", grid(TABLE), *LOOSE)[0], excel.server.calls) == (NOT_AVAILABLE, [])
+    assert excel.formula("RP_METRIC", "objective", grid(TABLE), *LOOSE) == pytest.approx(ORACLE.optimum())
+
+
+def test_a_mac_compiles_nothing_that_it_lacks(built):
+    """There the constant Mac is 1, and `Not 1` is true."""
+    code = "\n".join(text for name, text in built[1].items() if name.startswith("Refprice")).replace("\r", "")
+    assert set(re.findall(r"^#If (.*) Then", code, re.M)) == {"Mac"}
+    on_a_mac = re.sub(r"^#Else\n.*?^#End If", "", code, flags=re.M | re.S)
+    assert [word for word in ("ArgumentDescriptions", "XLPy.", "OnTime Now") if word in on_a_mac] == []
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it locks a file as macOS does")
+def test_on_a_mac_a_library_that_will_not_load_brings_an_alert(tmp_path, monkeypatch):
+    alerts = []
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    monkeypatch.setitem(sys.modules, "refprice_xl.hosts.excel.ribbon", None)
+    monkeypatch.setattr(mac.subprocess, "run", lambda command, check: alerts.append(command[-1]))
+    mac.main("solve", "refprice.xlam")
+    assert ("could not load a library" in alerts[0], "status bar" in alerts[1]) == (True, True)
 
 
 def test_xlwings_own_import_functions_makes_a_wrapper_for_each(excel):
@@ -229,7 +254,7 @@ def test_no_workbook_can_choose_what_runs(built, excel):
         built[1]["RefpriceConfig"].replace("RefpriceConfig", "Built").replace("Public", "Private"), name="Built"
     )
     command = excel.model.interpreter.run("XLPyCommand", module="Built")
-    assert command == f"""\"{PYTHON}" -E -P -c "import xlwings; xlwings.serve('$(CLSID)')\""""
+    assert command == f'"{PYTHON}" -E -P -m refprice_xl.hosts.excel.server $(CLSID)' == addin.server_command(PYTHON)
 
 
 @pytest.mark.parametrize("platform", ["win32", "darwin"])

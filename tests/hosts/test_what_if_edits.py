@@ -76,10 +76,10 @@ def test_the_later_sheets_go_out_of_date_and_come_back(book):
     assert_priced(book)
     assert book.value("Assumptions", "Years", "Where it came from") == "You"
     assert len(book.charts("Forecast")[0][0]) == 5
-    # A conditional format makes this a percentage.
-    book.show("What if")
-    book.save(book.folder / "shown.csv")
-    assert ",5.00%," in (book.folder / "shown.csv").read_text(errors="replace")
+    # A conditional format shades the result of a rule that is met.
+    book.save(book.folder / "shown.html")
+    what_if = (book.folder / "shown.html").read_text().partition("Solved network")[2].partition("Solved tier")[0]
+    assert what_if.upper().count("#E3F3F1") == 2
 
 
 @only_format_1

@@ -65,7 +65,7 @@ class Driver:
 
     def save(self, path):
         kind = {"xlsx": "Calc MS Excel 2007 XML", "ods": "calc8", "pdf": "calc_pdf_Export"}
-        kind = (kind | {"csv": "Text - txt - csv (StarCalc)"})[path.split(".")[-1]]
+        kind = (kind | {"html": "HTML (StarCalc)"})[path.split(".")[-1]]
         self.document.storeToURL(uno.systemPathToFileUrl(path), properties(FilterName=kind))
 
     def recalculate(self):

@@ -16,7 +16,7 @@ from pyopenvba.interpreter import EMPTY, MISSING, NOTHING, VBAArray, VBAErrorVal
 
 from refprice_xl.hosts.excel import addin
 
-from .excel_sheets import supply, without_charts
+from .excel_sheets import Toolbar, supply, supply_setting, without_charts
 
 RANGE_IID = "{00020846-0000-0000-C000-000000000046}"
 ERROR_BASE, OMITTED, XLSX = -2146828288, -2147352572, 51
@@ -124,6 +124,11 @@ class Server(VBAObject):
 
     def __init__(self):
         self.calls, self.fault, self.cancels = [], None, False
+        self.alerts_in_events = set()
+
+    @method
+    def SeesAlerts(self, on):
+        self.alerts_in_events.add(on)
 
     @member
     def ClicksCancel(self):
@@ -159,6 +164,7 @@ Public Sub UseServer(given)
     Set StandIn = given
 End Sub
 Public Sub DoEvents()
+    StandIn.SeesAlerts Application.DisplayAlerts
     If StandIn.ClicksCancel Then RefpricePress StandIn.CancelButton
 End Sub
 Public Function XLPy()
@@ -185,6 +191,9 @@ class Excel:
         saving = ("InitialFileName", "Title")
         self._supply(self.model.application, "GetSaveAsFilename", lambda _, *__: self.files.pop(0), names=saving)
         self._supply(self.model.application, "Run", self._run)
+        self.toolbar = Toolbar()
+        self._supply(self.model.application, "CommandBars", lambda *_: self.toolbar, names=("Index",))
+        supply_setting(type(self.model.application), "EnableCancelKey", 1)
         # xlwings passes all fifteen of Open's arguments, and the model takes only the path.
         self._supply(
             self.app.Workbooks.inner, "Open", lambda _, path, *__: without_charts(self.model.open_workbook(path))

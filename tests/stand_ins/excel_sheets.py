@@ -62,6 +62,30 @@ def _delete(sheet):
     return Worksheet.Delete(sheet)
 
 
+def supply_setting(kind, name, default):
+    """A property that keeps what it is given. `name + " history"` on the object has each value in turn."""
+
+    def assign(one, value):
+        vars(one).setdefault(f"{name} history", []).append(value)
+
+    supply(kind, name, lambda one: vars(one).get(f"{name} history", [default])[-1], "property")
+    kind._vba_members[name.lower()] = dataclasses.replace(kind._vba_members[name.lower()], setter=assign)
+
+
+class Toolbar(VBAObject):
+    """CommandBars, a bar and its first button, all in one."""
+
+    enabled = True
+
+    @method
+    def Controls(self, Index):
+        return self
+
+    @member
+    def Enabled(self):
+        return self.enabled
+
+
 class Condition(VBAObject):
     """FormatConditions, a rule and its Interior, all in one. It takes what it is given, and shows nothing."""
 
@@ -115,6 +139,7 @@ def _read(engine, formula, read=_engine_book.EngineBook.read, parsed={}):  # noq
 Calculator._keep, Calculator._reading, _engine_book.EngineBook.read = _keep, _reading, _read
 _a1.split_sheet, _engine_book._check_absolute = cache(_a1.split_sheet), cache(_engine_book._check_absolute)
 supply(Worksheet, "Copy", _copy, names=("Before", "After"))
+supply_setting(Worksheet, "EnableCalculation", True)
 supply(Worksheet, "Delete", _delete)
 supply(Worksheet, "CommentsThreaded", lambda _: NOTHING, "property")
 Worksheet._vba_members["name"] = dataclasses.replace(Worksheet._vba_members["name"], setter=_rename)

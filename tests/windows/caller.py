@@ -55,7 +55,9 @@ class RealServer(Server):
 class Caller:
     def __init__(self):
         with ExcelFile(addin.installed_files()[0]) as built:
-            modules = {name: code for name, code in built.vba_modules().items() if name.startswith(("Refprice", "xlwings"))}
+            modules = {
+                name: code for name, code in built.vba_modules().items() if name.startswith(("Refprice", "xlwings"))
+            }
         self.excel = Excel(RealServer(), modules)
         self.excel.server.command = self.excel.model.interpreter.run("XLPyCommand", module="RefpriceConfig")
 

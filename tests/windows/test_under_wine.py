@@ -85,7 +85,12 @@ def test_the_command_line_with_spaces_accents_and_a_file_held_open(wine):
 
 
 def test_the_solvers_and_the_readers_own_tests(wine):
-    share = ["solving/test_enumeration.py", "reading/test_claims.py", "reading/test_filters.py", "reading/test_packed.py"]
+    share = [
+        "solving/test_enumeration.py",
+        "reading/test_claims.py",
+        "reading/test_filters.py",
+        "reading/test_packed.py",
+    ]
     share += ["reading/test_misreads.py", "reading/prices/test_hospitals.py", "reading/prices/test_insurers.py"]
     options = ["-q", "-o", "addopts=", "-p", "no:cacheprovider", "--basetemp", wine.user / "tests é", "--tb=short"]
     wine.environment["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"

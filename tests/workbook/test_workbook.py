@@ -19,15 +19,17 @@ from ..support.oracle import Oracle
 STALE = "Run: python -m tests.regenerate"
 
 
-def described(path):
-    """A workbook's cells, formats, names and charts, with numbers rounded past what machines agree on."""
+def as_machines_agree(value):
+    return pytest.approx(value, rel=1e-9, abs=1e-6) if isinstance(value, float) else value
+
+
+def described(path, about=lambda value: value):
+    """A workbook's cells, formats, names and charts, with its figures passed through `about`."""
     formulas, values = openpyxl.load_workbook(path), openpyxl.load_workbook(path, data_only=True)
     cells = {
         (sheet.title, cell.coordinate): (
             getattr(cell.value, "text", cell.value) if cell.data_type == "f" else None,
-            pytest.approx(shown, rel=1e-9, abs=1e-6)
-            if isinstance(shown := values[sheet.title][cell.coordinate].value, float)
-            else shown,
+            about(values[sheet.title][cell.coordinate].value),
             cell.number_format,
             cell.fill.fgColor.rgb,
         )
@@ -40,7 +42,7 @@ def described(path):
     if "Solved inputs" in values:
         # The record of the results is compressed, so it is compared unpacked.
         for name, block in Record.read(list(values["Solved inputs"].values)).blocks.items():
-            cells[name] = [pytest.approx(row, rel=1e-9, abs=1e-6) for row in block.cells if row[0] != "Made on"]
+            cells[name] = [list(map(about, row)) for row in block.cells if row[0] != "Made on"]
     charts = [name for name in zipfile.ZipFile(path).namelist() if name.startswith("xl/charts/")]
     return cells, {name: defined.value for name, defined in formulas.defined_names.items()}, charts
 
@@ -49,7 +51,7 @@ def described(path):
 def test_templates_are_in_step_with_the_code(name, tmp_path):
     (tmp_path / "fresh.xlsx").write_bytes(new_workbook(name, {}))
     committed = ROOT / "workbook_templates" / f"{name}.xlsx"
-    assert described(committed) == described(tmp_path / "fresh.xlsx"), STALE
+    assert described(committed) == described(tmp_path / "fresh.xlsx", as_machines_agree), STALE
     assert "Made-up" in sheet_rows(committed, "Providers")[1][1]
 
 

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ...basics.errors import RefpriceError
 from ...basics.whole_files import check_target, write_whole
@@ -23,10 +24,12 @@ WITHOUT_ADDIN = "Until then, the command line needs no add-in: refprice solve bo
 
 def _imports(*modules: str) -> str:
     # In a process of its own, as a broken compiled library can take its process down. The flags are the worker's.
-    command = [sys.executable, "-P", "-E", "-c", f"import {', '.join(modules)}"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    # Its error comes by standard output, as a helper that a library starts may hold the other pipe open.
+    code = f"import sys; sys.stderr = sys.stdout; import {', '.join(modules)}"
+    streams: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "errors": "replace"}
+    done = subprocess.run([sys.executable, "-P", "-E", "-c", code], check=False, **streams)
     if done.returncode:
-        raise Broken(f"{(done.stderr.strip().splitlines() or ['It crashed'])[-1]}. {REINSTALL}")
+        raise Broken(f"{(done.stdout.strip().splitlines() or ['It crashed'])[-1]}. {REINSTALL}")
     return ", ".join(modules)
 
 

@@ -28,7 +28,7 @@ def without_private_data(text: str, profile: str | None) -> str:
     for place in sorted((place for place in places if len(place) > 3), key=len, reverse=True):
         text = re.sub(re.escape(place), places[place], text, flags=re.IGNORECASE)
     # What is left of a path, up to the last part, which is ours or Office's.
-    text = re.sub(r"(?<![\w>])(?:[A-Za-z]:|\\)?[\\/](?:[^\\/:\"\n]+[\\/])+", "<folder>/", text)
+    text = re.sub(r"(?<![\w>])(?:[A-Za-z]:|\\)?[\\/](?:[^\\/:\"\n]+(?<! )[\\/])+", "<folder>/", text)
     with suppress(OSError, KeyError, ImportError):
         text = re.sub(rf"\b{re.escape(getpass.getuser())}\b", "<user>", text)
     return text
