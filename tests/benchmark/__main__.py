@@ -5,7 +5,6 @@ Each time is of a whole call, with its checks and model building. It exits with 
 
 import argparse
 import collections
-import contextlib
 import json
 import os
 import platform
@@ -19,15 +18,13 @@ import numpy as np
 import pandas as pd
 
 import refprice_xl as rp
-from refprice_xl.hosts.calc import setup
-from refprice_xl.inputs.sample import sample_grid
 
-from ..stand_ins.calc import Calc, uno_python
 from ..support.every_network import verdict
-from ..support.helpers import SHARED, refprice, sample, with_places, write_csv
+from ..support.helpers import SHARED, sample
 from ..support.oracle import MODELS
 from ..support.wide_cases import wide_case
 from .files import prices, reading
+from .hosts import calc, what_if
 from .measure import clean, peak_megabytes, require, timed, wrong
 
 SEEDS, GAP, PEER_SECONDS = range(1, 6), 1e-5, 60
@@ -190,52 +187,6 @@ def analyses():
             ("Portfolio of California's 100 DRGs", 30, ["portfolio", raw / "inpatient_fy2011_california.csv", *prices]),
         ):
             print(f"{title}: {timed(command, *arguments)[0]:.1f} s for the whole command (target {target})")
-
-
-def calc():
-    if not (setup.find_soffice() and uno_python()):
-        print("Skipped: LibreOffice Calc with python3-uno is not installed")
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        setup.install(Path(folder))
-        office = Calc(folder)
-        try:
-            office.open()
-            office.put("A1", sample_grid())
-            office.put("F1", [["max dissatisfied", 0.02], ["model", "M2"]])
-            office.formula("H1", '=RP_METRIC("objective";A1:D151;F1:G2)')
-            office.formula("J1:O151", "=RP_SOLVE(A1:D151;F1:G2)")
-            for model in MODELS:
-                office.put("G2", [[model]])
-                changes = [(share, *office.timed_change("G1", share, "H1")) for share in np.linspace(0.011, 0.019, 9)]
-                for share, shown, _ in changes:
-                    require(shown == rp.solve(sample(), model=model, max_dissatisfied=share).objective, f"Calc {model}")
-                times = [seconds for _, _, seconds in changes]
-                print(f"{model}: median {statistics.median(times):.3f} s, slowest {max(times):.3f} s (aim 0.2)")
-        finally:
-            office.close()
-
-
-def what_if():
-    """With 3,000 providers in a Calc with no add-in, from an entry until every figure has its new value."""
-    if not (setup.find_soffice() and uno_python()):
-        print("Skipped: LibreOffice Calc with python3-uno is not installed")
-        return
-    table = with_places(sample(3000)).assign(region=[f"Region {k % 300}" for k in range(3000)])
-    local = {"patients_move": "within_region", "min_options_per_region": 1, "systems_together": True}
-    with tempfile.TemporaryDirectory() as folder, contextlib.closing(Calc(folder)) as office:
-        path, book = write_csv(Path(folder, "t.csv"), table), Path(folder, "book.xlsx")
-        for title, settings in (("defaults", {}), ("regions and systems", local), ("distance", {"max_miles": 20})):
-            flags = [f"--{name}={value}" for name, value in settings.items()]
-            require(refprice("evaluate", path, *flags, "--out", book).returncode == 0, title)
-            office.open(book)
-            office.recalculate()
-            entries = [("G14", "exempt"), ("G15", "capped"), ("C4", 28_000), ("G16", "exempt"), ("C4", 31_000)]
-            times = [office.timed_change(f"What if!{cell}", entry, "What if!C7:R11")[1] for cell, entry in entries]
-            exempt = [True, False, True, *(table["current_tier"] == "exempt")[3:]]
-            cost = rp.evaluate(table, exempt, reference_price=31_000, **settings).payer_cost
-            require(abs(office.get("What if!C7")[0][0] / cost - 1) < 1e-9, title)
-            print(f"{title}: median {statistics.median(times):.2f} s, slowest {max(times):.2f} s (target 2)")
 
 
 def startup():

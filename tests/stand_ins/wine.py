@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 import os
 import re
 import shutil
@@ -148,3 +149,24 @@ class Wine:
     def stop(self):
         for flag in ("-k", "-w"):
             subprocess.run(["wineserver", flag], env=self.environment, check=False)
+
+
+class WineExcel:
+    """Each method is one of `windows.caller.Caller`."""
+
+    def __init__(self, wine):
+        self.process = wine.start(*wine.module("tests.windows.caller"))
+
+    def send(self, *request):
+        print(json.dumps(request), file=self.process.stdin, flush=True)
+
+    def reply(self):
+        line = self.process.stdout.readline()
+        try:
+            return json.loads(line)
+        except ValueError:
+            self.process.stdin.close()
+            pytest.fail(line + self.process.stdout.read())
+
+    def __getattr__(self, name):
+        return lambda *given: self.send(name, *given) or self.reply()

@@ -40,6 +40,8 @@ class Served:
 
 
 def served(value):
+    if isinstance(value, tuple):  # which pywin32 would take for several results
+        return list(value)
     return util.wrap(Served(value), usePolicy=policy.DynamicPolicy) if isinstance(value, Com) else value
 
 
@@ -60,6 +62,9 @@ class Caller:
             }
         self.excel = Excel(RealServer(), modules)
         self.excel.server.command = self.excel.model.interpreter.run("XLPyCommand", module="RefpriceConfig")
+
+    def use(self, command):
+        self.excel.server.command = command
 
     def formula(self, name, *arguments):
         return self.excel.formula(name, *arguments)

@@ -1,9 +1,13 @@
-import json
 import os
 
 import pytest
 
-from ..stand_ins.wine import Wine, require_wine
+from ..stand_ins.wine import Wine, WineExcel, require_wine
+
+
+def pytest_collection_modifyitems(items):
+    """These go first, and so to one worker. At the end of a run they would keep the others waiting."""
+    items.sort(key=lambda item: "bare_wine" not in item.fixturenames)
 
 
 @pytest.fixture
@@ -32,27 +36,6 @@ def wine(bare_wine):
     return bare_wine
 
 
-class Excel:
-    """Each method is one of `caller.Caller`."""
-
-    def __init__(self, wine):
-        self.process = wine.start(*wine.module("tests.windows.caller"))
-
-    def send(self, *request):
-        print(json.dumps(request), file=self.process.stdin, flush=True)
-
-    def reply(self):
-        line = self.process.stdout.readline()
-        try:
-            return json.loads(line)
-        except ValueError:
-            self.process.stdin.close()
-            pytest.fail(line + self.process.stdout.read())
-
-    def __getattr__(self, name):
-        return lambda *given: self.send(name, *given) or self.reply()
-
-
 @pytest.fixture
 def excel(wine):
-    return Excel(wine)
+    return WineExcel(wine)

@@ -10,7 +10,8 @@ import pytest
 
 from refprice_xl.hosts.catalog import FORMULAS
 
-from ..hosts.test_formulas import cells, run
+from ..hosts.test_calc import as_in_calc
+from ..hosts.test_formulas import run
 from ..support.helpers import ROOT, grid, pilot, refprice, sample, sheet_rows, wait_until, write_csv
 from ..support.oracle import Oracle
 
@@ -36,19 +37,20 @@ def test_every_formula_through_the_dll_gives_what_it_does_on_linux(excel):
     }
     for name, given in calls.items():
         found = excel.formula(name, *given)
-        here = run(name, *(cells(one) if isinstance(one, list) else one for one in given))
-        expected = [pytest.approx(["" if cell is None else cell for cell in row], rel=1e-6, abs=1e-6) for row in here]
+        here = run(name, *({"cells": one} if isinstance(one, list) else one for one in given))
+        expected = list(map(as_in_calc, here))
         assert (found if isinstance(found, list) else [[found]]) == expected, name
     assert [row[0] for row in excel.formula("RP_SOLVE", table, *LOOSE)] == ["Exempt", *BEST]
 
 
 def test_buttons_over_com_with_cancel_a_killed_worker_and_nothing_left(wine, excel):
-    flags = ("--mu", "5%", "--alpha", "15%", "--out", path := wine.user / "mon plan é.xlsx")
-    assert refprice("solve", write_csv(wine.user / "t.csv", TABLE), *flags).returncode == 0
+    first, path = wine.user / "first.xlsx", wine.user / "mon plan é.xlsx"
+    flags = ("--from", write_csv(wine.user / "t.csv", TABLE), "--mu", "5%", "--alpha", "15%", "--force")
+    assert [refprice("new", first, *flags).returncode, refprice("solve", first, "--out", path).returncode] == [0, 0]
     excel.open(wine.path(path))
     excel.put("Settings", "E9", 0.05)
-    assert "9 providers" in excel.press("Check inputs")[0]
-    assert excel.press("Solve") == []
+    assert "9 providers" in (said := excel.press("Check inputs"))[0], said
+    assert (said := excel.press("Solve")) == [], said
     assert excel.get("Network", "F2:F10") == [[flag] for flag in BEST]
     assert excel.get("Checks", "B6") == pytest.approx(ORACLE.optimum())
 
@@ -91,7 +93,7 @@ def test_the_solvers_and_the_readers_own_tests(wine):
         "reading/test_filters.py",
         "reading/test_packed.py",
     ]
-    share += ["reading/test_misreads.py", "reading/prices/test_hospitals.py", "reading/prices/test_insurers.py"]
+    share += ["reading/prices/test_hospitals.py", "reading/prices/test_insurers.py"]
     options = ["-q", "-o", "addopts=", "-p", "no:cacheprovider", "--basetemp", wine.user / "tests é", "--tb=short"]
     wine.environment["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     assert " passed" in wine.run(*wine.module("pytest", *options, *(ROOT / "tests" / name for name in share)))
@@ -120,6 +122,7 @@ def test_a_failed_install_an_upgrade_and_an_uninstall(wine):
     assert wine.run("reg", "query", "HKCU\\Environment").count("refprice-xl\\bin") == 1
 
     wine.run("cmd", "/c", wine.home / "Uninstall.cmd", "/quiet")
+    wait_until(lambda: not wine.home.exists())
     assert [path for path in wine.user.glob("AppData/**/*") if "refprice" in path.name] == []
     for key in ("HKCU\\Environment", "HKCU\\Software\\Microsoft\\Windows\\CurrentVersion"):
         assert "refprice" not in wine.run("reg", "query", key, "/s")

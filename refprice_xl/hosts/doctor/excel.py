@@ -99,7 +99,7 @@ def _formula() -> str:
 
 def press_in(app: Any, book: Any) -> None:
     try:
-        book.activate()
+        book.impl.activate()
         app.macro(f"'{addin.FILE_NAME}'!RefpriceRun")(DOCTOR)
     except Exception as error:
         raise Broken(f"Excel could not run the add-in's macro: {error}. {_POLICY}") from None

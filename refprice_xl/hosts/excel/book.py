@@ -116,13 +116,13 @@ class ExcelBook(Spreadsheet):
         copies = {text.rpartition("!")[0].strip("'").replace("''", "'") for text, _ in names if "!RP_" in text}
         active = book.sheets.active
         if shadowed := active.name in copies:
-            next(sheet for sheet in book.sheets if sheet.name not in copies and sheet.visible).activate()
+            next(sheet for sheet in book.sheets if sheet.name not in copies and sheet.visible).impl.activate()
             names = [(name.name, name) for name in book.names]
         try:
             yield {text: name for text, name in names if "!" not in text}
         finally:
             if shadowed:
-                active.activate()
+                active.impl.activate()
 
     def areas(self) -> dict[str, Area]:
         with self._own_names() as names:
@@ -159,7 +159,8 @@ class ExcelBook(Spreadsheet):
 
     def show(self, sheet: str) -> None:
         if sheet in self.sheet_names():
-            self._open.sheets[sheet].activate()
+            # xlwings' own activate fails unless it finds this Excel in front of any other.
+            self._open.sheets[sheet].impl.activate()
 
     @contextmanager
     def paused(self) -> Iterator[None]:
