@@ -1,10 +1,12 @@
 """What if through solves, and a format 1 workbook through its upgrade, in real Calc and in the Excel stand-in."""
 
+import shutil
+
 import pytest
 
 import refprice_xl as rp
 
-from ..stand_ins.session import LATER_SHEETS, only_calc, only_format_1, only_format_2
+from ..stand_ins.session import LATER_SHEETS, Session, only_calc, only_format_1, only_format_2
 from ..support.helpers import ROOT, sheet_rows
 
 
@@ -80,6 +82,16 @@ def test_the_later_sheets_go_out_of_date_and_come_back(book):
     book.save(book.folder / "shown.html")
     what_if = (book.folder / "shown.html").read_text().partition("Solved network")[2].partition("Solved tier")[0]
     assert what_if.upper().count("#E3F3F1") == 2
+
+
+def test_the_frozen_workbook_of_format_2_is_solved_with_its_entries_and_no_word(host, tmp_path):
+    host.open(shutil.copy(ROOT / "tests/formats/2.xlsx", tmp_path / "book.xlsx"))
+    book, sheets = Session(host, tmp_path), host.sheets()
+    book.set("Quality uplift", 0.15)
+    assert (book.solve(), book.sheets()) == ("", sheets)
+    book.assert_current()
+    assert (entries(book), book.table("Network")["000003"]["Your notes"]) == ({"000002": "exempt"}, "renegotiate")
+    assert_priced(book, 25_000)
 
 
 @only_format_1

@@ -60,14 +60,17 @@ def test_generated_texts_are_in_step_with_the_code(name):
     assert (ROOT / name).read_text(encoding="utf-8") == TEXTS[name](), STALE
 
 
-def test_a_workbook_of_format_1_still_opens_whole():
-    """The file is frozen. Never regenerate it: add another for a new format."""
-    path = ROOT / "tests/formats/1.xlsx"
+@pytest.mark.parametrize(
+    ("number", "scenarios"), [(1, {"M1": "M1", "M2R": "M2R"}), (2, {"Base": "M2", "Robust": "M2R"})]
+)
+def test_a_workbook_of_each_format_still_opens_whole(number, scenarios):
+    """The files are frozen. Never regenerate one: add another for a new format."""
+    path = ROOT / f"tests/formats/{number}.xlsx"
     header, *rows = sheet_rows(path, "Providers")
     table = {title.lower(): list(column) for title, column in zip(header, zip(*rows, strict=True), strict=True)}
-    for model in ("M1", "M2R"):
+    for scenario, model in scenarios.items():
         oracle = Oracle(table, model=model, max_dissatisfied=0.05, quality_uplift=0.05, min_options_per_region=1)
-        solution = rp.solve(path, scenario=model)
+        solution = rp.solve(path, scenario=scenario)
         assert solution.objective == pytest.approx(oracle.optimum())
         assert solution.providers["provider_id"].tolist() == table["provider id"]
 
