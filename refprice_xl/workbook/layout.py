@@ -20,7 +20,7 @@ class Block:
     With `keys`, the first row is a header, and each other row is told by what those columns hold. Without, a row is
     told by its place. The columns after the first `fixed_columns` come and go, and are told by their titles.
     A `ranked` table goes back to our order, unless something of the user's relies on its rows. `yours` is the title
-    of a column that is left blank for the user.
+    of a column that is left blank for the user. In a table of providers, `names_in` is the column of their names.
     """
 
     name: str
@@ -31,6 +31,7 @@ class Block:
     fixed_columns: int | None = None
     ranked: bool = False
     yours: str = ""
+    names_in: int | None = None
 
 
 HEADLINE = Block("RP_HEADLINE", SUMMARY, 0)
@@ -39,10 +40,10 @@ ALTERNATIVES = Block("RP_ALTERNATIVES", SUMMARY, 18)
 GAIN = Block("RP_GAIN", SUMMARY, 23)
 RANGE = Block("RP_RANGE", SUMMARY, 26)
 RULES = Block("RP_RULES", SUMMARY, 33, keys=(0, 5))
-NETWORK_TABLE = Block("RP_NETWORK", NETWORK, 0, keys=(0,), fixed_columns=len(FIXED), yours="Your notes")
-TIERS = Block("RP_WHATIF", WHAT_IF, 12, keys=(0,), ranked=True, yours="Your tier")
+NETWORK_TABLE = Block("RP_NETWORK", NETWORK, 0, keys=(0,), fixed_columns=len(FIXED), yours="Your notes", names_in=1)
+TIERS = Block("RP_WHATIF", WHAT_IF, 12, keys=(0,), ranked=True, yours="Your tier", names_in=1)
 LEAFLET = Block("RP_LEAFLET", FOR_MEMBERS, 1)
-LEAFLET_TABLE = Block("RP_LEAFLET_TABLE", FOR_MEMBERS, 10, keys=(5,), ranked=True)
+LEAFLET_TABLE = Block("RP_LEAFLET_TABLE", FOR_MEMBERS, 10, keys=(5,), ranked=True, names_in=1)
 FORECAST_HEADLINE = Block("RP_FORECAST_HEADLINE", FORECAST, 1)
 FORECAST_TABLE = Block("RP_FORECAST_TABLE", FORECAST, 23, keys=(0,))
 FORECAST_DATA = Block("RP_FORECAST_DATA", FORECAST, 1, DATA_COLUMN)

@@ -3,6 +3,7 @@
 import pytest
 
 from refprice_xl.hosts.portable.area import column_letters
+from refprice_xl.workbook import layout
 
 from ..stand_ins.excel_user import NO_FILE
 from ..stand_ins.session import RESULT_SHEETS, TABLE, only_calc, only_format_2
@@ -16,6 +17,21 @@ def test_an_untouched_workbook_is_solved_with_no_word(book):
     assert book.solve() == ""
     book.assert_current()
     assert [name for name in book.sheets() if name != "Earlier results"] == before
+
+
+@only_format_2
+def test_what_is_typed_over_any_block_is_kept(book):
+    blocks = [block for block in vars(layout).values() if isinstance(block, layout.Block)]
+    blocks = [block for block in blocks if block.sheet in book.sheets()]
+    for block in blocks:
+        book.put(
+            f"{block.sheet}!{column_letters(block.column)}{block.row + 1 + bool(block.keys)}", [[f"my {block.name}"]]
+        )
+    book.set("Quality uplift", 0.15)
+    assert "Kept notes" in book.solve()
+    book.assert_current()
+    everything = {cell for name in book.sheets() for _, _, cell in book.typed(name)}
+    assert [block.name for block in blocks if f"my {block.name}" not in everything] == []
 
 
 def test_inserted_rows_and_columns_stay_and_formulas_follow(book):

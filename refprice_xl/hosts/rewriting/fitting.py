@@ -11,7 +11,7 @@ from itertools import accumulate, groupby
 
 from ...reading.grid import text_of
 from ...reports.cells import Cells
-from ...workbook.layout import FOR_MEMBERS, NETWORK, RULES, WHAT_IF, Block
+from ...workbook.layout import RULES, Block
 from ...workbook.sheets.kept import Kept
 from ...workbook.sheets.solved_inputs import Written
 from ..portable.area import Area
@@ -102,8 +102,7 @@ class Fitter:
 
     def _kept(self, row: int, column: int, content: object) -> Kept:
         first = self.found.columns[min(self.block.keys, default=0)]
-        named = self.block.sheet in (NETWORK, WHAT_IF, FOR_MEMBERS)
-        name = self.sheet.at(row, self.found.columns[1]) if named else None
+        name = None if self.block.names_in is None else self.sheet.at(row, self.found.columns[self.block.names_in])
         under = self.sheet.at(self.header, column) if len(self.found.columns) > 1 and row != self.header else None
         beside = self.sheet.at(row, first) if column != first else None
         return Kept(Area(self.sheet.name, row, column).address, beside, name, under, content)
