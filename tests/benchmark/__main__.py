@@ -24,7 +24,7 @@ from ..support.helpers import SHARED, sample
 from ..support.oracle import MODELS
 from ..support.wide_cases import wide_case
 from .files import prices, reading
-from .hosts import calc, what_if
+from .hosts import calc, first_formula, what_if
 from .measure import clean, peak_megabytes, require, timed, wrong
 
 SEEDS, GAP, PEER_SECONDS = range(1, 6), 1e-5, 60
@@ -215,6 +215,7 @@ SECTIONS = {
         prices,
         calc,
         what_if,
+        first_formula,
         startup,
     )
 }

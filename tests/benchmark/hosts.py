@@ -50,9 +50,9 @@ def what_if():
     table = with_places(sample(3000)).assign(region=[f"Region {k % 300}" for k in range(3000)])
     local = {"patients_move": "within_region", "min_options_per_region": 1, "systems_together": True}
     with tempfile.TemporaryDirectory() as folder, contextlib.closing(Calc(folder)) as office:
-        path, book = write_csv(Path(folder, "t.csv"), table), Path(folder, "book.xlsx")
+        path = write_csv(Path(folder, "t.csv"), table)
         for title, settings in (("defaults", {}), ("regions and systems", local), ("distance", {"max_miles": 20})):
-            flags = [f"--{name}={value}" for name, value in settings.items()]
+            flags, book = [f"--{name}={value}" for name, value in settings.items()], Path(folder, f"{title}.xlsx")
             require(refprice("evaluate", path, *flags, "--out", book).returncode == 0, title)
             office.open(book)
             office.recalculate()
