@@ -18,42 +18,47 @@ from ..basics.errors import OutOfTime
 from ..inputs.providers import Flags, Floats
 from ..models.costs.cost import Region
 from ..models.tiers import FREE, Tiers
+from .exchanges import Exchanges, bits_needed
 from .glpk.bridge import Glpk, Relaxed, Whole
 from .glpk.clock import Clock
+from .glpk.limits import fractional
 from .glpk.program import Program
 from .glpk.reduced import Inaccurate
+from .head_count import HeadCount
 from .incumbent import Incumbent
 
 # An estimate must clear the target by this share of the cost, so that rounding rules nothing out.
 MARGIN = 1e-12
 # After this many better networks in a row the top of the bracket is creeping down, so its middle is tried.
 PATIENCE = 8
-# A relaxed y this near 0 or 1 is whole, as it is to GLPK.
-WHOLE = 1e-7
 # Tangent planes stop moving within a few rounds, or once a round gains less than this share of the cost.
 TANGENT_ROUNDS, TANGENT_GAIN = 6, 1e-5
-# A first network is only a guess, so it is not worth solving more finely than this.
-GUESS_GAP = 1e-6
-# The guess may use up this share of the gap. The rest is room for the tangent plane's error.
-GUESS_SHARE = 0.5
-# A guess frees this many close calls in each tier and band of rating, as the quality rule needs some of each.
-CLOSE_CALLS, RATING_BANDS = 3, 5
-# The first network has tried those, so a guess during the search frees this many more.
-EXTRA_CALLS = 1
-# Where a guess fails, a second frees this many times as many.
-WIDER = 3
-# During the search, that second guess pays only with this many times FEW_FREE in play.
-WIDER_PAYS = 3
-# With this many free contracts or fewer, GLPK is quicker than any more dividing.
-FEW_FREE = 40
 # Narrowing goes on while a round leaves at most this share of the distance to the target.
 WORTH_A_ROUND = 0.85
-# If the estimate's looseness is under the first share of that distance, no round helps. Over the second, a split does.
-TIGHT, LOOSE = 0.05, 0.3
+# No round helps if the estimate's looseness is under the first share of that distance, or the second of the gap.
+TIGHT, TIGHT_IN_GAPS = 0.05, 0.1
 # Looseness under this share of the gap cannot stand in the way of the proof.
 HARMLESS = 0.25
-# A contract this many times the median size is tried in each tier. Each try doubles the work, so few may nest.
-LARGE_SIZE, MAX_DEPTH = 5, 6
+# Each half of a list of exchanges has about this many: for a first network, for a guess, and for a proof.
+FIRST_LENGTH, GUESS_LENGTH, PROOF_LENGTH = 256, 1024, 2048
+# Lists of that length hold some 2²² pairs, and the bound on their number is a few bits too high.
+MOST_BITS = 26
+# A list is left once this many of its networks are screened, for a guess and for a proof. A batch costs as a few do.
+GUESS_SCREENED, PROOF_SCREENED, BATCH_COST = 100, 2000, 16
+# It is also left once this many are priced in full, as they are then failing on a rule that the list cannot see.
+MOST_OFFERS = 20
+# A network that saves less than this share of the gap is not worth pricing in full.
+LEAST_SAVING = 0.01
+# A guess is worth trying unless a split gains the first share of the room, or the looseness is so many times the room.
+STRONG_SPLIT, TOO_LOOSE = 0.2, 9
+# Tightening comes before a split if the looseness is this many times the split's gain, and this share of the room.
+LOOSE_IN_GAINS, LOOSE = 2, 0.1
+# So many of the largest fractional contracts are tried for a split.
+TRIED = 8
+# Where no split gains, the largest contract is taken. The head count ranks as one this many times the median size.
+SIZE_WORTH, HEADS_SIZE = 0.005, 4
+# With this many free contracts or fewer, GLPK is quicker than any more splitting.
+FEW_FREE = 40
 # M2R keeps a plane for each of the last few points. Older ones seldom bind, and each is a row.
 MAX_ORDERS = 4
 # Relaxed values that agree to this many places are tied, so that the simplex's rounding does not order them.
@@ -62,14 +67,10 @@ TIE_PLACES = 6
 BOUND_NUDGE, RANGE_NUDGE = 1e-4, 1e-2
 # GLPK solves to this share of the gap. The rest is room for the estimate's looseness.
 GLPK_SHARE = 0.8
-# GLPK's steps for a guess, and for a proof. A region in which it has stalled gets more, so that it ends.
-GUESS_STEPS, BRANCH_STEPS, STALL_GROWTH = 20_000, 50_000, 1.3
+# GLPK's steps in a region. A region in which it has stalled gets more, so that it ends.
+BRANCH_STEPS, STALL_GROWTH = 50_000, 1.3
 
 States = NDArray[np.int8]
-
-
-def _fractional(point: Floats) -> Flags:
-    return np.abs(point - 0.5) < 0.5 - WHOLE
 
 
 class Search:
@@ -86,9 +87,8 @@ class Search:
         swing = np.abs(market.pays.if_exempt - market.pays.if_capped)
         at_stake = (tiers.pooled(market.volume), tiers.pooled(market.volume * swing))
         self.size = np.max([part / (np.median(part[part > 0]) if part.any() else 1) for part in at_stake], axis=0)
-        quality = tiers.pooled(market.quality) / tiers.pooled(np.ones(len(market)))
-        self.band = np.round((RATING_BANDS - 1) * (quality - quality.min()) / (np.ptp(quality) or 1)).astype(int)
-        self.root = Region(tiers, self.cost.box)
+        self.heads = HeadCount(best.problem, tiers, self.rules)
+        self.root = Region(tiers, self.heads.all, self.cost.box)
         # Networks that GLPK offered and that were no better. A row keeps each out of every later program.
         self.excluded: list[Flags] = []
         self.trial = math.inf
@@ -151,11 +151,7 @@ class Search:
         assert relaxed is not None
         self.first_reduced_costs = relaxed.reduced[: self.count]
         self.root = self._with_plane_at(self.root, point)
-        for each in (CLOSE_CALLS, WIDER * CLOSE_CALLS):
-            program = self._confined(self.rules, self._close_calls(state, relaxed, each), self.root).but(cost=cost)
-            found = self._branch(program, GUESS_SHARE * max(self.best.gap, GUESS_GAP), math.inf, GUESS_STEPS)
-            if self._offer(found.point):
-                break
+        self._offer_all(Exchanges(relaxed, self.count, 1.0, FIRST_LENGTH, guess=True), GUESS_SCREENED)
         return True
 
     def bound_by_relaxation(self, program: Program) -> Relaxed | None:
@@ -176,7 +172,7 @@ class Search:
             state[sure] = reduced[sure] < 0
             region = self._with_plane_at(self._settled(region, state), relaxed.point)
             stalled = relaxed.bound <= WORTH_A_ROUND * before + MARGIN
-            if stalled or self._looseness(region, relaxed) < TIGHT * -relaxed.bound:
+            if stalled or self._looseness(region, relaxed) < max(TIGHT * -relaxed.bound, TIGHT_IN_GAPS * self.best.gap):
                 return region, relaxed
             before = relaxed.bound
             if self.scalars:
@@ -188,22 +184,83 @@ class Search:
         return None
 
     def divide(self, region: Region, relaxed: Relaxed) -> list[Region] | None:
-        """Step 5: regions to narrow next, or None if GLPK is likely quicker. A better network renews this one."""
-        free, shares = region.tiers.state == FREE, self._by_provider(relaxed.point)
-        many = free.sum() > FEW_FREE
-        if many and self._guess_improves(region, relaxed, CLOSE_CALLS + EXTRA_CALLS):
+        """Steps 5 and 6: regions to narrow next, or None if GLPK is quicker. A better network renews this one."""
+        free, room = region.tiers.state == FREE, self._room(relaxed)
+        solved_for = relaxed.program.free[relaxed.program.free < self.count]
+        few = bits_needed(np.abs(relaxed.reduced[solved_for]), room) <= MOST_BITS
+        if few and (parts := self.list_exchanges(region, relaxed)) is not None:
+            return parts
+        looseness = self._looseness(region, relaxed)
+        looseness = looseness if looseness > HARMLESS * self.best.gap else 0
+        gain, split = self.best_split(region, relaxed)
+        if not few and gain < STRONG_SPLIT * room and looseness < TOO_LOOSE * room and self.guess_exchange(relaxed):
             return [region]
-        # A very large contract that the relaxation splits keeps all the others from being settled.
-        split_size = self.size * (free & _fractional(relaxed.point[: self.count]))
-        if many and region.depth < MAX_DEPTH and split_size.max() > LARGE_SIZE:
-            return self._in_each_tier(region.but(depth=region.depth + 1), split_size.argmax())
-        loose = self._looseness(region, relaxed) > max(LOOSE * -relaxed.bound, HARMLESS * self.best.gap)
-        if loose and (halves := self._tightened(region, relaxed.point)):
+        if looseness > max(LOOSE_IN_GAINS * gain, LOOSE * room) and (halves := self._tightened(region, relaxed.point)):
             return halves
-        if many and (halves := self.cost.split_to_save_rows(region, shares, self.target)):
-            return halves
-        very_many = free.sum() > WIDER_PAYS * FEW_FREE
-        return [region] if very_many and self._guess_improves(region, relaxed, WIDER * CLOSE_CALLS) else None
+        return split if free.sum() > FEW_FREE else None
+
+    def list_exchanges(self, region: Region, relaxed: Relaxed) -> list[Region] | None:
+        """Step 5: price every network that could beat the target. None if there are too many, and none was better."""
+        target, before = self.target, self.best.objective
+        listed = Exchanges(relaxed, self.count, self._room(relaxed), PROOF_LENGTH, guess=False)
+        least = relaxed.bound + self._offer_all(listed, PROOF_SCREENED)
+        if least > MARGIN:
+            return []
+        self.region_bound = max(self.region_bound, self.cost.bound(least, target))
+        return [region] if self.best.objective < before else None
+
+    def guess_exchange(self, relaxed: Relaxed) -> bool:
+        """Step 5 where there are too many to list: whether the cheapest exchanges hold a better network."""
+        before = self.best.objective
+        self._offer_all(Exchanges(relaxed, self.count, self._room(relaxed), GUESS_LENGTH, guess=True), GUESS_SCREENED)
+        return self.best.objective < before
+
+    def best_split(self, region: Region, relaxed: Relaxed) -> tuple[float, list[Region] | None]:
+        """Step 6: the split, on a contract or the head count, that raises both halves' bounds most, and by how much."""
+        if not relaxed.solved:
+            return 0, None
+        open_calls = np.flatnonzero((region.tiers.state == FREE) & fractional(relaxed.point[: self.count]))
+        trials: list[tuple[list[dict[int, tuple[float, float]]], float, list[Region]]] = [
+            ([{j: (0, 0)}, {j: (1, 1)}], self.size[j], self._in_each_tier(region, j))
+            for j in open_calls[np.argsort(-self.size[open_calls], kind="stable")][:TRIED].tolist()
+        ]
+        if spans := self.heads.halves(region.heads, relaxed.point):
+            nearest = [self.heads.at(spans[0][1]), self.heads.at(spans[1][0])]
+            trials.append((nearest, HEADS_SIZE, [region.but(heads=span) for span in spans]))
+        room, best = self._room(relaxed), -1.0
+        found: tuple[float, list[Region] | None] = 0, None
+        for sides, size, halves in trials:
+            one, other = (min(relaxed.program.rise(side), room) for side in sides)
+            least = SIZE_WORTH * math.sqrt(size) * room
+            if (score := (one + least) * (other + least)) > best:
+                best, found = score, (math.sqrt(one * other), halves)
+        return found
+
+    def _room(self, relaxed: Relaxed) -> float:
+        """How far above the relaxation a network is of use. One within the gap of it closes the region."""
+        return max(MARGIN - relaxed.bound, GLPK_SHARE * self.best.gap)
+
+    def _offer_all(self, listed: Exchanges, most: int) -> float:
+        """Offer the networks that pass the screen. Returns how far above the bound none was missed."""
+        self.clock.spend_call()
+        screened, offers = 0, 0
+        for above, networks in listed.batches():
+            if screened > most:
+                return min(listed.reach, above)
+            screened += len(networks) + BATCH_COST
+            networks = networks[:, self.tiers.contract]
+            while len(networks):
+                level = min(self.best.objective * (1 - LEAST_SAVING * self.best.gap), self.cost.ceiling * (1 + 1e-6))
+                figures = self.cost.screen(networks, level)
+                order = np.argsort(figures, kind="stable")
+                networks = networks[order[figures[order] < level * (1 + MARGIN)]]
+                while len(networks):
+                    if (offers := offers + 1) > MOST_OFFERS:
+                        return min(listed.reach, above)
+                    network, networks = networks[0], networks[1:]
+                    if self.best.offer(network):
+                        break
+        return listed.reach
 
     def finish_in_glpk(self, region: Region, relaxed: Relaxed) -> list[Region]:
         """Step 6: GLPK branches on the free contracts. Returns what is left of the region."""
@@ -225,23 +282,6 @@ class Search:
         self.excluded.append(found.point[: self.count] > 0.5)
         return self._largest_in_each_tier(region) if found.doubt > self.best.gap else [region]
 
-    def _close_calls(self, state: States, relaxed: Relaxed, each: int) -> States:
-        """Settle all as the relaxation has them, but the closest calls in each tier and band."""
-        free = np.flatnonzero(state == FREE)
-        point = relaxed.point[free]
-        kind = 2 * self.band[free] + (point > 0.5)
-        order = np.lexsort((np.abs(relaxed.reduced[free]), kind))
-        place = np.empty(len(free), dtype=int)
-        place[order] = np.arange(len(free)) - np.searchsorted(kind[order], kind[order])
-        close = state.copy()
-        close[free] = np.where((place < each) | _fractional(point), FREE, point > 0.5)
-        return close
-
-    def _guess_improves(self, region: Region, relaxed: Relaxed, each: int) -> bool:
-        near = self.cost.neighbourhood(region, self._by_provider(relaxed.point), self.target)
-        close = self._settled(near, self._close_calls(region.tiers.state, relaxed, each))
-        return self._offer(self._branch_below_target(close, relaxed, GUESS_STEPS).point)
-
     def _branch_below_target(self, region: Region, relaxed: Relaxed, steps: float) -> Whole:
         # The target is the best cost less the gap, and a network within the gap of the relaxation closes the region
         # even if it lies above the target. Such a one is far easier to find, so GLPK may look that high. This does not
@@ -249,7 +289,7 @@ class Search:
         gap = GLPK_SHARE * self.best.gap
         gap_taken_off = self.best.exempt is not None and self.target == self.best.cutoff
         most = max(MARGIN, relaxed.bound + gap) if gap_taken_off else MARGIN
-        return self._branch(self._estimate(region, final=True), gap, most, steps)
+        return self._branch(self._estimate(region), gap, most, steps)
 
     def _branch(self, program: Program, slack: float, most: float, steps: float) -> Whole:
         """What GLPK finds within some steps. It is unfinished if those run out, or if GLPK cannot be relied on."""
@@ -264,8 +304,8 @@ class Search:
         finally:
             self.clock.steps -= allowed - clock.steps
 
-    def _estimate(self, region: Region, final: bool = False) -> Program:
-        block = self.cost.estimate(region, self.target, final)
+    def _estimate(self, region: Region) -> Program:
+        block = self.cost.estimate(region, self.target)
         return self._confined(self.rules.extended(block), region.tiers.state, region)
 
     def _confined(self, program: Program, state: States, region: Region) -> Program:
@@ -273,7 +313,7 @@ class Search:
         low[: self.count], high[: self.count] = state == 1, state != 0
         for column, (least, most) in zip(self.scalars, region.box, strict=False):
             low[column], high[column] = least, most
-        program = program.but(low=low, high=high)
+        program = self.heads.confined(program.but(low=low, high=high), region.heads)
         for point in self.excluded:
             program = program.excluding(point)
         return program
@@ -304,14 +344,14 @@ class Search:
 
     def _tightened(self, region: Region, point: Floats) -> list[Region] | None:
         """Regions in which the estimate is closer at this point, if there are any."""
-        halves = self.cost.split_to_tighten(region.but(cuts=region.cuts + 1), self._by_provider(point))
+        halves = self.cost.split_to_tighten(region.but(cuts=region.cuts + 1), self._by_provider(point), self.target)
         # Once there have been as many cuts as there are free contracts, settling those is the shorter way to an end.
         if halves and region.cuts >= (region.tiers.state == FREE).sum():
             return self._largest_in_each_tier(region)
         return halves
 
     def _looseness(self, region: Region, relaxed: Relaxed) -> float:
-        return self.cost.looseness(region, self._by_provider(relaxed.point))
+        return self.cost.closest(region, self._by_provider(relaxed.point), self.target) - relaxed.bound
 
     def _by_provider(self, point: Floats) -> Floats:
         return point[self.tiers.contract]

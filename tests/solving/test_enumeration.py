@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import refprice_xl as rp
-from refprice_xl.models.costs import robust
 from refprice_xl.solving import search
 
 from ..support.helpers import assert_matches_enumeration
@@ -30,12 +29,11 @@ def test_random_cases(model, method):
 
 @every_model
 def test_search_without_a_good_first_network(model, monkeypatch):
-    """Small cases fit in the first core, so shrink it until the narrowing and branching do the work."""
-    monkeypatch.setattr(search, "CLOSE_CALLS", 0)
+    """Small cases fit in one list of exchanges, so shrink the lists until the narrowing and branching do the work."""
+    for name in ("FIRST_LENGTH", "GUESS_LENGTH", "PROOF_LENGTH"):
+        monkeypatch.setattr(search, name, 1)
     monkeypatch.setattr(search, "FEW_FREE", 2)
-    monkeypatch.setattr(search, "LARGE_SIZE", 1)
     monkeypatch.setattr(search, "BRANCH_STEPS", 60)
-    monkeypatch.setattr(robust, "MAX_DOUBTFUL", 0)
     for seed in range(100, 160):
         assert_matches_enumeration(*random_case(seed, model), gap=1e-9)
 

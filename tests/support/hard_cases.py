@@ -1,4 +1,4 @@
-"""Seeded cases as a real plan would bring them: commercial prices, strong responses, design rules and a benefit design."""
+"""Seeded cases as a plan would bring them: commercial prices, strong responses, design rules and a benefit design."""
 
 import math
 

@@ -10,22 +10,28 @@ from pyomo.core import Objective
 from ...inputs.providers import Flags, Floats
 from ..tiers import Block, Expression, Tiers
 
+# A cut of a range leaves at least this share of it on each side, so that both halves shrink.
+LEAST_PART = 0.1
+
 Box = tuple[tuple[float, float], ...]
+Span = tuple[int, int]
+# Two sets of providers, where known. Fewer than M2R's budget of the first are on a side, and no fewer of the second.
+Counts = tuple[Flags | None, Flags | None]
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """A part of the search: some tiers settled, and a range for each of the model's scalars.
+    """A part of the search: some tiers settled, and a range for the count exempt and for each of the model's scalars.
 
-    `orders` rank the providers from surely exempt to surely capped, one for each point visited.
-    `depth` counts the large providers that were tried in each tier, `cuts` the times that a range was cut to tighten
-    the estimate, and `stalls` the times that GLPK gave up.
+    For M2R, `counts` are by tier, and `orders` rank the providers from surely exempt to surely capped, one for each
+    point visited. `cuts` is how often the region was cut to tighten the estimate, and `stalls` how often GLPK gave up.
     """
 
     tiers: Tiers
+    heads: Span
     box: Box = ()
+    counts: tuple[Counts, ...] = ((None, None), (None, None))
     orders: tuple[Floats, ...] = ()
-    depth: int = 0
     cuts: int = 0
     stalls: int = 0
 
@@ -53,33 +59,29 @@ class Cost:
         """The true cost, by the plain definitions."""
         raise NotImplementedError
 
+    def screen(self, networks: Flags, level: float) -> Floats:
+        """For many networks at once, a row each: a figure that is below `level` if the cost is, and near it."""
+        raise NotImplementedError
+
     def tangent(self, exempt: Floats) -> Floats:
         """The share by which the cost changes if each provider is exempted, near a fractional network."""
         raise NotImplementedError
 
-    def estimate(self, region: Region, target: float, final: bool) -> Block:
-        """The estimate. A `final` one may take more rows to be closer at whole networks."""
+    def estimate(self, region: Region, target: float) -> Block:
+        """The estimate, as a block to add to the model."""
         raise NotImplementedError
 
     def bound(self, least: float, target: float) -> float:
         """The lowest cost that a network can have if the estimate is `least` or more."""
         return target * (1 + least)
 
-    def split_to_tighten(self, region: Region, exempt: Floats) -> list[Region] | None:
+    def closest(self, region: Region, exempt: Floats, target: float) -> float:
+        """What the estimate would be at this point in the smallest region around it. −∞ if that is no closer."""
+        return -np.inf
+
+    def split_to_tighten(self, region: Region, exempt: Floats, target: float) -> list[Region] | None:
         """Smaller regions in which the estimate is closer at this point, if there are any."""
         return None
-
-    def neighbourhood(self, region: Region, exempt: Floats, target: float) -> Region:
-        """A part of the region near this point that is quick to search for a better network."""
-        return region
-
-    def split_to_save_rows(self, region: Region, exempt: Floats, target: float) -> list[Region] | None:
-        """Smaller regions, if the final estimate of this one would have too many rows to branch on."""
-        return None
-
-    def looseness(self, region: Region, exempt: Floats) -> float:
-        """The share of the cost that a smaller region could add to the estimate at this point."""
-        return 0.0
 
 
 def minimising(expression: Expression, block: Block | None = None) -> Block:
@@ -100,8 +102,11 @@ class CappedTotal(Cost):
     def price(self, exempt: Flags) -> float:
         return 1 + float(self.weights[~exempt].sum())
 
+    def screen(self, networks: Flags, level: float) -> Floats:
+        return np.asarray(1 + ~networks @ self.weights)
+
     def tangent(self, exempt: Floats) -> Floats:
         return np.negative(self.weights)
 
-    def estimate(self, region: Region, target: float, final: bool) -> Block:
+    def estimate(self, region: Region, target: float) -> Block:
         return minimising(region.tiers.exempt(-self.weights / target, (1 + self.weights.sum()) / target - 1))

@@ -12,6 +12,18 @@ from ..tiers import Block
 from .cost import Cost, Region, minimising
 
 
+def _largest(harm: Floats, present: Flags, budget: float) -> Floats:
+    """For each row of flags, the sum of the `budget` largest harms among those present."""
+    order = np.argsort(-harm)
+    # The rows are much alike, so only the few providers near the end of the budget are counted off row by row.
+    always, ever = np.asarray(present.all(axis=0))[order], np.asarray(present.any(axis=0))[order]
+    sure = ever & (ever.cumsum() <= budget)
+    doubtful = order[ever & ~sure & (always.cumsum() - always < budget)]
+    ranked, left = present[:, doubtful], budget - present[:, order[sure]].sum(axis=1, keepdims=True)
+    spent = np.clip(left + 1 - ranked.cumsum(axis=1), 0, 1) * ranked
+    return np.asarray(present[:, order[sure]] @ harm[order[sure]] + spent @ harm[doubtful])
+
+
 class Heterogeneous(Cost):
     def __init__(self, market: Market) -> None:
         self.market = market
@@ -23,6 +35,16 @@ class Heterogeneous(Cost):
 
     def price(self, exempt: Flags) -> float:
         return objective(self.market, exempt)
+
+    def screen(self, networks: Flags, level: float) -> Floats:
+        """The nominal cost, with any harm that can be done at this level."""
+        weight, paid = np.zeros((2, len(networks)))
+        for side, present in ((self.inside, networks), (self.outside, ~networks)):
+            weight += present @ side.weight
+            paid += present @ (side.weight * side.price)
+            if side.budget:
+                paid += _largest(side.harm(level / self.market.total_volume), present, side.budget)
+        return np.asarray(self.market.total_volume * (paid / weight))
 
     def unit_cost(self, exempt: Floats) -> float:
         """λ of a fractional network, in the nominal case."""
@@ -40,10 +62,15 @@ class Heterogeneous(Cost):
         inside, outside = self.terms(self.unit_cost(np.clip(exempt, 0, 1)))
         return (inside - outside) / self.market.baseline_cost
 
-    def estimate(self, region: Region, target: float, final: bool) -> Block:
+    def estimate(self, region: Region, target: float) -> Block:
         unit_cost = target / self.market.total_volume
         inside, outside = (term / (unit_cost * self.scale) for term in self.terms(unit_cost))
         return minimising(region.tiers.exempt(inside - outside, outside.sum()))
+
+    def closest(self, region: Region, exempt: Floats, target: float) -> float:
+        unit_cost = target / self.market.total_volume
+        inside, outside = self.terms(unit_cost)
+        return float(inside @ exempt + outside @ (1 - exempt)) / (unit_cost * self.scale)
 
     def bound(self, least: float, target: float) -> float:
         """λ + h/min Σw"""

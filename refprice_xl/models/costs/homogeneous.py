@@ -15,10 +15,7 @@ from ...economics.market import Market
 from ...economics.outcome import objective
 from ...inputs.providers import Flags, Floats
 from ..tiers import Block, Expression, Tiers
-from .cost import Cost, Region, minimising
-
-# A cut of U's range leaves at least this share of it on each side, so that both halves shrink.
-LEAST_PART = 0.1
+from .cost import LEAST_PART, Cost, Region, minimising
 
 
 class Homogeneous(Cost):
@@ -60,13 +57,21 @@ class Homogeneous(Cost):
     def price(self, exempt: Flags) -> float:
         return objective(self.market, exempt)
 
+    def screen(self, networks: Flags, level: float) -> Floats:
+        volume, pays = self.market.volume, self.market.pays
+        inside, paid_inside = np.stack([volume, volume * pays.if_exempt]) @ networks.T
+        outside, paid_outside = np.stack([volume, volume * pays.if_capped]) @ ~networks.T
+        gains = np.array(self.market.gains)[:, None]
+        staying = np.maximum(1 - gains * inside / np.maximum(outside, 1e-200) - 1e-13, 0)
+        return np.asarray(((1 + gains) * paid_inside + staying * paid_outside).max(axis=0))
+
     def tangent(self, exempt: Floats) -> Floats:
         volume, t = self._point(exempt)
         gain = max(self.market.gains, key=lambda gain: self._cost(gain, self.excess @ exempt, t))
         moving = gain * self.n * self.volume * (t - self.discount) / max(volume, self.box[0][0], 1e-12)
         return ((1 + gain) * self.excess + moving) / (100 * self.n)
 
-    def estimate(self, region: Region, target: float, final: bool) -> Block:
+    def estimate(self, region: Region, target: float) -> Block:
         (u_low, u_high), (t_low, t_high) = region.box
         shared, block = self.block, PyomoBlock(concrete=True)
         block.rows = ConstraintList()
@@ -81,16 +86,20 @@ class Homogeneous(Cost):
             block.rows.add(block.worst >= cost - allowed)
         return minimising(block.worst / allowed, block)
 
-    def looseness(self, region: Region, exempt: Floats) -> float:
+    def _looseness(self, region: Region, exempt: Floats) -> float:
         (u_low, u_high), (t_low, t_high) = region.box
         volume, t = self._point(exempt)
         miss = min((volume - u_low) * (t_high - t) / max(u_low, 1e-12), (u_high - volume) * (t - t_low) / u_high)
         return max(self.market.gains) * max(miss, 0) / 100
 
-    def split_to_tighten(self, region: Region, exempt: Floats) -> list[Region] | None:
+    def closest(self, region: Region, exempt: Floats, target: float) -> float:
+        excess, t = float(self.excess @ exempt), self._point(exempt)[1]
+        return float(max(self._cost(gain, excess, t) for gain in self.market.gains) * self.unit / target - 1)
+
+    def split_to_tighten(self, region: Region, exempt: Floats, target: float) -> list[Region] | None:
         """The planes are exact at the ends of U's range, so cut it at this point."""
         (low, high), t_range = region.box
-        if self.looseness(region, exempt) < 1e-12:
+        if self._looseness(region, exempt) < 1e-12:
             return None
         margin = LEAST_PART * (high - low)
         middle = float(np.clip(self._point(exempt)[0], low + margin, high - margin))

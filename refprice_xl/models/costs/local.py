@@ -84,6 +84,18 @@ class LocalChoice(Cost):
     def price(self, exempt: Flags) -> float:
         return objective(self.market, exempt)
 
+    def screen(self, networks: Flags, level: float) -> Floats:
+        (inside, outside), order = self.market.sides, np.argsort(self.market.area, kind="stable")
+        areas, starts = np.unique(self.market.area[order], return_index=True)
+        weight, paid = (
+            np.add.reduceat(np.where(networks, exempt, capped)[:, order], starts, axis=1)
+            for exempt, capped in (
+                (inside.weight, outside.weight),
+                (inside.weight * inside.price, outside.weight * outside.price),
+            )
+        )
+        return np.asarray(paid / np.where(weight > 0, weight, 1) @ self.volume[areas])
+
     def tangent(self, exempt: Floats) -> Floats:
         """The exact change from one provider's tier, with the others as they are. An area may have only a few."""
         (inside, outside), area, exempt = self.market.sides, self.market.area, np.clip(exempt, 0, 1)
@@ -106,7 +118,7 @@ class LocalChoice(Cost):
             quicksum(_cost_of(area, block, tiers, unit) for area in areas) + (settled / unit - less), block
         )
 
-    def estimate(self, region: Region, target: float, final: bool) -> Block:
+    def estimate(self, region: Region, target: float) -> Block:
         return self.whole(region.tiers, target, 1)
 
 

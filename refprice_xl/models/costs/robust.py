@@ -2,31 +2,33 @@
 
 With x = 1 where a provider is on the side, that sum is F(x) = min over θ of Γ·θ + Σ max(g − θ, 0)·x.
 
-F is submodular, so adding the providers one at a time, in any order, and charging each what it
-adds gives a plane below F. In the order of a relaxation's own solution that plane is the tightest
-there is, and costs one row. The final model adds the exact dual rows for the few providers left.
+F is submodular, so adding the providers one at a time, in any order, and charging each what it adds gives a plane below
+F. In the order of a relaxation's own solution that plane is the tightest there is, and costs one row.
 
-With θ kept to [l, u], F is Γ·l + Σ max(g − u, 0)·x plus the same kind of sum on g clipped to that range.
+Where such planes are not close enough, a region is cut on how many of the most harmful providers are on the side: fewer
+than Γ, or at least Γ. That keeps θ to a range [l, u], in which F is Γ·l + Σ max(g − u, 0)·x plus the same kind of sum
+on g clipped to the range. It also gives two more planes, whose error falls with the square of the range.
 """
 
 import heapq
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from pyomo.core import Block as PyomoBlock
-from pyomo.core import ConstraintList, Var, quicksum
+from pyomo.core import ConstraintList, Var
 
 from ...inputs.providers import Flags, Floats, Ints
-from ..tiers import FREE, Block, Expression, Tiers
-from .cost import Region, minimising
+from ..tiers import FREE, Block, Expression
+from .cost import LEAST_PART, Region, minimising
 from .heterogeneous import Heterogeneous
 
-# Each provider whose harm lies inside the range of θ costs the final model a row.
-MAX_DOUBTFUL = 12
 # Harm is counted in this share of a mean provider's cost, which keeps it near 1 under the usual responses.
 GRAIN = 1e-3
 # Strong responses make some harms a billion grains. GLPK cannot weigh that against 1, so the grain grows to fit.
 MAX_GRAINS = 1e3
+# An estimate that misses by less than this share of the cost is exact, but for rounding.
+EXACT = 1e-13
 
 
 def threshold(harm: Floats, budget: float) -> float:
@@ -47,9 +49,64 @@ def added_harm(harm: Floats, order: Ints, budget: float) -> Floats:
     return added
 
 
+@dataclass(frozen=True, eq=False)
+class _Harms:
+    """One side's harms in a region. Fewer than Γ of `few` are on the side, and at least Γ of `many`."""
+
+    region: Region
+    tier: int
+    harm: Floats
+    budget: float
+    few: Flags | None
+    many: Flags | None
+
+    @property
+    def possible(self) -> Flags:
+        return np.asarray(self.region.tiers.provider_state != 1 - self.tier)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """l and u."""
+        possible = self.possible
+        high = self.harm[possible if self.few is None else possible & ~self.few].max(initial=0)
+        low = 0.0 if self.many is None else self.harm[possible & self.many].min(initial=high)
+        return float(low), float(high)
+
+    def within(self) -> Floats:
+        """The part of each harm that lies between l and u."""
+        low, high = self.span
+        return np.asarray((np.clip(self.harm, low, high) - low) * self.possible)
+
+    def planes(self) -> list[tuple[Floats, float]]:
+        """Weights on x and a constant, each below the sum of the Γ largest of `within`."""
+        state, within = self.region.tiers.provider_state, self.within()
+        sure, free, planes = np.flatnonzero(state == self.tier), np.flatnonzero(state == FREE), []
+        for rank in self.region.orders:
+            order = free[np.argsort(rank[free] * (1 if self.tier else -1), kind="stable")]
+            planes.append((added_harm(within, np.concatenate([sure, order]), self.budget), 0.0))
+        if self.few is not None:
+            planes.append((within * self.few, 0.0))
+        if self.many is not None:
+            width = float(within.max())
+            planes.append(((within - width) * self.many, width * self.budget))
+        return planes
+
+    def share(self, exempt: Floats) -> Floats:
+        return exempt if self.tier else 1 - exempt
+
+    def on_side(self, weights: Floats) -> Expression:
+        tiers = self.region.tiers
+        return tiers.exempt(weights) if self.tier else tiers.capped(weights)
+
+
+def _worst(harm: Floats, share: Floats, budget: float) -> float:
+    """The sum of the `budget` largest harms, where a provider counts for its share."""
+    order = np.argsort(-harm, kind="stable")
+    return float(np.diff(np.minimum(share[order].cumsum(), budget), prepend=0) @ harm[order])
+
+
 class RobustHeterogeneous(Heterogeneous):
     uses_orders = True
-    box = ((0.0, math.inf), (0.0, math.inf))
 
     def tangent(self, exempt: Floats) -> Floats:
         unit_cost = self.unit_cost(np.clip(exempt, 0, 1))
@@ -61,83 +118,58 @@ class RobustHeterogeneous(Heterogeneous):
                 change += sign * above / self.market.baseline_cost
         return change
 
-    def looseness(self, region: Region, exempt: Floats) -> float:
-        """Unknown until the plane of this point has been tried."""
-        return math.inf
-
-    def estimate(self, region: Region, target: float, final: bool) -> Block:
+    def _sides(self, region: Region, target: float) -> list[_Harms]:
         unit_cost = target / self.market.total_volume
-        unit = unit_cost * self.scale
+        return [
+            _Harms(region, tier, side.harm(unit_cost) / (unit_cost * self.scale), side.budget, *region.counts[tier])
+            for tier, side in zip((1, 0), self.market.sides, strict=True)
+            if side.budget
+        ]
+
+    def estimate(self, region: Region, target: float) -> Block:
+        unit_cost = target / self.market.total_volume
         block = PyomoBlock(concrete=True)
         block.rows = ConstraintList()
-        (inside, outside), floor, worst = self.terms(unit_cost), 0.0, 0
-        for tier, side, terms, (low, high) in zip(
-            (1, 0), self.market.sides, (inside, outside), region.box, strict=True
-        ):
-            harm = side.harm(unit_cost) * bool(side.budget)
-            terms += np.maximum(harm - high, 0)
+        terms, floor, worst = [term / (unit_cost * self.scale) for term in self.terms(unit_cost)[::-1]], 0.0, 0
+        for side in self._sides(region, target):
+            (low, high), whole = side.span, math.ceil(side.budget)
+            terms[side.tier] += np.maximum(side.harm - high, 0)
             floor += side.budget * low
-            within = (np.clip(harm, low, high) - low) / unit * (region.tiers.provider_state != 1 - tier)
-            if within.any():
-                grain = max(GRAIN / len(self.market), float(within.max()) / MAX_GRAINS)
-                worst = worst + grain * _worst_harm(block, region, tier, within / grain, side.budget, final)
-        linear = region.tiers.exempt((inside - outside) / unit, (outside.sum() + floor) / unit)
-        return minimising(linear + worst, block)
+            if side.few is not None:
+                block.rows.add(side.on_side(side.few.astype(float)) <= whole - 1)
+            if side.many is not None:
+                block.rows.add(side.on_side(side.many.astype(float)) >= whole)
+            if high > low:
+                most = float(side.within().max())
+                grain = max(GRAIN / len(self.market), most / MAX_GRAINS)
+                grains = Var(bounds=(0, (side.budget + 1) * most / grain))
+                block.add_component(f"worst{side.tier}", grains)
+                for weights, constant in side.planes():
+                    block.rows.add(grains >= side.on_side(weights / grain) + constant / grain)
+                worst = worst + grain * grains
+        return minimising(region.tiers.exempt(terms[1] - terms[0], terms[0].sum() + floor) + worst, block)
 
-    def neighbourhood(self, region: Region, exempt: Floats, target: float) -> Region:
-        """With each θ at its value here, the estimate is linear."""
-        unit_cost, sides = target / self.market.total_volume, (exempt > 0.5, exempt <= 0.5)
-        levels = [
-            threshold(side.harm(unit_cost)[present], side.budget)
-            for side, present in zip(self.market.sides, sides, strict=True)
-        ]
-        return region.but(box=tuple((level, level) for level in levels))
+    def closest(self, region: Region, exempt: Floats, target: float) -> float:
+        harm = sum(_worst(side.harm, side.share(exempt), side.budget) for side in self._sides(region, target))
+        return super().closest(region, exempt, target) + harm
 
-    def split_to_save_rows(self, region: Region, exempt: Floats, target: float) -> list[Region] | None:
-        """Cut the range of the θ that leaves the most harm in doubt."""
-        state, doubts = region.tiers.provider_state, []
-        for tier, side, (low, high) in zip((1, 0), self.market.sides, region.box, strict=True):
-            harm = np.clip(side.harm(target / self.market.total_volume), low, high)
-            least, most = (threshold(harm[present], side.budget) for present in (state == tier, state != 1 - tier))
-            doubts.append(harm[(state != 1 - tier) & (harm > max(least, low)) & (harm < most)])
-        widest = max((0, 1), key=lambda k: float(np.ptp(doubts[k])) * len(doubts[k]) if len(doubts[k]) else 0)
-        if len(doubts[widest]) <= MAX_DOUBTFUL or not np.ptp(doubts[widest]):
-            return None
-        (low, high), middle = region.box[widest], float(np.median(doubts[widest]))
-        halves = ((low, middle), (middle, high))
-        return [region.but(box=(region.box[0], half) if widest else (half, region.box[1])) for half in halves]
-
-
-def _on_side(tiers: Tiers, tier: int, weights: Floats) -> Expression:
-    return tiers.exempt(weights) if tier else tiers.capped(weights)
-
-
-def _worst_harm(block: Block, region: Region, tier: int, harm: Floats, budget: float, final: bool) -> Expression:
-    """F for one side."""
-    state = region.tiers.provider_state
-    sure, free = state == tier, state == FREE
-    worst = Var(bounds=(0, (budget + 1) * float(harm.max())))
-    block.add_component(f"worst{tier}", worst)
-    open_ = np.flatnonzero(free)
-    for rank in region.orders:
-        order = open_[np.argsort(rank[open_] * (1 if tier else -1), kind="stable")]
-        plane = added_harm(harm, np.concatenate([np.flatnonzero(sure), order]), budget)
-        block.rows.add(worst >= _on_side(region.tiers, tier, plane))
-    if final:
-        block.rows.add(worst >= _dual(block, region.tiers, tier, harm, budget, sure, free))
-    return worst
-
-
-def _dual(block: Block, tiers: Tiers, tier: int, harm: Floats, budget: float, sure: Flags, free: Flags) -> Expression:
-    """Γ·θ + Σ max(g − θ, 0)·x, with θ in the range that the settled providers leave it."""
-    low, high = threshold(harm[sure], budget), threshold(harm[sure | free], budget)
-    outright = _on_side(tiers, tier, np.maximum(harm - high, 0))
-    above = sure & (harm >= high)
-    doubtful = np.flatnonzero((sure | free) & ~above & (harm > low) & (high > low)).tolist()
-    rise, over = Var(bounds=(0, high - low)), Var(doubtful, bounds=(0, high - low))
-    block.add_component(f"rise{tier}", rise)
-    block.add_component(f"over{tier}", over)
-    for i in doubtful:
-        x = tiers.y(i) if tier else 1 - tiers.y(i)
-        block.rows.add(over[i] + rise >= float(min(harm[i], high) - low) * x)
-    return budget * (low + rise) + outright + int(above.sum()) * (high - low - rise) + quicksum(over.values())
+    def split_to_tighten(self, region: Region, exempt: Floats, target: float) -> list[Region] | None:
+        """Cut the looser side where this point's budget runs out, as the new planes are exact there."""
+        best, halves = EXACT, None
+        for side in self._sides(region, target):
+            share = side.share(exempt)
+            few = np.zeros(len(share), dtype=bool) if side.few is None else side.few
+            between = np.flatnonzero(side.possible & ~few & (True if side.many is None else side.many))
+            estimate = max((weights @ share + constant for weights, constant in side.planes()), default=0)
+            miss = _worst(side.within(), share, side.budget) - max(float(estimate), 0)
+            if miss <= best or len(between) < 1 + (side.many is not None):
+                continue
+            between = between[np.argsort(-side.harm[between], kind="stable")]
+            spent = np.searchsorted(share[between].cumsum(), side.budget - share[few].sum() - 1e-6) + 1
+            margin = math.ceil(LEAST_PART * len(between))
+            top = few.copy()
+            top[between[: int(np.clip(spent, margin, len(between) - margin * (side.many is not None)))]] = True
+            before, after = region.counts[: side.tier], region.counts[side.tier + 1 :]
+            best = miss
+            halves = [region.but(counts=(*before, half, *after)) for half in ((top, side.many), (side.few, top))]
+        return halves

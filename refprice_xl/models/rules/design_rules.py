@@ -3,6 +3,8 @@
 An option is a provider at which a member pays nothing extra: exempt, or priced within the cap.
 """
 
+from functools import cached_property
+
 import numpy as np
 from pyomo.core import Constraint, ConstraintList, Var
 
@@ -178,11 +180,19 @@ class Distance(Rule):
         lost = sum(share * block.stranded[k] for k, (_, _, share) in enumerate(self.gaps))
         block.row = Constraint(expr=lost <= 1 - self.limit)
 
+    @cached_property
+    def _flat(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """The gaps' neighbours end to end, and where each gap's start. Then their places, and the gap of each."""
+        near, origins, _ = zip(*self.gaps, strict=True)
+        gap = np.repeat(np.arange(len(near)), list(map(len, origins)))
+        return np.concatenate(near), np.cumsum([0, *map(len, near[:-1])]), np.concatenate(origins), gap
+
     def stranded(self, exempt: Flags) -> Flags:
         """The places with no option within reach."""
         found = np.zeros(len(self.share), dtype=bool)
-        for near, origins, _ in self.gaps:
-            found[origins] = not exempt[near].any()
+        if self.gaps:
+            near, starts, origins, gap = self._flat
+            found[origins] = ~np.logical_or.reduceat(exempt[near], starts)[gap]
         return found
 
     def value(self, exempt: Flags) -> float:

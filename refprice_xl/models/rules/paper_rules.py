@@ -1,10 +1,12 @@
 """The paper's own rules: quality, satisfaction, and enough patients left to move."""
 
+from functools import cached_property
+
 import numpy as np
 from pyomo.core import Constraint, NonNegativeIntegers, Var
 
 from ...economics.market import Market
-from ...inputs.providers import Flags, Ints
+from ...inputs.providers import Flags, Floats, Ints
 from ..tiers import Block, Tiers
 from .rule import RATING, ROUNDING, SHARE, Rule, Total
 
@@ -22,12 +24,25 @@ class Quality(Rule):
         super().__init__(market)
         self.limit = market.quality_target if uplift is None else (1 + uplift) * float(market.quality.mean())
 
-    def constrain(self, block: Block, tiers: Tiers) -> None:
+    @cached_property
+    def _in_stars(self) -> tuple[float, float, Floats, Floats]:
+        """Each rating as bottom + step·stars + rest, with whole stars."""
         quality = self.market.quality
         step = next((s for s in (1, 0.5, 0.1) if np.mean(np.abs(quality / s % 1 - 0.5) > 0.499) > 0.7), 0)
-        bottom = np.floor(quality.min())
+        bottom = float(np.floor(quality.min()))
         stars = np.round((quality - bottom) / step) if step else np.zeros(len(quality))
-        rest = np.round(quality - bottom - step * stars, 13)
+        return bottom, step, stars, np.round(quality - bottom - step * stars, 13)
+
+    def stars_needed(self) -> Ints:
+        """The fewest stars with which 0, 1, 2, … exempt providers can meet the rule."""
+        bottom, step, _, rest = self._in_stars
+        most_rest = np.cumsum([0, *np.sort(rest)[::-1]])
+        least_mean = self.limit - 2 * ROUNDING * max(1, abs(self.limit))
+        short = (least_mean - bottom) * np.arange(len(most_rest)) - most_rest
+        return np.asarray(np.ceil(short / (step or np.inf)), dtype=np.intp)
+
+    def constrain(self, block: Block, tiers: Tiers) -> None:
+        quality, (bottom, step, stars, rest) = self.market.quality, self._in_stars
         block.heads = Var(domain=NonNegativeIntegers, bounds=(0, len(quality)))
         block.stars = Var(domain=NonNegativeIntegers, bounds=(0, float(stars.sum())))
         block.count_heads = Constraint(expr=tiers.exempt(np.ones(len(quality))) == block.heads)

@@ -30,6 +30,8 @@ _PRUNING_ERROR = 1e-3
 _COUNT_ERROR = 0.01
 # A scalar's range is widened by this, so that it never closes to less than GLPK can tell from a point.
 _RANGE_ROOM = 1e-7
+# Trying a split takes a few pivots from the solved relaxation. If it takes more, the rise so far says enough.
+TRIAL_PIVOTS = 100
 
 # GLPK is not thread-safe.
 LOCK = threading.RLock()
@@ -43,6 +45,8 @@ class Relaxed:
     bound: float
     reduced: Floats
     solved: bool
+    program: "Glpk"
+    multipliers: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +68,20 @@ def _c_array(values: NDArray[Any]) -> Any:
     return array
 
 
+def _simplex_options(pivots: int) -> Any:
+    options = glp.glp_smcp()
+    glp.glp_init_smcp(options)
+    options.msg_lev, options.it_lim = glp.GLP_MSG_OFF, pivots
+    options.meth, options.r_test = glp.GLP_DUAL, glp.GLP_RT_FLIP
+    return options
+
+
 class Glpk(Reduced):
     """A program inside GLPK. A method returns None only where the program is proved infeasible."""
 
     handle: Any = None
-    # What the loaded costs are multiplied by, and whether the last branching ran out of time.
-    magnify, stopped = 1.0, False
+    # What the loaded costs are multiplied by, their last relaxed optimum, and whether branching ran out of time.
+    magnify, solved_at, stopped = 1.0, 0.0, False
 
     def __init__(self, program: Program, clock: Clock) -> None:
         super().__init__(program)
@@ -119,9 +131,7 @@ class Glpk(Reduced):
         for j, coefficient in zip((changed + 1).tolist(), cost[changed].tolist(), strict=True):
             set_cost(handle, j, coefficient)
         self.loaded_cost = cost
-        options = glp.glp_smcp()
-        glp.glp_init_smcp(options)
-        options.msg_lev, options.it_lim = glp.GLP_MSG_OFF, 1000 + 50 * (len(self.row_low) + len(self.free))
+        options = _simplex_options(1000 + 50 * (len(self.row_low) + len(self.free)))
         # All variables are boxed, so the slack basis is dual feasible and long steps finish in a few pivots.
         # GLPK's own fallback, GLP_DUALP, would take long steps in the primal too, where they can abort the process.
         for options.meth, options.r_test in (
@@ -174,15 +184,31 @@ class Glpk(Reduced):
                 steer[: len(nudge)] += nudge
             with contextlib.suppress(Inaccurate):
                 if solved := self._simplex(steer[self.free] * self.magnify):
-                    multipliers = self._read(glp.glp_get_row_dual, len(self.row_low)) / self.magnify
+                    self.solved_at = glp.glp_get_obj_val(self.handle)
+                    multipliers = self.usable(self._read(glp.glp_get_row_dual, len(self.row_low)) / self.magnify)
                 elif self.refuted_by(self._ray()):
                     return None
         bound, reduced = self.bound_from(multipliers, cost, offset)
         if not np.isfinite(bound):
             raise Inaccurate
+        point = np.where(reduced < 0, p.high, p.low)
         if solved and with_point:
-            return Relaxed(self.whole_point(self._read(glp.glp_get_col_prim, len(self.free))), bound, reduced, solved)
-        return Relaxed(np.where(reduced < 0, p.high, p.low), bound, reduced, solved)
+            point = self.whole_point(self._read(glp.glp_get_col_prim, len(self.free)))
+        return Relaxed(point, bound, reduced, solved, self, multipliers)
+
+    def rise(self, ranges: dict[int, tuple[float, float]]) -> float:
+        """By how much the solved relaxation rises with some variables in these ranges. This is advice, not proof."""
+        handle, options = self.handle, _simplex_options(TRIAL_PIVOTS)
+        places = [(j + 1, ranges[self.free[j]]) for j in np.flatnonzero(np.isin(self.free, list(ranges))).tolist()]
+        for j, (low, high) in places:
+            high = float(min(high, self.high[j - 1]))
+            low = float(min(max(low, self.low[j - 1]), high))
+            glp.glp_set_col_bnds(handle, j, glp.GLP_DB if low < high else glp.GLP_FX, low, high)
+        code, status = glp.glp_simplex(handle, options), glp.glp_get_status(handle)
+        rise = np.inf if status == glp.GLP_NOFEAS else (glp.glp_get_obj_val(handle) - self.solved_at) / self.magnify
+        for j, _ in places:
+            glp.glp_set_col_bnds(handle, j, glp.GLP_DB, float(self.low[j - 1]), float(self.high[j - 1]))
+        return float(max(rise, 0)) if code in (0, glp.GLP_EITLIM) else 0.0
 
     def extent(self, column: int, nudge: Floats) -> tuple[float, float] | None:
         """A range that holds every value that one variable can take."""

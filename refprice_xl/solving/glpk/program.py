@@ -75,11 +75,12 @@ class Program:
             cost=cost,
             offset=offset,
         )
-        return grown._with_rows(sizes, np.array(columns, dtype=np.intp), np.array(values), limits)
+        return grown.with_rows(sizes, np.array(columns, dtype=np.intp), np.array(values), limits)
 
-    def _with_rows(
+    def with_rows(
         self, sizes: list[int], columns: Ints, values: Floats, limits: list[tuple[float, float]]
     ) -> "Program":
+        """More rows: how many entries each has, the entries end to end, and each one's two limits."""
         ends = np.array(limits, dtype=float).reshape(-1, 2)
         return self.but(
             row=np.concatenate([self.row, np.repeat(np.arange(len(sizes)) + len(self.row_low), sizes)]),
@@ -92,7 +93,7 @@ class Program:
     def with_row(self, coefficients: Floats, high: float) -> "Program":
         """One more row, on the first variables: coefficients·x ≤ high."""
         columns = np.flatnonzero(coefficients)
-        return self._with_rows([len(columns)], columns, coefficients[columns], [(-np.inf, high)])
+        return self.with_rows([len(columns)], columns, coefficients[columns], [(-np.inf, high)])
 
     def with_cutoff(self, most: float) -> "Program":
         """Only points whose objective is at most this. GLPK takes no first solution, but this serves."""

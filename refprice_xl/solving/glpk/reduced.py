@@ -9,7 +9,7 @@ from .program import Program
 # A sum is known to this share of its terms' sizes, which is some fifty roundings.
 ROUNDING = 1e-14
 # A row that can be met to within this share is met, as it is when a network is checked.
-_FEASIBLE = 1e-9
+FEASIBLE = 1e-9
 # A row that varies by less than this share only upsets GLPK.
 _CONSTANT = 1e-12
 # GLPK may take an entry this small beside its row's largest for 0, and then miss the points that need it.
@@ -41,7 +41,7 @@ class Reduced:
         least = np.bincount(p.row, np.minimum(at_low, at_high), count)
         most = np.bincount(p.row, np.maximum(at_low, at_high), count)
         extent = 1 + np.maximum(np.abs(least), np.abs(most))
-        margin = _FEASIBLE * extent
+        margin = FEASIBLE * extent
         self.infeasible = bool(
             (p.low > p.high).any() or (least > p.row_high + margin).any() or (most < p.row_low - margin).any()
         )
@@ -65,11 +65,15 @@ class Reduced:
         self.column = (np.cumsum(is_free) - 1)[p.column[live]]
         self.value = p.value[live] / size[p.row[live]]
 
+    def usable(self, multipliers: Floats) -> Floats:
+        """With 0 for each that leans on a limit which its row does not have."""
+        limit = np.where(multipliers > 0, self.row_low, self.row_high)
+        return np.where(np.isfinite(limit) & np.isfinite(multipliers), multipliers, 0)
+
     def bound_from(self, multipliers: Floats, cost: Floats, offset: float) -> tuple[float, Floats]:
         """A value that cost·x + offset is never below, and the reduced costs. Any multipliers give a true one."""
-        p, limit = self.program, np.where(multipliers > 0, self.row_low, self.row_high)
-        unlimited = np.isinf(limit) | ~np.isfinite(multipliers)
-        multipliers, limit = np.where(unlimited, 0, multipliers), np.where(unlimited, 0, limit)
+        p, multipliers = self.program, self.usable(multipliers)
+        limit = np.where(multipliers > 0, self.row_low, np.where(multipliers < 0, self.row_high, 0))
         reduced = cost.copy()
         reduced[self.free] -= np.bincount(self.column, self.value * multipliers[self.row], len(self.free))
         point = np.where(reduced < 0, p.high, p.low)

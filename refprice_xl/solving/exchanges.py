@@ -1,0 +1,150 @@
+"""The networks near a relaxation's solution, listed with no solver.
+
+An exchange moves some contracts to their other tier. Where the cost is flat, thousands of exchanges cost next to
+nothing and the trouble is to find one that uses up each rule's limit exactly, which is a subset sum. So the contracts
+are dealt into two halves, the cheapest exchanges of each are listed, and the lists are matched on the tightest limit.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..inputs.providers import Flags, Floats, Ints
+from .glpk.bridge import Relaxed
+from .glpk.limits import Limits
+
+# A half's exchange is held in the bits of one number.
+BITS = 64
+# Matches that are tried, for each exchange in a list.
+MATCHES = 16
+# The matches are sieved on this many of the tightest limits. Few are left by then, and those meet all at once.
+SIEVES = 6
+# The first batch is small, as it often holds the answer. Later ones grow to this.
+FIRST_BATCH, BATCH = 16, 256
+# Any slope gives a true bound in `bits_needed`, and the best of these is near enough.
+SLOPES = np.array([0, 1, 2, 4, 6, 9, 13, 20, 30])
+
+
+def bits_needed(moves: Floats, room: float) -> float:
+    """Chernoff's bound on log₂ of the number of sets of these moves that fit in the room."""
+    shares = moves[moves <= room] / room
+    return float((SLOPES + np.log1p(np.exp(-SLOPES[:, None] * shares)).sum(axis=1)).min() / math.log(2))
+
+
+@dataclass(frozen=True, eq=False)
+class _Half:
+    """Exchanges among the moves at `places`, a row of flags each. All that cost less than `reach` are there."""
+
+    places: slice
+    moved: NDArray[np.uint8]
+    cost: Floats
+    reach: float
+
+
+def _cheapest(moves: Floats, places: slice, room: float, length: int) -> _Half:
+    """About `length` of the cheapest sets of these moves, which are in order."""
+    cost, bits, reach = np.zeros(1), np.zeros(1, dtype="<u8"), math.inf
+    for place, move in enumerate(moves[places].tolist()):
+        if move >= reach:
+            break
+        fits = np.flatnonzero(cost <= min(room, reach) - move)
+        cost = np.concatenate([cost, cost[fits] + move])
+        bits = np.concatenate([bits, bits[fits] | np.uint64(1 << place)])
+        if len(cost) > 1.5 * length:
+            order = np.argpartition(cost, length)
+            reach, cost, bits = cost[order[length]], cost[order[:length]], bits[order[:length]]
+    rows = bits.astype("<u8").view(np.uint8).reshape(-1, 8)
+    return _Half(places, np.unpackbits(rows, axis=1, count=len(moves[places]), bitorder="little"), cost, reach)
+
+
+def _most_each(counts: Ints, total: int) -> int:
+    """The largest cap on each count that keeps their sum within the total, and at least 1."""
+    ordered = np.sort(counts)
+    under = int(np.searchsorted(np.cumsum(ordered) + ordered * np.arange(len(ordered))[::-1], total))
+    return max((total - int(ordered[:under].sum())) // (len(ordered) - under), 1)
+
+
+class Exchanges:
+    """Networks whose estimate may be at most `room` above the relaxation's bound, lowest first.
+
+    Every such network whose estimate is less than `reach` above the bound is among them. A `guess` promises none.
+    """
+
+    def __init__(self, relaxed: Relaxed, count: int, room: float, length: int, guess: bool) -> None:
+        self.limits = limits = Limits.of(relaxed, count, room, 2 * BITS + 1, guess)
+        self.room, self.length = room + limits.give, length
+        self.halves = a, b = [_cheapest(limits.move, slice(k, 2 * BITS, 2), self.room, length) for k in (0, 1)]
+        self.reach = min(a.reach, b.reach, *limits.move[2 * BITS :])
+        priced = limits.price > 0
+        # The most slack that each sum can have, within its limits and within the room.
+        self.top = limits.high.copy()
+        self.top[priced] = np.minimum(limits.high[priced], limits.low[priced] + self.room / limits.price[priced])
+        self.sieves = self._tightest()
+        columns = np.column_stack([limits.change[:, self.sieves], limits.change @ limits.price])
+        self.sums = [columns[half.places].T @ half.moved.T.astype(float) for half in self.halves]
+        # Of two exchanges that fit in the room together, one fits in half of it.
+        cheap_a, cheap_b = (half.cost <= self.room / 2 for half in self.halves)
+        found = self._matches(0, np.ones_like(cheap_a), cheap_b), self._matches(1, ~cheap_b, cheap_a)[::-1]
+        i, j = np.concatenate(found, axis=1)
+        slack = self.sums[0][-1][i] + self.sums[1][-1][j] - limits.price[priced] @ limits.low[priced]
+        above = a.cost[i] + b.cost[j] + slack
+        kept = np.flatnonzero(above <= self.room)
+        kept = kept[np.argsort(above[kept], kind="stable")]
+        self.pairs, self.above = (i[kept], j[kept]), above[kept] - limits.give
+        self.reach = 0 if guess else self.reach - limits.give
+
+    def _tightest(self) -> Ints:
+        """The sums whose windows are narrowest beside how far the exchanges move them."""
+        limits, use = self.limits, np.zeros(len(self.limits.move))
+        for half in self.halves:
+            use[half.places] = half.moved[:: 1 + len(half.cost) // BITS].mean(axis=0)
+        spread = np.sqrt(use @ limits.change**2)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.lexsort((limits.low / -spread, (self.top - limits.low) / spread))[:SIEVES]
+
+    def _matches(self, own: int, mine: Flags, theirs: Flags) -> Ints:
+        """Pairs of an exchange of this half and one of the other that pass the sieves, as two rows of places."""
+        limits, cost, sums, other_sums = self.limits, self.halves[own].cost, self.sums[own], self.sums[1 - own]
+        these, those = np.flatnonzero(mine), np.flatnonzero(theirs)
+        # Each of these has a window on the others' keys, and each unit into the window costs the price.
+        if len(self.sieves) and np.isfinite(self.top[k := self.sieves[0]] - limits.low[k]):
+            these = these[np.argsort(-sums[0][these])]
+            key, price, low = other_sums[0][those], limits.price[k], limits.low[k] - sums[0][these]
+            width = np.minimum(limits.high[k] - limits.low[k], (self.room - cost[these]) / price if price else np.inf)
+        else:
+            key, price, low = self.halves[1 - own].cost[those], 1.0, np.zeros(len(these))
+            width = self.room - cost[these]
+        rank = np.argsort(key)
+        those, key = those[rank], key[rank]
+        first = np.searchsorted(key, low)
+        counts = np.searchsorted(key, low + width, side="right") - first
+        if counts.sum() > MATCHES * self.length:
+            cap = _most_each(counts, MATCHES * self.length)
+            over = np.flatnonzero(counts > cap)
+            left_out = cost[these[over]] + price * (key[first[over] + cap] - low[over])
+            self.reach, counts = left_out.min(initial=self.reach), np.minimum(counts, cap)
+        i = np.repeat(these, counts)
+        j = those[np.arange(len(i)) + np.repeat(first - (np.cumsum(counts) - counts), counts)]
+        for place, k in enumerate(self.sieves[1:], 1):
+            total = sums[place][i] + other_sums[place][j]
+            kept = np.flatnonzero((total >= limits.low[k]) & (total <= self.top[k]))
+            i, j = i[kept], j[kept]
+        return np.stack([i, j])
+
+    def batches(self) -> Iterator[tuple[float, Flags]]:
+        """The least that a batch is above the bound, and those of its networks that are within every limit."""
+        limits, start, size = self.limits, 0, FIRST_BATCH
+        while start < len(self.above):
+            part = slice(start, start + size)
+            moved = np.zeros((len(self.above[part]), len(limits.move)), dtype=bool)
+            for half, chosen in zip(self.halves, self.pairs, strict=True):
+                moved[:, half.places] = half.moved[chosen[part]]
+            sums = moved @ limits.change
+            moved = moved[((sums >= limits.low) & (sums <= limits.high)).all(axis=1)]
+            networks = np.tile(limits.start, (len(moved), 1))
+            networks[:, limits.contracts] ^= moved
+            yield float(self.above[start]), networks
+            start, size = start + size, min(4 * size, BATCH)
