@@ -43,7 +43,7 @@ def max_uplift(problem: Problem) -> float | None:
     mean = float(market.quality.mean())
     while fails - works > 1:
         try:
-            network = any_network(problem.with_rule(Quality(market, step / STEPS)), clock)
+            network = any_network(problem.with_rule(Quality(market, step / STEPS)), clock, Quality.name)
         except OutOfTime:
             break
         if network is None:

@@ -13,7 +13,7 @@ from ..models.costs.homogeneous import Homogeneous
 from ..models.costs.local import LocalChoice
 from ..models.costs.robust import RobustHeterogeneous
 from ..models.problem import Problem
-from ..models.rules.paper_rules import Satisfaction
+from ..models.rules.paper_rules import Quality, Satisfaction
 from .by_area import AreaSearch
 from .glpk.clock import Clock
 from .incumbent import EXACT_UP_TO, FINEST_GAP, Incumbent, Proof
@@ -33,14 +33,24 @@ def cost_of(market: Market) -> Cost:
     return RobustHeterogeneous(market) if any(market.budgets) else Heterogeneous(market)
 
 
-def any_network(problem: Problem, clock: Clock) -> Flags | None:
+def _guide(problem: Problem, tightest: str) -> CappedTotal:
+    """A rule's own measure as the cost, so that the other rules have prices. The named rule, if the problem has it."""
+    rules = {rule.name: rule for rule in problem.rules}
+    rule = rules.get(tightest) or rules.get(Quality.name) or Satisfaction(problem.market)
+    if isinstance(rule, Quality):
+        above = problem.market.quality - rule.limit
+        weights = above / (2 * np.abs(above).sum() or 1)
+        return CappedTotal(weights, float(weights.sum()))
+    assert isinstance(rule, Satisfaction)
+    return CappedTotal(rule.weights, rule.limit if rule.name in rules else np.inf)
+
+
+def any_network(problem: Problem, clock: Clock, tightest: str = Satisfaction.name) -> Flags | None:
     """A network that meets the rules, whatever it costs. None proves that there is none."""
     tiers = problem.build()
     if tiers is None:
         return None
-    satisfaction = Satisfaction(problem.market)
-    limit = min((rule.limit for rule in problem.rules if rule.name == satisfaction.name), default=np.inf)
-    best = Incumbent(problem, CappedTotal(satisfaction.weights, limit), gap=0.5)
+    best = Incumbent(problem, _guide(problem, tightest), gap=0.5)
     search = Search(tiers, best, clock)
     search.look_below(patience=1)
     return best.exempt

@@ -233,12 +233,16 @@ class Search:
             one, other = (min(relaxed.program.rise(side), room) for side in sides)
             least = SIZE_WORTH * math.sqrt(size) * room
             if (score := (one + least) * (other + least)) > best:
-                best, found = score, (math.sqrt(one * other), halves)
+                best, found = score, (math.sqrt(one * other), halves if one <= other else halves[::-1])
         return found
 
     def _room(self, relaxed: Relaxed) -> float:
-        """How far above the relaxation a network is of use. One within the gap of it closes the region."""
-        return max(MARGIN - relaxed.bound, GLPK_SHARE * self.best.gap)
+        """How far above the relaxation a network is of use."""
+        # The target is the best cost less the gap, and a network within the gap of the relaxation closes the region
+        # even if it lies above the target. Such a one is far easier to find. This does not hold for a trial cost, nor
+        # before there is a best network: those targets have no gap taken off.
+        gap_taken_off = self.best.exempt is not None and self.target == self.best.cutoff
+        return max(MARGIN - relaxed.bound, GLPK_SHARE * self.best.gap * gap_taken_off, MARGIN)
 
     def _offer_all(self, listed: Exchanges, most: int) -> float:
         """Offer the networks that pass the screen. Returns how far above the bound none was missed."""
@@ -265,7 +269,7 @@ class Search:
     def finish_in_glpk(self, region: Region, relaxed: Relaxed) -> list[Region]:
         """Step 6: GLPK branches on the free contracts. Returns what is left of the region."""
         target = self.target
-        found = self._branch_below_target(region, relaxed, BRANCH_STEPS * STALL_GROWTH**region.stalls)
+        found = self._branch(region, max(MARGIN, relaxed.bound + self._room(relaxed)))
         improved = self._offer(found.point)
         if not found.finished:
             stalled = region.but(stalls=region.stalls + 1)
@@ -282,23 +286,14 @@ class Search:
         self.excluded.append(found.point[: self.count] > 0.5)
         return self._largest_in_each_tier(region) if found.doubt > self.best.gap else [region]
 
-    def _branch_below_target(self, region: Region, relaxed: Relaxed, steps: float) -> Whole:
-        # The target is the best cost less the gap, and a network within the gap of the relaxation closes the region
-        # even if it lies above the target. Such a one is far easier to find, so GLPK may look that high. This does not
-        # hold for a trial cost, nor before there is a best network: those targets have no gap taken off.
-        gap = GLPK_SHARE * self.best.gap
-        gap_taken_off = self.best.exempt is not None and self.target == self.best.cutoff
-        most = max(MARGIN, relaxed.bound + gap) if gap_taken_off else MARGIN
-        return self._branch(self._estimate(region), gap, most, steps)
-
-    def _branch(self, program: Program, slack: float, most: float, steps: float) -> Whole:
+    def _branch(self, region: Region, most: float) -> Whole:
         """What GLPK finds within some steps. It is unfinished if those run out, or if GLPK cannot be relied on."""
         # The end of the whole search's time must stop the search, so it is looked for outside the `try`.
         self.clock.spend_call()
-        clock = self.clock.within(steps)
+        clock = self.clock.within(BRANCH_STEPS * STALL_GROWTH**region.stalls)
         allowed = clock.steps
         try:
-            return Glpk(program, clock).solve(slack, most)
+            return Glpk(self._estimate(region), clock).solve(GLPK_SHARE * self.best.gap, most)
         except (OutOfTime, Inaccurate):
             return Whole(None, -math.inf, finished=False)
         finally:

@@ -93,11 +93,10 @@ def minimising(expression: Expression, block: Block | None = None) -> Block:
 class CappedTotal(Cost):
     """1 + Σ weights·(1 − y): a linear cost, which guides the search for any network at all."""
 
-    floor = 1.0
-
     def __init__(self, weights: Floats, limit: float = np.inf) -> None:
         self.weights = weights
-        self.ceiling = 1 + min(float(weights.sum()), limit)
+        self.floor = 1 + float(weights.clip(max=0).sum())
+        self.ceiling = 1 + min(float(weights.clip(min=0).sum()), limit)
 
     def price(self, exempt: Flags) -> float:
         return 1 + float(self.weights[~exempt].sum())
