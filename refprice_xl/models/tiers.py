@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 from pyomo.core import Binary, ConcreteModel, Var
-from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+from pyomo.core.base.var import VarData
+from pyomo.core.expr.numeric_expr import LinearExpression
 
 from ..inputs.providers import Flags, Floats, Ints
 
@@ -15,6 +16,19 @@ Block: TypeAlias = Any
 Expression: TypeAlias = Any
 
 FREE = -1
+
+
+class WeightedSum(VarData):  # type: ignore[misc]
+    """Σ weights·y over all contracts, as one symbol of an expression. `Program` writes its terms out.
+
+    Pyomo makes an object of each term and then walks them all, which would take longer than GLPK does to solve.
+    """
+
+    __slots__ = ("weights",)
+
+    def __init__(self, weights: Floats) -> None:
+        super().__init__()
+        self.weights = weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +66,7 @@ class Tiers:
         return self.variables[contract] if self.state[contract] == FREE else int(self.state[contract])
 
     def _linear(self, pooled: Floats, constant: float) -> Expression:
-        free = np.flatnonzero((self.state == FREE) & (pooled != 0))
-        variables = map(self.variables.__getitem__, free.tolist())
-        terms = map(MonomialTermExpression, zip(pooled[free].tolist(), variables, strict=True))
-        return LinearExpression([float(constant), *terms])
+        return LinearExpression([float(constant), WeightedSum(pooled * (self.state == FREE))])
 
     def exempt(self, weights: Floats | Flags, constant: float = 0.0) -> Expression:
         """Σ weights·y"""

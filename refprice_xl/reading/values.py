@@ -80,8 +80,8 @@ def _read_cell(cell: object, stars: bool) -> tuple[float, float]:
 
 def _read_some(cells: Sequence[Any], stars: bool) -> tuple[Floats, Floats]:
     kinds = set(map(type, cells))
-    if kinds <= {float}:
-        return np.array(cells), np.array(cells)
+    if kinds <= {float} or (kinds == {int} and max(map(abs, cells)) < LARGEST):
+        return np.array(cells, dtype=float), np.array(cells, dtype=float)
     if kinds == {str} and are_plain(cells):
         point = np.fromiter(map(float, cells), float, len(cells))
         return point, np.where(np.fromiter(map(contains, cells, repeat(".")), bool, len(cells)), np.nan, point)
@@ -155,7 +155,7 @@ def read_numbers(
                 other = not np.isnan(own.point[k]) or not np.isnan(own.comma[k])
                 hint = f" The column's decimal mark is a {mark}." if other else ""
                 complain(role, k, f".{hint} Enter a number or delete the row.")
-        if role in _AMOUNTS:
+        if role in _AMOUNTS and not set(map(type, cells[role])) <= {int, float}:
             _refuse_second_currency(role, cells[role], complain)
     return numbers, suppressed
 

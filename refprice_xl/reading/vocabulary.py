@@ -87,6 +87,7 @@ _HARM = (
 )
 
 
+@lru_cache(maxsize=4096)
 def words(title: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", title)
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
@@ -123,6 +124,7 @@ def lenient_fits(role: str, titles: Sequence[str]) -> list[int]:
     return own or [k for k, title in short.items() if re.fullmatch(_LENIENT[role], words(title))]
 
 
+@lru_cache(maxsize=4096)
 def aspect(title: str) -> str:
     """What the column says about a row, or ""."""
     return next((name for name, pattern in _ASPECTS.items() if re.fullmatch(pattern, words(title))), "")

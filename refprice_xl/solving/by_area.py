@@ -151,7 +151,7 @@ class AreaSearch(Search):
             if not barred.any():
                 break
             state = np.select(list(barred), [1, 0], state).astype(np.int8)
-        return super().narrow(self._settled(region, state))
+        return super().narrow(self._settled(region, state).but(estimate=None))
 
     def close_the_bracket(self) -> None:
         """From below: the nearer a trial cost is to the bound, the fewer contracts it leaves free."""

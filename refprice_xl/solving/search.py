@@ -70,6 +70,7 @@ GLPK_SHARE = 0.8
 # GLPK's steps in a region. A region in which it has stalled gets more, so that it ends.
 BRANCH_STEPS, STALL_GROWTH = 50_000, 1.3
 
+LUMP_SIZE, LUMP_SHARE, LUMP_STEPS, LUMP_LOOSE, LUMP_AFTER, ALWAYS, REUSE = 6, 0.4, 10_000, 0.2, 3, False, True
 States = NDArray[np.int8]
 
 
@@ -95,6 +96,8 @@ class Search:
         # How much each contract's exemption costs in step 2. It breaks ties later, the same way every time.
         self.first_reduced_costs = np.zeros(self.count)
         self.region_bound = 0.0
+        self.nodes = 0
+        self.lumps = tiers.pooled(sum((rule.lumps for rule in best.problem.rules if rule.lumps is not None), np.zeros(len(market)))) > 0
 
     @property
     def target(self) -> float:
@@ -166,7 +169,7 @@ class Search:
     def narrow(self, region: Region) -> tuple[Region, Relaxed] | None:
         """Step 4: settle contracts by their reduced costs and shrink the scalars' ranges, until little moves."""
         before = -math.inf
-        while relaxed := self.bound_by_relaxation(program := self._estimate(region)):
+        while relaxed := self.bound_by_relaxation(program := self._estimate(region := self._with_estimate(region))):
             state, reduced = region.tiers.state.copy(), relaxed.reduced[: self.count]
             sure = (state == FREE) & (relaxed.bound + np.abs(reduced) > MARGIN)
             state[sure] = reduced[sure] < 0
@@ -174,7 +177,7 @@ class Search:
             stalled = relaxed.bound <= WORTH_A_ROUND * before + MARGIN
             if stalled or self._looseness(region, relaxed) < max(TIGHT * -relaxed.bound, TIGHT_IN_GAPS * self.best.gap):
                 return region, relaxed
-            before = relaxed.bound
+            before, region = relaxed.bound, region.but(estimate=None)
             if self.scalars:
                 cheaper = Glpk(self._confined(program, state, region).with_cutoff(MARGIN), self.clock)
                 box = tuple(cheaper.extent(column, RANGE_NUDGE * reduced) for column in self.scalars)
@@ -185,6 +188,7 @@ class Search:
 
     def divide(self, region: Region, relaxed: Relaxed) -> list[Region] | None:
         """Steps 5 and 6: regions to narrow next, or None if GLPK is quicker. A better network renews this one."""
+        self.nodes += 1
         free, room = region.tiers.state == FREE, self._room(relaxed)
         solved_for = relaxed.program.free[relaxed.program.free < self.count]
         few = bits_needed(np.abs(relaxed.reduced[solved_for]), room) <= MOST_BITS
@@ -195,6 +199,9 @@ class Search:
         gain, split = self.best_split(region, relaxed)
         if not few and gain < STRONG_SPLIT * room and looseness < TOO_LOOSE * room and self.guess_exchange(relaxed):
             return [region]
+        lumpy = (ALWAYS or self.lumps.any()) and not region.lumped and self.nodes >= LUMP_AFTER
+        if lumpy and not few and looseness < LUMP_LOOSE * room:
+            return self.branch_on_lumps(region, relaxed)
         if looseness > max(LOOSE_IN_GAINS * gain, LOOSE * room) and (halves := self._tightened(region, relaxed.point)):
             return halves
         return split if free.sum() > FEW_FREE else None
@@ -214,6 +221,21 @@ class Search:
         before = self.best.objective
         self._offer_all(Exchanges(relaxed, self.count, self._room(relaxed), GUESS_LENGTH, guess=True), GUESS_SCREENED)
         return self.best.objective < before
+
+    def branch_on_lumps(self, region: Region, relaxed: Relaxed) -> list[Region]:
+        """GLPK branches on the large contracts and those that a rule needs whole. An exchange then rounds the rest."""
+        target, before, program = self.target, self.best.objective, self._estimate(region.but(estimate=None))
+        whole = program.integer & (program.high <= 1)
+        whole[: self.count] = self.lumps | (self.size > LUMP_SIZE)
+        found = self._branch(program.but(integer=whole), LUMP_SHARE, MARGIN, LUMP_STEPS)
+        if found.finished and found.point is None:
+            return []
+        if found.point is not None:
+            self.region_bound = max(self.region_bound, self.cost.bound(found.bound, target))
+            low, high = (np.where(whole, np.round(found.point), end) for end in (program.low, program.high))
+            if rest := Glpk(program.but(low=low, high=high), self.clock).relax():
+                self.guess_exchange(rest)
+        return [region.but(lumped=self.best.objective == before)]
 
     def best_split(self, region: Region, relaxed: Relaxed) -> tuple[float, list[Region] | None]:
         """Step 6: the split, on a contract or the head count, that raises both halves' bounds most, and by how much."""
@@ -253,6 +275,8 @@ class Search:
                 return min(listed.reach, above)
             screened += len(networks) + BATCH_COST
             networks = networks[:, self.tiers.contract]
+            for rule in self.best.problem.rules:
+                networks = networks[rule.screen(networks)]
             while len(networks):
                 level = min(self.best.objective * (1 - LEAST_SAVING * self.best.gap), self.cost.ceiling * (1 + 1e-6))
                 figures = self.cost.screen(networks, level)
@@ -269,7 +293,8 @@ class Search:
     def finish_in_glpk(self, region: Region, relaxed: Relaxed) -> list[Region]:
         """Step 6: GLPK branches on the free contracts. Returns what is left of the region."""
         target = self.target
-        found = self._branch(region, max(MARGIN, relaxed.bound + self._room(relaxed)))
+        program, most = self._estimate(region.but(estimate=None)), max(MARGIN, relaxed.bound + self._room(relaxed))
+        found = self._branch(program, GLPK_SHARE, most, BRANCH_STEPS * STALL_GROWTH**region.stalls)
         improved = self._offer(found.point)
         if not found.finished:
             stalled = region.but(stalls=region.stalls + 1)
@@ -286,22 +311,26 @@ class Search:
         self.excluded.append(found.point[: self.count] > 0.5)
         return self._largest_in_each_tier(region) if found.doubt > self.best.gap else [region]
 
-    def _branch(self, region: Region, most: float) -> Whole:
+    def _branch(self, program: Program, share: float, most: float, steps: float) -> Whole:
         """What GLPK finds within some steps. It is unfinished if those run out, or if GLPK cannot be relied on."""
         # The end of the whole search's time must stop the search, so it is looked for outside the `try`.
         self.clock.spend_call()
-        clock = self.clock.within(BRANCH_STEPS * STALL_GROWTH**region.stalls)
+        clock = self.clock.within(steps)
         allowed = clock.steps
         try:
-            return Glpk(self._estimate(region), clock).solve(GLPK_SHARE * self.best.gap, most)
+            return Glpk(program, clock).solve(share * self.best.gap, most)
         except (OutOfTime, Inaccurate):
             return Whole(None, -math.inf, finished=False)
         finally:
             self.clock.steps -= allowed - clock.steps
 
     def _estimate(self, region: Region) -> Program:
-        block = self.cost.estimate(region, self.target)
-        return self._confined(self.rules.extended(block), region.tiers.state, region)
+        return self._confined(self._with_estimate(region).estimate[1], region.tiers.state, region)
+
+    def _with_estimate(self, region: Region) -> Region:
+        if REUSE and region.estimate and region.estimate[0] == self.target:
+            return region
+        return region.but(estimate=(self.target, self.rules.extended(self.cost.estimate(region, self.target))))
 
     def _confined(self, program: Program, state: States, region: Region) -> Program:
         low, high = program.low.copy(), program.high.copy()
@@ -339,7 +368,7 @@ class Search:
 
     def _tightened(self, region: Region, point: Floats) -> list[Region] | None:
         """Regions in which the estimate is closer at this point, if there are any."""
-        halves = self.cost.split_to_tighten(region.but(cuts=region.cuts + 1), self._by_provider(point), self.target)
+        halves = self.cost.split_to_tighten(region.but(cuts=region.cuts + 1, estimate=None), self._by_provider(point), self.target)
         # Once there have been as many cuts as there are free contracts, settling those is the shorter way to an end.
         if halves and region.cuts >= (region.tiers.state == FREE).sum():
             return self._largest_in_each_tier(region)

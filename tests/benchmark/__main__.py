@@ -25,47 +25,16 @@ from ..support.oracle import MODELS
 from ..support.wide_cases import wide_case
 from .files import prices, reading
 from .hosts import calc, first_formula, what_if
+from .speed import speed
 from .measure import clean, peak_megabytes, require, timed, wrong
 
-SEEDS, GAP, PEER_SECONDS = range(1, 6), 1e-5, 60
+SEEDS, GAP = range(1, 6), 1e-5
 RULES = {"min_options_per_region": 2, "max_miles": 50, "min_access_share": 0.95}
 STATE_SETTINGS = (
     {},
     {"max_dissatisfied": 0.04, "quality_uplift": 0.15},
     {"reference_price": "P40", "quality_uplift": 0.1},
 )
-
-
-def peers():
-    from . import peers as printed
-
-    for model, n, target in (("M1", 150, 100), ("M1R", 150, 100), ("M2R", 150, 40), ("M2", 1000, 5)):
-        ours, theirs, winners, stopped = [], [], [], False
-        for seed in SEEDS:
-            table = sample(n, seed)
-            runs = [timed(rp.solve, table, model=model) for _ in range(3)]
-            solution, limit, winner = runs[0][1], PEER_SECONDS, None
-            # Only the faster peer counts, so the second gets no longer than the first took.
-            for solver in (printed.highs, printed.glpk):
-                problem = printed.Printed(table.to_dict("list"), model=model)
-                try:
-                    seconds, (cost, bound) = timed(problem.solve, solver, GAP, limit)
-                except printed.Stopped:
-                    continue
-                require(
-                    solution.bound <= cost * (1 + 1e-9) and bound <= solution.objective * (1 + 1e-7), f"{model} {seed}"
-                )
-                limit, winner = min((limit, winner or ""), (seconds, solver.__name__))
-            require(solution.status == "optimal", f"{model} seed {seed} unproved")
-            ours.append(statistics.median(seconds for seconds, _ in runs))
-            theirs.append(limit)
-            winners.append(winner or "neither")
-            stopped |= not winner
-        mean = statistics.geometric_mean
-        print(
-            f"{model} at {n}: ours {mean(ours):.3f} s, faster peer {mean(theirs):.2f} s ({', '.join(winners)}), "
-            f"{'at least ' * stopped}{mean(theirs) / mean(ours):.0f} times faster (target {target})"
-        )
 
 
 def scaling():
@@ -203,7 +172,7 @@ def startup():
 SECTIONS = {
     s.__name__: s
     for s in (
-        peers,
+        speed,
         scaling,
         reference,
         local,
@@ -219,7 +188,7 @@ SECTIONS = {
         startup,
     )
 }
-NEED_SHARED = ("reference", "local", "states", "rules", "analyses")
+NEED_SHARED = ("speed", "reference", "local", "states", "rules", "analyses")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m tests.benchmark")

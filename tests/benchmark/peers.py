@@ -1,4 +1,4 @@
-"""The paper's printed formulations on raw matrices, for GLPK and for HiGHS. They pay nothing for Pyomo."""
+"""The printed formulations and Dinkelbach's iteration on raw matrices, for GLPK and for HiGHS, with no Pyomo."""
 
 import math
 import time
@@ -99,9 +99,9 @@ class Printed:
         if self.gains:
             cost, bound = self._homogeneous()
         else:
-            cost, bound = self._bisect(self.m.min(), robust=False)
+            cost, bound = self._bracket(self.m.min(), robust=False)
             if self.s["model"] == "M2R":
-                cost, bound = self._bisect(bound, robust=True)
+                cost, bound = self._bracket(bound, robust=True)
         return cost * self.baseline / PARTS, bound * self.baseline / PARTS
 
     def _run(self, mip, gap):
@@ -143,14 +143,20 @@ class Printed:
             cost = weight @ pays / weight.sum()
         return cost
 
-    def _bisect(self, low, robust):
-        """Algorithm 1, stopped on the relative gap. Each MIP may stop at half of that gap in cost."""
+    def _trial(self, low, high):
+        return (low + high) / 2
+
+    def _bracket(self, low, robust):
+        """Algorithm 1, stopped on the relative gap. Each MIP may stop at half of that gap in cost.
+
+        Beyond what is printed, each step moves both ends of the bracket as far as its network and its bound allow.
+        """
         n, s = self.n, self.s["range_factor"]
         inside, outside = self._weights(1)
         least = self._weights(s if robust else 1)[1].sum()
         best, high = INF, inside @ (self.m + self.f) / outside.sum()
         while best * (1 - self.gap) > low:
-            trial = (low + high) / 2
+            trial = self._trial(low, high)
             margins = (self.m + self.f - trial) / least, (self.m - trial) / least
             cost, rows = list(inside * margins[0] - outside * margins[1]), list(self.rules)
             for side, budget in enumerate(self._budgets() if robust else ()):
@@ -163,10 +169,20 @@ class Printed:
                         cost.append(1)
             high_bounds = np.append(np.ones(n), np.full(len(cost) - n, INF))
             y, bound = self._run(Mip(n, np.array(cost), trial + outside @ margins[1], high_bounds, rows), self.gap / 2)
-            found = self._cost(y, robust)
-            best = min(best, found)
-            low, high = (low, trial) if found <= trial else (max(low, min(bound, trial)), high)
+            best = min(best, self._cost(y, robust))
+            low, high = max(low, min(bound, trial)), min(high, best)
         return best, low
+
+
+class Dinkelbach(Printed):
+    """Each trial is the cost of the last network. The first is what the plan pays if nobody is exempt."""
+
+    started = False
+
+    def _trial(self, low, high):
+        trial = high if self.started else self._cost(np.zeros(self.n, dtype=bool), robust=False)
+        self.started = True
+        return trial
 
 
 def local_choice(table, settings):

@@ -34,6 +34,8 @@ class Region:
     orders: tuple[Floats, ...] = ()
     cuts: int = 0
     stalls: int = 0
+    lumped: bool = False
+    estimate: Any = None
 
     def but(self, **changes: Any) -> "Region":
         return replace(self, **changes)

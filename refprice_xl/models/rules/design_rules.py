@@ -6,7 +6,7 @@ An option is a provider at which a member pays nothing extra: exempt, or priced 
 from functools import cached_property
 
 import numpy as np
-from pyomo.core import Constraint, ConstraintList, Var
+from pyomo.core import Binary, Constraint, ConstraintList, VarList, quicksum
 
 from ...basics.in_words import counted, listed
 from ...basics.names import label
@@ -14,7 +14,7 @@ from ...economics.market import Market
 from ...inputs.providers import CAPPED, EXEMPT, Flags, Floats, Ints
 from ..tiers import Block, Tiers
 from .geography import homes, located, neighbours
-from .rule import MONEY, SHARE, Rule, Total
+from .rule import MONEY, ROUNDING, SHARE, Rule, Total
 
 
 class ForcedTiers(Rule):
@@ -80,13 +80,16 @@ class SystemsTogether(Rule):
         super().__init__(market)
         self.systems = market.table.groups("system")
         self.ties = tuple(self.systems.values())
+        self.leader = np.arange(len(market))
+        for members in self.ties:
+            self.leader[members] = members[0]
 
     @property
     def words(self) -> str:
         return label(self.name)
 
     def value(self, exempt: Flags) -> float:
-        return float(sum(exempt[members].any() != exempt[members].all() for members in self.ties))
+        return float(len(np.unique(self.leader[exempt != exempt[self.leader]])))
 
     def met_along(self, order: Ints) -> Flags:
         place, met = np.full(len(self.market), len(order)), np.ones(len(order) + 1, dtype=bool)
@@ -145,7 +148,13 @@ class Distance(Rule):
                 gaps.setdefault(near.tobytes(), (near, []))[1].append(origin)
         members = self.homes.members * self.counted
         self.share: Floats = members / (members.sum() or 1)
+        # The share that may be stranded. Where members come in whole numbers, a part of one is of no use.
+        self.spare = 1 - self.limit
+        if members.any() and not (members % 1).any():
+            self.spare = float(np.floor((self.spare + ROUNDING) * members.sum()) / members.sum())
         self.gaps = [(near, origins, float(self.share[origins].sum())) for near, origins in gaps.values()]
+        self.lumps = np.zeros(len(market), dtype=bool)
+        self.lumps[[near[0] for near, _, _ in self.gaps if len(near) == 1]] = True
 
     @property
     def words(self) -> str:
@@ -171,14 +180,19 @@ class Distance(Rule):
     def constrain(self, block: Block, tiers: Tiers) -> None:
         if not self.gaps:
             return
-        block.stranded = Var(range(len(self.gaps)), bounds=(0, 1))
-        block.rows = ConstraintList()
-        for stranded, (near, _, share) in zip(block.stranded.values(), self.gaps, strict=True):
-            block.rows.add(tiers.count(near) + stranded >= 1)
-            if share > 1 - self.limit + 1e-9:
-                stranded.setub(0)
-        lost = sum(share * block.stranded[k] for k, (_, _, share) in enumerate(self.gaps))
-        block.row = Constraint(expr=lost <= 1 - self.limit)
+        block.stranded, block.rows = VarList(domain=Binary), ConstraintList()
+        # Most gaps have one provider in reach, whose own variable says whether they are stranded.
+        alone, lost = np.zeros(len(self.market)), []
+        for near, _, share in self.gaps:
+            if share > self.spare + ROUNDING:
+                block.rows.add(tiers.count(near) >= 1)
+            elif len(near) == 1:
+                alone[near] += share
+            else:
+                stranded = block.stranded.add()
+                block.rows.add(tiers.count(near) + stranded >= 1)
+                lost.append(share * stranded)
+        block.row = Constraint(expr=tiers.capped(alone) + quicksum(lost) <= self.spare)
 
     @cached_property
     def _flat(self) -> tuple[Ints, Ints, Ints, Ints]:
@@ -197,6 +211,13 @@ class Distance(Rule):
 
     def value(self, exempt: Flags) -> float:
         return float(1 - self.share[self.stranded(exempt)].sum())
+
+    def screen(self, networks: Flags) -> Flags:
+        if not self.gaps:
+            return super().screen(networks)
+        near, starts, _, _ = self._flat
+        lost = ~np.logical_or.reduceat(networks[:, near], starts, axis=1) @ [share for _, _, share in self.gaps]
+        return np.asarray(lost <= 1 - self.limit + 2 * ROUNDING)
 
 
 class MemberCost(Total):

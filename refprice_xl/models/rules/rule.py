@@ -45,6 +45,7 @@ class Rule:
     sees_place = False
     barred: Flags | None = None
     required: Flags | None = None
+    lumps: Flags | None = None
     ties: tuple[Ints, ...] = ()
 
     def __init__(self, market: Market) -> None:
@@ -69,6 +70,13 @@ class Rule:
         slack = value - self.limit if self.at_least else self.limit - value
         met = slack >= -ROUNDING * max(1, abs(self.limit))
         return Check(self.name, self.measure, self.unit, value, self.limit, max(slack, 0) if met else slack, met)
+
+    def screen(self, networks: Flags) -> Flags:
+        """For many networks at once, a row each: False if it is sure to break the rule.
+
+        A rule needs this only if its rows have variables of their own, which a list of exchanges cannot see.
+        """
+        return np.ones(len(networks), dtype=bool)
 
     def met_along(self, order: Ints) -> Flags:
         """Whether the rule is met with only the first 0, 1, … of these providers exempt.

@@ -52,7 +52,7 @@ class Limits:
         start |= held & split
         moved = np.flatnonzero((move <= room) & ~held)
         moved = moved[np.lexsort((~split[moved], move[moved]))[:most]]
-        change, low, high, price, give = _sums(relaxed, start, moved)
+        change, low, high, price, give = _sums(relaxed, start, moved, guess)
         # A sum that is priced at its upper end is negated.
         upper = price < 0
         change, low, high = change.T * (1 - 2 * upper), np.where(upper, -high, low), np.where(upper, -low, high)
@@ -75,15 +75,19 @@ def _in_tight_counts(relaxed: Relaxed, binaries: int) -> Flags:
     return (np.bincount(r.column, tight[r.row], len(point)) > 0)[:binaries]
 
 
-def _sums(relaxed: Relaxed, start: Flags, moved: Ints) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+def _sums(relaxed: Relaxed, start: Flags, moved: Ints, guess: bool) -> tuple[Floats, Floats, Floats, Floats, Floats]:
     """A row for each sum of contracts alone: what each move adds, its limits from the start, its price and its give.
 
     A variable that one equation defines, such as the head count, is such a sum, and so is a row with only those.
     """
     r, binaries = relaxed.program, len(start)
     rows, others = len(r.row_low), len(r.free) - binaries
-    binary = r.column < binaries
-    at_start = np.bincount(r.row[binary], r.value[binary] * start[r.column[binary]], rows)
+    steady = r.program.integer[r.free] & (r.high == 1) & guess
+    steady[:binaries] = True
+    values = np.floor(relaxed.point[r.free] + WHOLE)
+    values[:binaries] = start
+    binary = steady[r.column]
+    at_start = np.bincount(r.row, r.value * values[r.column] * binary, rows)
     row_give = r.row_error + FEASIBLE * np.bincount(r.row, np.abs(r.value) * binary, rows)
 
     other_row, other, other_value = r.row[~binary], r.column[~binary], r.value[~binary]

@@ -4,11 +4,29 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, Objective, Var
+from pyomo.core import Binary, Constraint, Objective, Var
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from ...inputs.providers import Flags, Floats, Ints
-from ...models.tiers import Block, Expression
+from ...models.tiers import Block, Expression, WeightedSum
+
+
+def _linear(expression: Expression, index: dict[int, int]) -> tuple[Ints, Floats, float]:
+    """The columns of an expression, each once, with their coefficients, and its constant."""
+    form = generate_standard_repn(expression, quadratic=False)
+    assert form.nonlinear_expr is None
+    if not any(isinstance(v, WeightedSum) for v in form.linear_vars):
+        columns = np.array([index[id(v)] for v in form.linear_vars], dtype=np.intp)
+        return columns, np.array(form.linear_coefs, dtype=float), form.constant
+    row = np.zeros(len(index))
+    for variable, coefficient in zip(form.linear_vars, form.linear_coefs, strict=True):
+        if isinstance(variable, WeightedSum):
+            # The contracts are the model's first variables.
+            row[: len(variable.weights)] += coefficient * variable.weights
+        else:
+            row[index[id(variable)]] += coefficient
+    columns = np.flatnonzero(row)
+    return columns, row[columns], form.constant
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,45 +65,38 @@ class Program:
         """This program with a block's variables and rows, and its objective if it has one."""
         variables = [v for group in block.component_objects(Var) for v in group.values()]
         index = self.index | {id(v): len(self.low) + k for k, v in enumerate(variables)}
-        bounds = np.array([v.bounds for v in variables], dtype=float).reshape(-1, 2)
+        kinds = [(0, 1, True) if v.domain is Binary else (*v.bounds, v.is_integer()) for v in variables]
+        lows, highs, whole = np.array(kinds, dtype=float).reshape(-1, 3).T
 
-        def linear(expression: Expression) -> tuple[list[int], Any, float]:
-            form = generate_standard_repn(expression, quadratic=False)
-            assert form.nonlinear_expr is None
-            return [index[id(v)] for v in form.linear_vars], form.linear_coefs, form.constant
-
-        sizes, columns, values, limits = [], [], [], []
+        columns, values, limits = [], [], []
         for group in block.component_objects(Constraint):
             for constraint in group.values():
                 low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-                where, coefficients, constant = linear(body)
-                sizes.append(len(where))
-                columns += where
-                values += coefficients
+                where, coefficients, constant = _linear(body, index)
+                columns.append(where)
+                values.append(coefficients)
                 limits.append((-np.inf if low is None else low - constant, np.inf if high is None else high - constant))
         cost, offset = np.zeros(len(index)), 0.0
         for objective in block.component_objects(Objective):
-            where, coefficients, offset = linear(objective.expr)
+            where, coefficients, offset = _linear(objective.expr, index)
             cost[where] = coefficients
         grown = self.but(
             index=index,
-            low=np.concatenate([self.low, bounds[:, 0]]),
-            high=np.concatenate([self.high, bounds[:, 1]]),
-            integer=np.concatenate([self.integer, np.array([v.is_integer() for v in variables], dtype=bool)]),
+            low=np.concatenate([self.low, lows]),
+            high=np.concatenate([self.high, highs]),
+            integer=np.concatenate([self.integer, whole > 0]),
             cost=cost,
             offset=offset,
         )
-        return grown.with_rows(sizes, np.array(columns, dtype=np.intp), np.array(values), limits)
+        return grown.with_rows(columns, values, limits)
 
-    def with_rows(
-        self, sizes: list[int], columns: Ints, values: Floats, limits: list[tuple[float, float]]
-    ) -> "Program":
-        """More rows: how many entries each has, the entries end to end, and each one's two limits."""
-        ends = np.array(limits, dtype=float).reshape(-1, 2)
+    def with_rows(self, columns: list[Ints], values: list[Floats], limits: list[tuple[float, float]]) -> "Program":
+        """More rows, each with its columns, their values, and its two limits."""
+        ends, sizes = np.array(limits, dtype=float).reshape(-1, 2), list(map(len, columns))
         return self.but(
             row=np.concatenate([self.row, np.repeat(np.arange(len(sizes)) + len(self.row_low), sizes)]),
-            column=np.concatenate([self.column, columns]),
-            value=np.concatenate([self.value, values]),
+            column=np.concatenate([self.column, *columns]),
+            value=np.concatenate([self.value, *values]),
             row_low=np.concatenate([self.row_low, ends[:, 0]]),
             row_high=np.concatenate([self.row_high, ends[:, 1]]),
         )
@@ -93,7 +104,7 @@ class Program:
     def with_row(self, coefficients: Floats, high: float) -> "Program":
         """One more row, on the first variables: coefficients·x ≤ high."""
         columns = np.flatnonzero(coefficients)
-        return self.with_rows([len(columns)], columns, coefficients[columns], [(-np.inf, high)])
+        return self.with_rows([columns], [coefficients[columns]], [(-np.inf, high)])
 
     def with_cutoff(self, most: float) -> "Program":
         """Only points whose objective is at most this. GLPK takes no first solution, but this serves."""

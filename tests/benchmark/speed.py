@@ -1,0 +1,103 @@
+"""The slow tail, and the peers: one table, from one run."""
+
+import json
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import refprice_xl as rp
+
+from ..support.hard_cases import hard_case
+from ..support.helpers import sample
+from ..support.oracle import MODELS
+from .measure import clean, require, timed
+
+# The search is tuned on seeds below 100,000, so that these stay unseen.
+FIRST_SEED = 100_000
+HARD_CASES, HARD_SECONDS = 1000, 6
+PEER_CASES, PEER_SECONDS, GAP = 5, 60, 1e-5
+
+
+def _row(case, figure, target):
+    print(f"| {case} | {figure} | {target} |", flush=True)
+
+
+def hard_cases():
+    tables, times, late = [clean(name) for name in ("ca_recent.csv", "ca_2011.csv", "us_recent.csv")], [], []
+    infeasible = 0
+    for seed in range(FIRST_SEED, FIRST_SEED + HARD_CASES):
+        table, settings = hard_case(seed, tables)
+        seconds, result = timed(rp.solve, table, time_limit=HARD_SECONDS, **settings)
+        times.append(seconds)
+        infeasible += result.status == "infeasible"
+        if result.status == "time_limit" or seconds > HARD_SECONDS:
+            late.append(f"seed {seed}, {settings['model']}, {result.status}, gap {getattr(result, 'gap', 0):.1e}")
+    proved = f"{HARD_CASES - len(late):,} proved, {infeasible} of them infeasible; slowest {max(times):.1f} s"
+    _row(f"{HARD_CASES:,} hard cases", "; ".join([proved, *late]), f"All within {HARD_SECONDS} s")
+    median, tail = np.percentile(times, [50, 99])
+    _row("Their 99th percentile over their median", f"{tail:.2f} s over {median:.3f} s: {tail / median:.0f}", "20")
+
+
+def best_price():
+    example = Path(__file__).parents[2] / "workbook_templates/example.xlsx"
+    command = [sys.executable, "-m", "refprice_xl", "best-price", example, "--max-member-cost", "500", "--json"]
+    runs = [timed(subprocess.run, command, capture_output=True, check=True) for _ in range(3)]
+    require(all(row["status"] != "time_limit" for row in json.loads(runs[0][1].stdout)["rows"]), "best price unproved")
+    _row("Best price of the example, whole command", f"{statistics.median(s for s, _ in runs):.1f} s", "5 s")
+
+
+def national():
+    runs = {
+        f"{name} {model}": timed(rp.solve, clean(name), model=model, gap=1e-6)
+        for name in ("us_recent.csv", "us_2011.csv")
+        for model in MODELS
+    }
+    require(all(result.status == "optimal" for _, result in runs.values()), "a national file unproved")
+    slowest = max(runs, key=lambda name: runs[name][0])
+    _row("Both national files, every model, gap 1e-6", f"up to {runs[slowest][0]:.2f} s, {slowest}", "1 s")
+
+
+def _beside(peer, model, n, target):
+    from . import peers
+
+    ours, theirs, winners = [], [], []
+    for seed in range(FIRST_SEED, FIRST_SEED + PEER_CASES):
+        table = sample(n, seed)
+        runs = [timed(rp.solve, table, model=model) for _ in range(3)]
+        solution, limit, winner = runs[0][1], PEER_SECONDS, "neither"
+        require(solution.status == "optimal", f"{model} seed {seed} unproved")
+        # Only the faster peer counts, so the second gets no longer than the first took. A quick one has three tries.
+        for solver in (peers.highs, peers.glpk) * 3:
+            try:
+                seconds, (cost, bound) = timed(peer(table.to_dict("list"), model=model).solve, solver, GAP, limit)
+                require(solution.bound <= cost * (1 + 1e-9) and bound <= solution.objective * (1 + 1e-7), f"{model} {seed}")
+                limit, winner = min((limit, winner), (seconds, solver.__name__))
+            except peers.Stopped:
+                pass
+            if solver is peers.glpk and limit > 1:
+                break
+        ours.append(statistics.median(seconds for seconds, _ in runs))
+        theirs.append(limit)
+        winners.append(winner)
+    mine, other = statistics.geometric_mean(ours), statistics.geometric_mean(theirs)
+    times = f"{'at least ' * ('neither' in winners)}{other / mine:.1f} times faster"
+    _row(f"{model} at {n:,} beside {peer.__name__}", f"{mine:.3f} s, {other:.3f} s ({', '.join(winners)}): {times}", target)
+
+
+def peers():
+    from .peers import Dinkelbach, Printed
+
+    _beside(Dinkelbach, "M2", 150, 2)
+    _beside(Dinkelbach, "M2", 1000, 6)
+    _beside(Printed, "M2", 1000, "")
+    for model in ("M1", "M1R", "M2R"):
+        _beside(Printed, model, 150, 300)
+
+
+def speed():
+    print("| Case | Measured | Target |\n| --- | --- | --- |")
+    for part in (hard_cases, best_price, national, peers):
+        part()
