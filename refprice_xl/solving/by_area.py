@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..inputs.providers import Flags, Floats
-from ..models.costs.cost import Region
 from ..models.costs.local import Area, LocalChoice
 from ..models.tiers import FREE
 from .glpk.bridge import Glpk, Relaxed
 from .glpk.reduced import ROUNDING
-from .search import MARGIN, Search, States
+from .regions import Part, States
+from .search import MARGIN, Search
 
 # An area with up to this many free contracts has each of its networks priced.
 MOST_LISTED = 11
@@ -97,8 +97,8 @@ class AreaSearch(Search):
     def _price_the_rules(self, state: States, point: Floats) -> tuple[Floats, float, Floats] | None:
         """A credit for each contract, a sum that credit·y reaches whenever the rules are met, and a new point."""
         baseline, slope = self.cost.market.baseline_cost, np.zeros(len(self.rules.low))
-        slope[: self.count] = self.tiers.pooled(self.cost.tangent(self._by_provider(point))) * (state == FREE)
-        relaxed = Glpk(self._confined(self.rules, state, self.root), self.clock).relax(slope)
+        slope[: self.count] = self.tiers.pooled(self.cost.tangent(self.by_provider(point))) * (state == FREE)
+        relaxed = Glpk(self.program(self.root.settled(state)), self.clock).relax(slope)
         if relaxed is None:
             return None
         reduced = relaxed.reduced[: self.count] * (state == FREE)
@@ -129,7 +129,7 @@ class AreaSearch(Search):
         for _ in range(ROUNDS):
             if (rules := self._price_the_rules(state, point)) is None:
                 return None
-            slopes = self.cost.by_part(self.cost.tangent(self._by_provider(point))) * self.cost.market.baseline_cost
+            slopes = self.cost.by_part(self.cost.tangent(self.by_provider(point))) * self.cost.market.baseline_cost
             priced = self._price_the_areas(state, rules[0], rules[1], slopes)
             if best is not None and priced.bound <= best.bound:
                 break
@@ -137,7 +137,7 @@ class AreaSearch(Search):
             point = np.where(state == FREE, priced.network, state).astype(float)
         return best
 
-    def narrow(self, region: Region) -> tuple[Region, Relaxed] | None:
+    def narrow(self, region: Part) -> tuple[Part, Relaxed] | None:
         """Before step 4, settle each contract whose other tier would lift the bound above the target."""
         state, most = region.tiers.state, self.target * (1 + MARGIN)
         while (state == FREE).any():
@@ -151,7 +151,7 @@ class AreaSearch(Search):
             if not barred.any():
                 break
             state = np.select(list(barred), [1, 0], state).astype(np.int8)
-        return super().narrow(self._settled(region, state).but(estimate=None))
+        return super().narrow(region.settled(state).but(estimate=None))
 
     def close_the_bracket(self) -> None:
         """From below: the nearer a trial cost is to the bound, the fewer contracts it leaves free."""

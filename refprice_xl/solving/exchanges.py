@@ -13,8 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..inputs.providers import Flags, Floats, Ints
+from ..models.tiers import Tiers
 from .glpk.bridge import Relaxed
 from .glpk.limits import Limits
+from .incumbent import Incumbent
 
 # A half's exchange is held in the bits of one number.
 BITS = 64
@@ -24,12 +26,16 @@ MATCHES = 16
 SIEVES = 6
 # The first batch is small, as it often holds the answer. Later ones grow to this.
 FIRST_BATCH, BATCH = 16, 256
+# A list is left once this many of its networks are screened, for a guess and for a proof. A batch costs as a few do.
+GUESS_SCREENED, PROOF_SCREENED, BATCH_COST = 100, 2000, 16
 # Any slope gives a true bound in `bits_needed`, and the best of these is near enough.
 SLOPES = np.array([0, 1, 2, 4, 6, 9, 13, 20, 30])
 
 
-def bits_needed(moves: Floats, room: float) -> float:
-    """Chernoff's bound on log₂ of the number of sets of these moves that fit in the room."""
+def bits_needed(relaxed: Relaxed, count: int, room: float) -> float:
+    """Chernoff's bound on log₂ of the number of exchanges that fit in the room."""
+    free = relaxed.program.free
+    moves = np.abs(relaxed.reduced[free[free < count]])
     shares = moves[moves <= room] / room
     return float((SLOPES + np.log1p(np.exp(-SLOPES[:, None] * shares)).sum(axis=1)).min() / math.log(2))
 
@@ -73,9 +79,10 @@ class Exchanges:
     Every such network whose estimate is less than `reach` above the bound is among them. A `guess` promises none.
     """
 
-    def __init__(self, relaxed: Relaxed, count: int, room: float, length: int, guess: bool) -> None:
-        self.limits = limits = Limits.of(relaxed, count, room, 2 * BITS + 1, guess)
-        self.room, self.length = room + limits.give, length
+    def __init__(self, relaxed: Relaxed, tiers: Tiers, room: float, length: int, guess: bool = False) -> None:
+        self.limits = limits = Limits.of(relaxed, len(tiers.state), room, 2 * BITS + 1, guess)
+        self.room, self.length, self.contract = room + limits.give, length, tiers.contract
+        self.most_screened = GUESS_SCREENED if guess else PROOF_SCREENED
         self.halves = a, b = [_cheapest(limits.move, slice(k, 2 * BITS, 2), self.room, length) for k in (0, 1)]
         self.reach = min(a.reach, b.reach, *limits.move[2 * BITS :])
         priced = limits.price > 0
@@ -146,5 +153,14 @@ class Exchanges:
             moved = moved[((sums >= limits.low) & (sums <= limits.high)).all(axis=1)]
             networks = np.tile(limits.start, (len(moved), 1))
             networks[:, limits.contracts] ^= moved
-            yield float(self.above[start]), networks
+            yield float(self.above[start]), networks[:, self.contract]
             start, size = start + size, min(4 * size, BATCH)
+
+    def offer_to(self, best: Incumbent) -> float:
+        """Offer the networks, lowest first. Returns how far above the bound none was missed."""
+        screened = 0
+        for above, networks in self.batches():
+            if screened > self.most_screened or not best.offer_all(networks):
+                return min(self.reach, above)
+            screened += len(networks) + BATCH_COST
+        return self.reach

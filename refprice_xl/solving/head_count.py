@@ -9,12 +9,13 @@ import itertools
 import numpy as np
 
 from ..inputs.providers import Floats
-from ..models.costs.cost import Span
 from ..models.problem import Problem
 from ..models.rules.design_rules import TierSize
 from ..models.rules.paper_rules import Quality
 from ..models.tiers import Tiers
 from .glpk.program import Program
+
+Span = tuple[int, int]
 
 # A relaxed count this near a whole number is whole.
 WHOLE = 1e-6

@@ -12,6 +12,12 @@ from ..models.problem import Problem
 FINEST_GAP = 1e-9
 # Up to this many providers, the finest gap seldom takes much longer than the usual one.
 EXACT_UP_TO = 400
+# Of many networks, one that saves less than this share of the gap is not worth pricing in full.
+LEAST_SAVING = 0.01
+# A screen's figure is known to within this share.
+SCREEN_ROUNDING = 1e-12
+# A few offers settle any batch, unless its networks break a rule by no more than rounding.
+MOST_OFFERS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +44,7 @@ class Incumbent:
         self.aim_for(gap)
         self.exempt: Flags | None = None
         self.objective = math.inf
-        self.bound = cost.floor
+        self.bound, self.ceiling = cost.floor, cost.ceiling * (1 + 1e-6)
 
     def aim_for(self, gap: float) -> None:
         # A hair inside the gap that was asked for, so that rounding never reports a wider one.
@@ -47,7 +53,7 @@ class Incumbent:
     @property
     def cutoff(self) -> float:
         """Showing that no network costs less than this proves the best one."""
-        return min(self.objective * (1 - self.gap), self.cost.ceiling * (1 + 1e-6))
+        return min(self.objective * (1 - self.gap), self.ceiling)
 
     @property
     def proved(self) -> bool:
@@ -60,6 +66,22 @@ class Incumbent:
             return False
         self.exempt, self.objective = np.array(exempt), objective
         return True
+
+    def offer_all(self, networks: Flags) -> bool:
+        """Offer the cheapest of many networks, a row each. False if it gave up, so that a better one may be left."""
+        for rule in self.problem.rules:
+            networks = networks[rule.screen(networks)]
+        for _ in range(MOST_OFFERS):
+            if not len(networks):
+                return True
+            level = min(self.objective * (1 - LEAST_SAVING * self.gap), self.ceiling)
+            figures = self.cost.screen(networks, level)
+            order = np.argsort(figures, kind="stable")
+            networks = networks[order[figures[order] < level * (1 + SCREEN_ROUNDING)]]
+            if len(networks):
+                self.offer(networks[0])
+            networks = networks[1:]
+        return not len(networks)
 
     def proof(self) -> Proof | None:
         if self.exempt is None:

@@ -25,8 +25,8 @@ from ..support.oracle import MODELS
 from ..support.wide_cases import wide_case
 from .files import prices, reading
 from .hosts import calc, first_formula, what_if
-from .speed import speed
 from .measure import clean, peak_megabytes, require, timed, wrong
+from .speed import speed
 
 SEEDS, GAP = range(1, 6), 1e-5
 RULES = {"min_options_per_region": 2, "max_miles": 50, "min_access_share": 0.95}

@@ -80,6 +80,9 @@ def glpk(mip, gap, seconds):
 
 
 class Printed:
+    # A step that only has to halve the bracket may stop within this share of its width.
+    slack = 1 / 8
+
     def __init__(self, table, **settings):
         o = Oracle(table, **settings)
         self.s, self.n, self.gains = o.s, o.n, o.gains.get(o.s["model"])
@@ -168,7 +171,8 @@ class Printed:
                         rows.append(([shared, len(cost), i], [1, 1, harm if side else -harm], harm * side, INF))
                         cost.append(1)
             high_bounds = np.append(np.ones(n), np.full(len(cost) - n, INF))
-            y, bound = self._run(Mip(n, np.array(cost), trial + outside @ margins[1], high_bounds, rows), self.gap / 2)
+            gap = max(self.gap / 2, self.slack * (high - low) / high)
+            y, bound = self._run(Mip(n, np.array(cost), trial + outside @ margins[1], high_bounds, rows), gap)
             best = min(best, self._cost(y, robust))
             low, high = max(low, min(bound, trial)), min(high, best)
         return best, low
@@ -177,7 +181,7 @@ class Printed:
 class Dinkelbach(Printed):
     """Each trial is the cost of the last network. The first is what the plan pays if nobody is exempt."""
 
-    started = False
+    started, slack = False, 0
 
     def _trial(self, low, high):
         trial = high if self.started else self._cost(np.zeros(self.n, dtype=bool), robust=False)

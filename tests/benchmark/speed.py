@@ -73,7 +73,9 @@ def _beside(peer, model, n, target):
         for solver in (peers.highs, peers.glpk) * 3:
             try:
                 seconds, (cost, bound) = timed(peer(table.to_dict("list"), model=model).solve, solver, GAP, limit)
-                require(solution.bound <= cost * (1 + 1e-9) and bound <= solution.objective * (1 + 1e-7), f"{model} {seed}")
+                require(
+                    solution.bound <= cost * (1 + 1e-9) and bound <= solution.objective * (1 + 1e-7), f"{model} {seed}"
+                )
                 limit, winner = min((limit, winner), (seconds, solver.__name__))
             except peers.Stopped:
                 pass
@@ -84,7 +86,11 @@ def _beside(peer, model, n, target):
         winners.append(winner)
     mine, other = statistics.geometric_mean(ours), statistics.geometric_mean(theirs)
     times = f"{'at least ' * ('neither' in winners)}{other / mine:.1f} times faster"
-    _row(f"{model} at {n:,} beside {peer.__name__}", f"{mine:.3f} s, {other:.3f} s ({', '.join(winners)}): {times}", target)
+    _row(
+        f"{model} at {n:,} beside {peer.__name__}",
+        f"{mine:.3f} s, {other:.3f} s ({', '.join(winners)}): {times}",
+        target,
+    )
 
 
 def peers():

@@ -1,7 +1,7 @@
 """What the search needs to know about a model's cost."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from pyomo.core import Block as PyomoBlock
@@ -14,31 +14,28 @@ from ..tiers import Block, Expression, Tiers
 LEAST_PART = 0.1
 
 Box = tuple[tuple[float, float], ...]
-Span = tuple[int, int]
 # Two sets of providers, where known. Fewer than M2R's budget of the first are on a side, and no fewer of the second.
 Counts = tuple[Flags | None, Flags | None]
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """A part of the search: some tiers settled, and a range for the count exempt and for each of the model's scalars.
+    """Some tiers settled, and a range for each of the model's scalars.
 
     For M2R, `counts` are by tier, and `orders` rank the providers from surely exempt to surely capped, one for each
-    point visited. `cuts` is how often the region was cut to tighten the estimate, and `stalls` how often GLPK gave up.
+    point visited.
     """
 
     tiers: Tiers
-    heads: Span
     box: Box = ()
     counts: tuple[Counts, ...] = ((None, None), (None, None))
     orders: tuple[Floats, ...] = ()
-    cuts: int = 0
-    stalls: int = 0
-    lumped: bool = False
-    estimate: Any = None
 
-    def but(self, **changes: Any) -> "Region":
+    def but(self, **changes: Any) -> Self:
         return replace(self, **changes)
+
+
+AnyRegion = TypeVar("AnyRegion", bound=Region)
 
 
 class Cost:
@@ -81,7 +78,7 @@ class Cost:
         """What the estimate would be at this point in the smallest region around it. −∞ if that is no closer."""
         return -np.inf
 
-    def split_to_tighten(self, region: Region, exempt: Floats, target: float) -> list[Region] | None:
+    def split_to_tighten(self, region: AnyRegion, exempt: Floats, target: float) -> list[AnyRegion] | None:
         """Smaller regions in which the estimate is closer at this point, if there are any."""
         return None
 

@@ -15,7 +15,7 @@ from ...economics.market import Market
 from ...economics.outcome import objective
 from ...inputs.providers import Flags, Floats
 from ..tiers import Block, Expression, Tiers
-from .cost import LEAST_PART, Cost, Region, minimising
+from .cost import LEAST_PART, AnyRegion, Cost, Region, minimising
 
 
 class Homogeneous(Cost):
@@ -96,7 +96,7 @@ class Homogeneous(Cost):
         excess, t = float(self.excess @ exempt), self._point(exempt)[1]
         return float(max(self._cost(gain, excess, t) for gain in self.market.gains) * self.unit / target - 1)
 
-    def split_to_tighten(self, region: Region, exempt: Floats, target: float) -> list[Region] | None:
+    def split_to_tighten(self, region: AnyRegion, exempt: Floats, target: float) -> list[AnyRegion] | None:
         """The planes are exact at the ends of U's range, so cut it at this point."""
         (low, high), t_range = region.box
         if self._looseness(region, exempt) < 1e-12:

@@ -20,7 +20,7 @@ from pyomo.core import ConstraintList, Var
 
 from ...inputs.providers import Flags, Floats, Ints
 from ..tiers import FREE, Block, Expression
-from .cost import LEAST_PART, Region, minimising
+from .cost import LEAST_PART, AnyRegion, Region, minimising
 from .heterogeneous import Heterogeneous
 
 # Harm is counted in this share of a mean provider's cost, which keeps it near 1 under the usual responses.
@@ -153,7 +153,7 @@ class RobustHeterogeneous(Heterogeneous):
         harm = sum(_worst(side.harm, side.share(exempt), side.budget) for side in self._sides(region, target))
         return super().closest(region, exempt, target) + harm
 
-    def split_to_tighten(self, region: Region, exempt: Floats, target: float) -> list[Region] | None:
+    def split_to_tighten(self, region: AnyRegion, exempt: Floats, target: float) -> list[AnyRegion] | None:
         """Cut the looser side where this point's budget runs out, as the new planes are exact there."""
         best, halves = EXACT, None
         for side in self._sides(region, target):

@@ -16,6 +16,9 @@ from ..tiers import Block, Tiers
 from .geography import homes, located, neighbours
 from .rule import MONEY, ROUNDING, SHARE, Rule, Total
 
+# Members pay extra only above the cap. With more providers there than this, some are small enough to fill any limit.
+MOST_LUMPS = 60
+
 
 class ForcedTiers(Rule):
     """y is given where the `rule` column says exempt or capped."""
@@ -151,7 +154,8 @@ class Distance(Rule):
         # The share that may be stranded. Where members come in whole numbers, a part of one is of no use.
         self.spare = 1 - self.limit
         if members.any() and not (members % 1).any():
-            self.spare = float(np.floor((self.spare + ROUNDING) * members.sum()) / members.sum())
+            whole = np.floor((self.spare + ROUNDING) * members.sum())
+            self.spare = float(whole / members.sum()) + ROUNDING / 1000
         self.gaps = [(near, origins, float(self.share[origins].sum())) for near, origins in gaps.values()]
         self.lumps = np.zeros(len(market), dtype=bool)
         self.lumps[[near[0] for near, _, _ in self.gaps if len(near) == 1]] = True
@@ -229,6 +233,7 @@ class MemberCost(Total):
         super().__init__(market)
         self.weights = market.volume * market.pays.member / market.total_volume
         self.limit = market.settings.max_member_cost or 0
+        self.lumps = (self.weights > 0) & ((self.weights > 0).sum() <= MOST_LUMPS)
 
 
 def design_rules(market: Market) -> tuple[list[Rule], list[str]]:

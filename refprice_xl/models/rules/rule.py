@@ -34,7 +34,8 @@ class Rule:
     """A condition on the network: a measure of it, kept above or below a limit.
 
     `name` is the setting that controls it. A rule binds through any of `barred`, `required`,
-    `ties` and `constrain`; `value` measures a given network without a solver.
+    `ties` and `constrain`; `value` measures a given network without a solver. `lumps` are the providers of a row
+    that has no small ones to take up its slack, so that a fraction of one of them is far from any network.
     """
 
     name: str

@@ -82,11 +82,10 @@ def _sums(relaxed: Relaxed, start: Flags, moved: Ints, guess: bool) -> tuple[Flo
     """
     r, binaries = relaxed.program, len(start)
     rows, others = len(r.row_low), len(r.free) - binaries
-    steady = r.program.integer[r.free] & (r.high == 1) & guess
-    steady[:binaries] = True
-    values = np.floor(relaxed.point[r.free] + WHOLE)
-    values[:binaries] = start
-    binary = steady[r.column]
+    # A rule's own binary variables are no contracts. A guess holds them, rounded down, as the contracts are rounded up.
+    values, is_binary = np.floor(relaxed.point[r.free] + WHOLE), r.program.integer[r.free] & (r.high == 1) & guess
+    values[:binaries], is_binary[:binaries] = start, True
+    binary = is_binary[r.column]
     at_start = np.bincount(r.row, r.value * values[r.column] * binary, rows)
     row_give = r.row_error + FEASIBLE * np.bincount(r.row, np.abs(r.value) * binary, rows)
 
