@@ -34,7 +34,7 @@ class Part(Region):
     """A region, with a span for the count exempt and what the search has done to it.
 
     `estimate` has the rules and the estimate at `target`, as made for this region or one around it. `cuts` is how often
-    it was cut to tighten that, `stalls` how often GLPK gave up, and `lumps_tried` whether step 6 has no more to give.
+    it was cut to tighten that, `stalls` how often GLPK gave up, and step 6 waits for fewer free lumps than `lumps_left`.
     """
 
     heads: Span = (0, 0)
@@ -42,7 +42,7 @@ class Part(Region):
     target: float = math.nan
     cuts: int = 0
     stalls: int = 0
-    lumps_tried: bool = False
+    lumps_left: float = math.inf
 
     @property
     def free(self) -> Flags:

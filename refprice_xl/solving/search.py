@@ -51,6 +51,8 @@ STRONG_SPLIT, TOO_LOOSE = 0.2, 9
 LUMP_SIZE = 6
 # Branching on the lumps proves little if the looseness is over this share of the room.
 LUMP_LOOSE = 0.2
+# Where it settles nothing, it is tried again once only this share of the lumps is still free.
+LUMP_RETRY = 0.7
 # Tightening comes before a split if the looseness is this many times the split's gain, and this share of the room.
 LOOSE_IN_GAINS, LOOSE = 2, 0.1
 # With this many free contracts or fewer, GLPK is quicker than any more splitting.
@@ -113,7 +115,7 @@ class Search(Regions):
         gain, halves = self.best_split(region, relaxed, room)
         if not few and gain < STRONG_SPLIT * room and looseness < TOO_LOOSE * room and self.guess_exchange(relaxed):
             return [region]
-        if not few and self.lumps.any() and not region.lumps_tried and looseness < LUMP_LOOSE * room:
+        if not few and 0 < (self.lumps & region.free).sum() < region.lumps_left and looseness < LUMP_LOOSE * room:
             return self.branch_on_lumps(region)
         # Step 7: divide the region where that gains most.
         too_loose = looseness > max(LOOSE_IN_GAINS * gain, LOOSE * room)
@@ -205,7 +207,9 @@ class Search(Regions):
             low, high = (np.where(whole, np.round(found.point), end) for end in (program.low, program.high))
             if rest := Glpk(program.but(low=low, high=high), self.clock).relax():
                 self.guess_exchange(rest)
-        return [region.but(lumps_tried=self.best.objective == before)]
+        if self.best.objective < before:
+            return [region]
+        return [region.but(lumps_left=LUMP_RETRY * (self.lumps & region.free).sum())]
 
     def finish_in_glpk(self, region: Part, relaxed: Relaxed) -> list[Part]:
         """Step 8: GLPK branches on all the free contracts. Returns what is left of the region."""

@@ -48,7 +48,7 @@ class Reduced:
         live = is_free[p.column]
         size = np.zeros(count)
         np.maximum.at(size, p.row[live], np.abs(p.value[live]))
-        kept = ((least < p.row_low) | (most > p.row_high)) & (most - least > _CONSTANT * extent)
+        kept = ((least < p.row_low) | (most > p.row_high)) & (most - least > _CONSTANT * extent) & (size > 0)
         # A faint entry that can hardly move its row is left out, and the row is given the room that it could need.
         width = np.maximum(p.high - p.low, 1)[p.column]
         dropped = live & (np.abs(p.value) * width <= FAINT * size[p.row])
