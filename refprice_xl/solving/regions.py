@@ -34,7 +34,7 @@ class Part(Region):
     """A region, with a span for the count exempt and what the search has done to it.
 
     `estimate` has the rules and the estimate at `target`, as made for this region or one around it. `cuts` is how often
-    it was cut to tighten that, `stalls` how often GLPK gave up, and step 6 waits for fewer free lumps than `lumps_left`.
+    it was cut to tighten that, `stalls` how often GLPK gave up, and step 7 waits for fewer free lumps than `lumps_left`.
     """
 
     heads: Span = (0, 0)
@@ -122,16 +122,16 @@ class Regions:
         return region.but(estimate=None).in_each_tier(self.largest(region.free))
 
     def tightened(self, region: Part, point: Floats, target: float) -> list[Part] | None:
-        """Regions in which the estimate is closer at this point, if there are any."""
+        """Step 6: regions in which the estimate is closer at this point, if there are any."""
         cut = region.but(cuts=region.cuts + 1, estimate=None)
         halves = self.cost.split_to_tighten(cut, self.by_provider(point), target)
         # Once there have been as many cuts as there are free contracts, settling those is the shorter way to an end.
         return self.split_on_largest(region) if halves and region.cuts >= region.free.sum() else halves
 
-    def best_split(self, region: Part, relaxed: Relaxed, room: float) -> tuple[float, list[Part] | None]:
-        """The split, on a contract or on the head count, that raises both halves' bounds most, and by how much."""
+    def best_split(self, region: Part, relaxed: Relaxed, room: float) -> list[Part] | None:
+        """Step 8: the split, on a contract or on the head count, that raises both halves' bounds most, if any."""
         if not relaxed.solved:
-            return 0, None
+            return None
         open_calls = np.flatnonzero(region.free & fractional(relaxed.point[: self.count]))
         trials: list[tuple[list[dict[int, tuple[float, float]]], float, list[Part]]] = [
             ([{j: (0, 0)}, {j: (1, 1)}], self.size[j], region.in_each_tier(j))
@@ -140,10 +140,10 @@ class Regions:
         if spans := self.heads.halves(region.heads, relaxed.point):
             nearest = [self.heads.at(spans[0][1]), self.heads.at(spans[1][0])]
             trials.append((nearest, HEADS_SIZE, [region.but(heads=span) for span in spans]))
-        best, gain, found = -1.0, 0.0, None
+        best, found = -1.0, None
         for sides, size, halves in trials:
             one, other = (min(relaxed.program.rise(side), room) for side in sides)
             least = SIZE_WORTH * math.sqrt(size) * room
             if (score := (one + least) * (other + least)) > best:
-                best, gain, found = score, math.sqrt(one * other), halves if one <= other else halves[::-1]
-        return gain, found
+                best, found = score, halves if one <= other else halves[::-1]
+        return found

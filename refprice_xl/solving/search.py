@@ -37,24 +37,20 @@ FIRST_TRIES = 4
 BOUND_NUDGE, RANGE_NUDGE = 1e-4, 1e-2
 # Narrowing goes on while a round leaves at most this share of the room.
 WORTH_A_ROUND = 0.85
-# No round helps if the estimate's looseness is under the first share of the room, or the second of the gap.
-TIGHT, TIGHT_IN_GAPS = 0.05, 0.1
+# No round helps if the estimate's looseness is under this share of the room.
+TIGHT = 0.05
 # Looseness under this share of the gap cannot stand in the way of the proof.
 HARMLESS = 0.25
 # Each half of a list of exchanges has about this many: for a first network, for a guess, and for a proof.
 FIRST_LENGTH, GUESS_LENGTH, PROOF_LENGTH = 256, 1024, 2048
 # Lists of the last length make 2²² pairs, and the bound on how many are needed is a few bits too high.
 MOST_BITS = 26
-# A guess is wasted where a split gains the first share of the room, or the looseness is so many times the room.
-STRONG_SPLIT, TOO_LOOSE = 0.2, 9
 # A contract this many times the median size is a lump to every rule.
 LUMP_SIZE = 6
-# Branching on the lumps proves little if the looseness is over this share of the room.
-LUMP_LOOSE = 0.2
-# Where it settles nothing, it is tried again once only this share of the lumps is still free.
+# Where branching on the lumps settles nothing, it is tried again once only this share of the lumps is still free.
 LUMP_RETRY = 0.7
-# Tightening comes before a split if the looseness is this many times the split's gain, and this share of the room.
-LOOSE_IN_GAINS, LOOSE = 2, 0.1
+# A region is cut to tighten the estimate if the looseness is over this share of the room.
+LOOSE = 0.25
 # With this many free contracts or fewer, GLPK is quicker than any more splitting.
 FEW_FREE = 40
 # GLPK solves to these shares of the gap. The rest is room for the looseness, and after the lumps for the rounding too.
@@ -110,18 +106,15 @@ class Search(Regions):
         few = bits_needed(relaxed, self.count, room) <= MOST_BITS
         if few and (parts := self.list_exchanges(region, relaxed)) is not None:
             return parts
-        looseness = self._looseness(region, relaxed)
-        looseness = looseness if looseness > HARMLESS * self.best.gap else 0
-        gain, halves = self.best_split(region, relaxed, room)
-        if not few and gain < STRONG_SPLIT * room and looseness < TOO_LOOSE * room and self.guess_exchange(relaxed):
+        if not few and self.guess_exchange(relaxed):
             return [region]
-        if not few and 0 < (self.lumps & region.free).sum() < region.lumps_left and looseness < LUMP_LOOSE * room:
-            return self.branch_on_lumps(region)
-        # Step 7: divide the region where that gains most.
-        too_loose = looseness > max(LOOSE_IN_GAINS * gain, LOOSE * room)
-        if too_loose and (parts := self.tightened(region, relaxed.point, self.target)):
+        if self._is_loose(region, relaxed, LOOSE) and (parts := self.tightened(region, relaxed.point, self.target)):
             return parts
-        return halves if halves and region.free.sum() > FEW_FREE else self.finish_in_glpk(region, relaxed)
+        if not few and 0 < (self.lumps & region.free).sum() < region.lumps_left:
+            return self.branch_on_lumps(region)
+        if region.free.sum() > FEW_FREE and (parts := self.best_split(region, relaxed, room)):
+            return parts
+        return self.finish_in_glpk(region, relaxed)
 
     def find_first_network(self, point: Floats) -> bool:
         """Step 2: try for a good network on the cost's tangent plane. False proves that there is none at all."""
@@ -165,7 +158,7 @@ class Search(Regions):
             state[sure] = reduced[sure] < 0
             region = self.with_plane_at(region.settled(state), relaxed.point)
             stalled = relaxed.bound <= WORTH_A_ROUND * before + MARGIN
-            if stalled or self._looseness(region, relaxed) < max(TIGHT * -relaxed.bound, TIGHT_IN_GAPS * self.best.gap):
+            if stalled or not self._is_loose(region, relaxed, TIGHT):
                 return region, relaxed
             if self.scalars:
                 cheaper = Glpk(self.program(region).with_cutoff(MARGIN), self.clock)
@@ -194,7 +187,7 @@ class Search(Regions):
         return self.best.objective < before
 
     def branch_on_lumps(self, region: Part) -> list[Part]:
-        """Step 6: GLPK branches on the lumps, and leaves the small contracts fractional. An exchange rounds those."""
+        """Step 7: GLPK branches on the lumps, and leaves the small contracts fractional. An exchange rounds those."""
         before, region = self.best.objective, self.estimated(region.but(estimate=None), self.target)
         program = self.program(region)
         whole = program.integer & (program.high <= 1)
@@ -212,7 +205,7 @@ class Search(Regions):
         return [region.but(lumps_left=LUMP_RETRY * (self.lumps & region.free).sum())]
 
     def finish_in_glpk(self, region: Part, relaxed: Relaxed) -> list[Part]:
-        """Step 8: GLPK branches on all the free contracts. Returns what is left of the region."""
+        """Step 9: GLPK branches on all the free contracts. Returns what is left of the region."""
         region = self.estimated(region.but(estimate=None), self.target)
         most, steps = max(MARGIN, relaxed.bound + self._room(relaxed)), BRANCH_STEPS * STALL_GROWTH**region.stalls
         found = self._branch(self.program(region), GLPK_SHARE, most, steps)
@@ -253,9 +246,10 @@ class Search(Regions):
         gap_taken_off = self.best.exempt is not None and self.target == self.best.cutoff
         return max(MARGIN - relaxed.bound, GLPK_SHARE * self.best.gap * gap_taken_off, MARGIN)
 
-    def _looseness(self, region: Part, relaxed: Relaxed) -> float:
-        """How far the estimate is below the cost, at the relaxation's solution."""
-        return self.cost.closest(region, self.by_provider(relaxed.point), region.target) - relaxed.bound
+    def _is_loose(self, region: Part, relaxed: Relaxed, share: float) -> bool:
+        """Whether the estimate is below the cost by more than this share of the room, at the relaxation's solution."""
+        looseness = self.cost.closest(region, self.by_provider(relaxed.point), region.target) - relaxed.bound
+        return looseness > max(share * -relaxed.bound, HARMLESS * self.best.gap)
 
     def _raise_bound(self, least: float, region: Part) -> None:
         self.region_bound = max(self.region_bound, self.cost.bound(least, region.target))
