@@ -20,6 +20,7 @@ from .incumbent import Incumbent
 
 # A half's exchange is held in the bits of one number.
 BITS = 64
+_BIT = 1 << np.arange(BITS, dtype=np.uint64)
 # Matches that are tried, for each exchange in a list.
 MATCHES = 16
 # The matches are sieved on this many of the tightest limits. Few are left by then, and those meet all at once.
@@ -56,11 +57,11 @@ def _cheapest(moves: Floats, places: slice, room: float, length: int) -> _Half:
     for place, move in enumerate(moves[places].tolist()):
         if move >= reach:
             break
-        fits = np.flatnonzero(cost <= min(room, reach) - move)
+        (fits,) = (cost <= min(room, reach) - move).nonzero()
         cost = np.concatenate([cost, cost[fits] + move])
-        bits = np.concatenate([bits, bits[fits] | np.uint64(1 << place)])
+        bits = np.concatenate([bits, bits[fits] | _BIT[place]])
         if len(cost) > 1.5 * length:
-            order = np.argpartition(cost, length)
+            order = cost.argpartition(length)
             reach, cost, bits = cost[order[length]], cost[order[:length]], bits[order[:length]]
     rows = bits.astype("<u8").view(np.uint8).reshape(-1, 8)
     return _Half(places, np.unpackbits(rows, axis=1, count=len(moves[places]), bitorder="little"), cost, reach)

@@ -22,7 +22,7 @@ from .search import Search
 # However short the time limit, the first network may take this long, so that there is one to return.
 GRACE_SECONDS = 5.0
 # Enough to prove most small markets exactly, and little to lose on the others.
-EXACT_STEPS = 5000
+EXACT_STEPS = 2500
 
 
 def cost_of(market: Market) -> Cost:

@@ -34,7 +34,7 @@ class Part(Region):
     """A region, with a span for the count exempt and what the search has done to it.
 
     `estimate` has the rules and the estimate at `target`, as made for this region or one around it. `cuts` is how often
-    it was cut to tighten that, `stalls` how often GLPK gave up, and step 7 waits for fewer free lumps than `lumps_left`.
+    it was cut to tighten that, and `stalls` how often GLPK gave up. Step 7 waits until under `lumps_left` are free.
     """
 
     heads: Span = (0, 0)

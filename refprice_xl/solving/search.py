@@ -42,9 +42,9 @@ TIGHT = 0.05
 # Looseness under this share of the gap cannot stand in the way of the proof.
 HARMLESS = 0.25
 # Each half of a list of exchanges has about this many: for a first network, for a guess, and for a proof.
-FIRST_LENGTH, GUESS_LENGTH, PROOF_LENGTH = 256, 1024, 2048
-# Lists of the last length make 2²² pairs, and the bound on how many are needed is a few bits too high.
-MOST_BITS = 26
+FIRST_LENGTH, GUESS_LENGTH, PROOF_LENGTH = 256, 1024, 8192
+# Lists of the last length make 2²⁶ pairs, and the bound on how many are needed is a few bits too high.
+MOST_BITS = 28
 # A contract this many times the median size is a lump to every rule.
 LUMP_SIZE = 6
 # Where branching on the lumps settles nothing, it is tried again once only this share of the lumps is still free.

@@ -8,7 +8,9 @@ import pytest
 import refprice_xl as rp
 from refprice_xl.solving import search
 
-from ..support.helpers import assert_matches_enumeration
+from ..support.every_network import verdict
+from ..support.hard_cases import hard_case
+from ..support.helpers import assert_matches_enumeration, sample, with_places
 from ..support.oracle import MODELS, RULES, Oracle, add_rules, random_case
 
 METHODS = ("fast", "paper")
@@ -36,6 +38,26 @@ def test_search_without_a_good_first_network(model, monkeypatch):
     monkeypatch.setattr(search, "BRANCH_STEPS", 60)
     for seed in range(100, 160):
         assert_matches_enumeration(*random_case(seed, model), gap=1e-9)
+
+
+@pytest.mark.parametrize("step", ["branch_on_lumps", "best_split", "tightened", "finish_in_glpk"])
+def test_each_step_of_a_hard_case(step, monkeypatch):
+    """With no exchanges to list, the step must do its share of each proof."""
+    usual, taken = getattr(search.Search, step), []
+
+    def counted(*arguments):
+        taken.append(parts := usual(*arguments))
+        return parts
+
+    monkeypatch.setattr(search.Search, step, counted)
+    monkeypatch.setattr(search, "MOST_BITS", -1)
+    monkeypatch.setattr(search, "FEW_FREE", 40 if step == "finish_in_glpk" else 0)
+    monkeypatch.setattr(search, "LOOSE", 0 if step == "tightened" else search.LOOSE)
+    tables = [with_places(sample(10, seed)) for seed in range(5)]
+    for seed in range(60):
+        table, settings = hard_case(seed, tables)
+        assert verdict(table.to_dict("list"), settings) in (("optimal", None), ("infeasible", None)), seed
+    assert sum(parts is not None for parts in taken) > 15
 
 
 @every_model

@@ -199,7 +199,8 @@ class Glpk(Reduced):
     def rise(self, ranges: dict[int, tuple[float, float]]) -> float:
         """By how much the solved relaxation rises with some variables in these ranges. This is advice, not proof."""
         handle, options = self.handle, _simplex_options(TRIAL_PIVOTS)
-        places = [(j + 1, ranges[self.free[j]]) for j in np.flatnonzero(np.isin(self.free, list(ranges))).tolist()]
+        p = self.program
+        places = [(int(self.free.searchsorted(j)) + 1, ends) for j, ends in ranges.items() if p.low[j] < p.high[j]]
         for j, (low, high) in places:
             high = float(min(high, self.high[j - 1]))
             low = float(min(max(low, self.low[j - 1]), high))
