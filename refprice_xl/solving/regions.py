@@ -21,6 +21,8 @@ TRIED = 8
 SIZE_WORTH = 0.005
 # A split of the head count ranks with one of a contract this many times the median size.
 HEADS_SIZE = 4
+# With more free contracts than this in a rule, they can fill its limit closely, and are too many to branch on.
+MOST_LUMPS = 100
 # M2R keeps a plane for each of the last few points. Older ones seldom bind, and each is a row.
 MAX_ORDERS = 4
 # Relaxed values that agree to this many places are tied, so that the simplex's rounding does not order them.
@@ -71,10 +73,7 @@ class Regions:
         swing = np.abs(market.pays.if_exempt - market.pays.if_capped)
         at_stake = (tiers.pooled(market.volume), tiers.pooled(market.volume * swing))
         self.size = np.max([part / (np.median(part[part > 0]) if part.any() else 1) for part in at_stake], axis=0)
-        self.lumps = np.zeros(self.count, dtype=bool)
-        for rule in problem.rules:
-            if rule.lumps is not None:
-                self.lumps[tiers.contract[rule.lumps]] = True
+        self.rule_lumps = [tiers.pooled(rule.lumps) > 0 for rule in problem.rules if rule.lumps is not None]
         # Networks that GLPK offered and that were no better. A row keeps each out of every later program.
         self.excluded: list[Flags] = []
         # How much each contract's exemption costs in step 2. It breaks ties later, the same way every time.
@@ -112,6 +111,14 @@ class Regions:
         share, rank = np.round(point[: self.count], TIE_PLACES), np.empty(self.count)
         rank[np.lexsort((self.first_reduced_costs, -share))] = np.arange(self.count)
         return region.but(orders=(*region.orders[1 - MAX_ORDERS :], self.by_provider(rank)))
+
+    def lumps(self, region: Part) -> Flags:
+        """The free contracts of each rule that has only a few to fill its limit with."""
+        found = np.zeros(self.count, dtype=bool)
+        for lumps in self.rule_lumps:
+            if (free := lumps & region.free).sum() <= MOST_LUMPS:
+                found |= free
+        return found
 
     def largest(self, among: Flags) -> int:
         return int(np.where(among, self.size, -1).argmax())

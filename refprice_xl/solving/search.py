@@ -31,8 +31,8 @@ MARGIN = 1e-12
 PATIENCE = 8
 # Tangent planes stop moving within a few rounds, or once a round gains less than this share of the cost.
 TANGENT_ROUNDS, TANGENT_GAIN = 6, 1e-5
-# No exchange mends the rounding of a very large contract, so up to this many are settled for a first network.
-FIRST_TRIES = 4
+# No exchange mends the rounding of a very large contract, so up to this many are settled to find a network.
+ROUNDING_TRIES = 4
 # Shares of the reduced costs that break the simplex's ties, in a relaxation and in the range of a scalar.
 BOUND_NUDGE, RANGE_NUDGE = 1e-4, 1e-2
 # Narrowing goes on while a round leaves at most this share of the room.
@@ -51,7 +51,7 @@ LUMP_SIZE = 6
 LUMP_RETRY = 0.7
 # A region is cut to tighten the estimate if the looseness is over this share of the room.
 LOOSE = 0.25
-# With this many free contracts or fewer, GLPK is quicker than any more splitting.
+# With this many free contracts or fewer, and a list that fell just short, GLPK is quicker than more splitting.
 FEW_FREE = 40
 # GLPK solves to these shares of the gap. The rest is room for the looseness, and after the lumps for the rounding too.
 GLPK_SHARE, LUMP_SHARE = 0.8, 0.4
@@ -106,13 +106,13 @@ class Search(Regions):
         few = bits_needed(relaxed, self.count, room) <= MOST_BITS
         if few and (parts := self.list_exchanges(region, relaxed)) is not None:
             return parts
-        if not few and self.guess_exchange(relaxed):
+        if not few and self.guess_exchange(relaxed, room, GUESS_LENGTH):
             return [region]
         if self._is_loose(region, relaxed, LOOSE) and (parts := self.tightened(region, relaxed.point, self.target)):
             return parts
-        if not few and 0 < (self.lumps & region.free).sum() < region.lumps_left:
+        if not few and 0 < self.lumps(region).sum() < region.lumps_left:
             return self.branch_on_lumps(region)
-        if region.free.sum() > FEW_FREE and (parts := self.best_split(region, relaxed, room)):
+        if (region.free.sum() > FEW_FREE or not few) and (parts := self.best_split(region, relaxed, room)):
             return parts
         return self.finish_in_glpk(region, relaxed)
 
@@ -129,16 +129,22 @@ class Search(Regions):
                 break
         assert relaxed is not None
         self.first_reduced_costs = relaxed.reduced[: self.count]
-        region = self.root = self.with_plane_at(self.root, point)
-        for _ in range(FIRST_TRIES):
-            Exchanges(relaxed, self.tiers, 1.0, FIRST_LENGTH, guess=True).offer_to(self.best)
-            if self.best.exempt is not None or not (open_calls := fractional(relaxed.point[: self.count])).any():
-                break
-            contract = self.largest(open_calls)
-            region = region.in_each_tier(contract)[round(relaxed.point[contract])]
-            if (relaxed := Glpk(self.program(region), self.clock).relax(cost)) is None:
-                break
+        self.root = self.with_plane_at(self.root, point)
+        self.round_off(relaxed, 1.0, FIRST_LENGTH, cost)
         return True
+
+    def round_off(self, start: Relaxed, room: float, length: int, cost: Floats | None = None) -> None:
+        """Guess by an exchange. While that fails, settle the largest fractional contract and solve again."""
+        relaxed: Relaxed | None = start
+        for _ in range(ROUNDING_TRIES):
+            if relaxed is None or relaxed.bound > start.bound + room or self.guess_exchange(relaxed, room, length):
+                return
+            if not (open_calls := fractional(relaxed.point[: self.count])).any():
+                return
+            program, contract = relaxed.program.program, self.largest(open_calls)
+            low, high = program.low.copy(), program.high.copy()
+            low[contract] = high[contract] = round(relaxed.point[contract])
+            relaxed = Glpk(program.but(low=low, high=high), self.clock).relax(cost)
 
     def bound_by_relaxation(self, region: Part) -> Relaxed | None:
         """Step 3. None if nothing in the region beats the target."""
@@ -179,11 +185,11 @@ class Search(Regions):
         self._raise_bound(least, region)
         return [region] if self.best.objective < before else None
 
-    def guess_exchange(self, relaxed: Relaxed) -> bool:
+    def guess_exchange(self, relaxed: Relaxed, room: float, length: int) -> bool:
         """Step 5 where there are too many to list: whether the cheapest exchanges hold a better network."""
         self.clock.spend_call()
         before = self.best.objective
-        Exchanges(relaxed, self.tiers, self._room(relaxed), GUESS_LENGTH, guess=True).offer_to(self.best)
+        Exchanges(relaxed, self.tiers, room, length, guess=True).offer_to(self.best)
         return self.best.objective < before
 
     def branch_on_lumps(self, region: Part) -> list[Part]:
@@ -191,7 +197,7 @@ class Search(Regions):
         before, region = self.best.objective, self.estimated(region.but(estimate=None), self.target)
         program = self.program(region)
         whole = program.integer & (program.high <= 1)
-        whole[: self.count] = self.lumps | (self.size > LUMP_SIZE)
+        whole[: self.count] = self.lumps(region) | (self.size > LUMP_SIZE)
         found = self._branch(program.but(integer=whole), LUMP_SHARE, MARGIN, LUMP_STEPS)
         if found.finished and found.point is None:
             return []
@@ -199,10 +205,10 @@ class Search(Regions):
             self._raise_bound(found.bound, region)
             low, high = (np.where(whole, np.round(found.point), end) for end in (program.low, program.high))
             if rest := Glpk(program.but(low=low, high=high), self.clock).relax():
-                self.guess_exchange(rest)
+                self.round_off(rest, self._room(rest), GUESS_LENGTH)
         if self.best.objective < before:
             return [region]
-        return [region.but(lumps_left=LUMP_RETRY * (self.lumps & region.free).sum())]
+        return [region.but(lumps_left=LUMP_RETRY * self.lumps(region).sum())]
 
     def finish_in_glpk(self, region: Part, relaxed: Relaxed) -> list[Part]:
         """Step 9: GLPK branches on all the free contracts. Returns what is left of the region."""

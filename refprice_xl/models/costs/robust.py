@@ -77,11 +77,11 @@ class _Harms:
         low, high = self.span
         return np.asarray((np.clip(self.harm, low, high) - low) * self.possible)
 
-    def planes(self) -> list[tuple[Floats, float]]:
+    def planes(self, orders: tuple[Floats, ...]) -> list[tuple[Floats, float]]:
         """Weights on x and a constant, each below the sum of the Γ largest of `within`."""
         state, within = self.region.tiers.provider_state, self.within()
         sure, free, planes = np.flatnonzero(state == self.tier), np.flatnonzero(state == FREE), []
-        for rank in self.region.orders:
+        for rank in orders:
             order = free[np.argsort(rank[free] * (1 if self.tier else -1), kind="stable")]
             planes.append((added_harm(within, np.concatenate([sure, order]), self.budget), 0.0))
         if self.few is not None:
@@ -144,7 +144,7 @@ class RobustHeterogeneous(Heterogeneous):
                 grain = max(GRAIN / len(self.market), most / MAX_GRAINS)
                 grains = Var(bounds=(0, (side.budget + 1) * most / grain))
                 block.add_component(f"worst{side.tier}", grains)
-                for weights, constant in side.planes():
+                for weights, constant in side.planes(region.orders):
                     block.rows.add(grains >= side.on_side(weights / grain) + constant / grain)
                 worst = worst + grain * grains
         return minimising(region.tiers.exempt(terms[1] - terms[0], terms[0].sum() + floor) + worst, block)
@@ -160,7 +160,10 @@ class RobustHeterogeneous(Heterogeneous):
             share = side.share(exempt)
             few = np.zeros(len(share), dtype=bool) if side.few is None else side.few
             between = np.flatnonzero(side.possible & ~few & (True if side.many is None else side.many))
-            estimate = max((weights @ share + constant for weights, constant in side.planes()), default=0)
+            # The newest order is that of this very point, so its plane says nothing of how loose the others are.
+            estimate = max(
+                (weights @ share + constant for weights, constant in side.planes(region.orders[:-1])), default=0
+            )
             miss = _worst(side.within(), share, side.budget) - max(float(estimate), 0)
             if miss <= best or len(between) < 1 + (side.many is not None):
                 continue

@@ -16,9 +16,6 @@ from ..tiers import Block, Tiers
 from .geography import homes, located, neighbours
 from .rule import MONEY, ROUNDING, SHARE, Rule, Total
 
-# Members pay extra only above the cap. With more providers there than this, some are small enough to fill any limit.
-MOST_LUMPS = 60
-
 
 class ForcedTiers(Rule):
     """y is given where the `rule` column says exempt or capped."""
@@ -233,7 +230,7 @@ class MemberCost(Total):
         super().__init__(market)
         self.weights = market.volume * market.pays.member / market.total_volume
         self.limit = market.settings.max_member_cost or 0
-        self.lumps = (self.weights > 0) & ((self.weights > 0).sum() <= MOST_LUMPS)
+        self.lumps = self.weights > 0
 
 
 def design_rules(market: Market) -> tuple[list[Rule], list[str]]:

@@ -35,7 +35,7 @@ class Rule:
 
     `name` is the setting that controls it. A rule binds through any of `barred`, `required`,
     `ties` and `constrain`; `value` measures a given network without a solver. `lumps` are the providers of a row
-    that has no small ones to take up its slack, so that a fraction of one of them is far from any network.
+    that few are in, so that there may be no small ones to take up its slack.
     """
 
     name: str
