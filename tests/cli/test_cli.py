@@ -197,7 +197,9 @@ def test_a_file_open_in_excel_is_left_alone(small, old_result):
 )
 def test_an_interrupted_solve_leaves_the_old_file_and_no_process(tmp_path, old_result, target, sent, message):
     slow = [write_csv(tmp_path / "big.csv", sample(600)), "--model", "M1R", "--method", "paper", "--out", old_result]
-    process = subprocess.Popen([sys.executable, "-m", "refprice_xl", "solve", *slow], stderr=subprocess.PIPE, text=True)
+    # A shell's background job ignores Ctrl+C, and would pass that on to the command.
+    as_in_a_terminal = ["env", "--default-signal=INT", sys.executable, "-m", "refprice_xl"]
+    process = subprocess.Popen([*as_in_a_terminal, "solve", *slow], stderr=subprocess.PIPE, text=True)
     assert "Working" in process.stderr.readline()
     below = descendants(process.pid)
     (solver,) = [pid for pid in below if "hosts.worker" in command_line(pid)]

@@ -51,7 +51,8 @@ def test_each_step_of_a_hard_case(step, monkeypatch):
 
     monkeypatch.setattr(search.Search, step, counted)
     monkeypatch.setattr(search, "MOST_BITS", -1)
-    monkeypatch.setattr(search, "FEW_FREE", 40 if step == "finish_in_glpk" else 0)
+    if step == "finish_in_glpk":
+        monkeypatch.setattr(search.Search, "best_split", lambda *_: None)
     monkeypatch.setattr(search, "LOOSE", 0 if step == "tightened" else search.LOOSE)
     tables = [with_places(sample(10, seed)) for seed in range(5)]
     for seed in range(60):
