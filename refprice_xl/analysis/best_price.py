@@ -93,7 +93,7 @@ def best_price(
             below = lower[-1]
             rules = _stoppers(Problem.of(Market.of(table, cases[below["reference_price"]])), below, best["objective"])
             words, at = listed(rule.words for rule in rules), f"at {cap_in_words(below['reference_price'])}"
-            why = f"{at}, no network meets {words}" + " together" * (len(rules) > 1)
+            why = f"{at}, no network meets {words}" + " at once" * (len(rules) > 1)
             if below["status"] != "infeasible":
                 why = f"{at}, the plan pays no less" + (f" because of {words}" if rules else "")
         message = (

@@ -19,8 +19,8 @@ def describe(market: Market, rules: Sequence[Rule]) -> str:
             f"No network keeps dissatisfied patients under {percent(settings.max_dissatisfied)} while its "
             f"exempt providers rate {percent(settings.quality_uplift)} above average."
         )
-    together = " together" if len(rules) > 1 else ""
-    sentences = [f"No network meets {listed((rule.words for rule in rules), most=20)}{together}."]
+    at_once = " at once" if len(rules) > 1 else ""
+    sentences = [f"No network meets {listed((rule.words for rule in rules), most=20)}{at_once}."]
     sentences += list(_culprits(market, rules))[:1]
     for rule in rules:
         if isinstance(rule, PatientsToMove):
