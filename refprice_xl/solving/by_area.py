@@ -16,7 +16,7 @@ from ..models.tiers import FREE
 from .glpk.bridge import Glpk, Relaxed
 from .glpk.reduced import ROUNDING
 from .regions import Part, States
-from .search import MARGIN, Search
+from .search import GUESS_LENGTH, MARGIN, Search
 
 # An area with up to this many free contracts has each of its networks priced.
 MOST_LISTED = 11
@@ -79,10 +79,14 @@ def least_by_slices(area: Area, credit: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Priced:
-    """No network of a region costs less than `bound`, plus the `penalty` of a contract in a tier, capped or exempt."""
+    """No network of a region costs less than `bound`, plus the `penalty` of a contract in a tier, capped or exempt.
+
+    `credit` is what the rules paid for each contract's exemption, to give that bound.
+    """
 
     bound: float
     penalty: Floats
+    credit: Floats
 
     @property
     def network(self) -> Flags:
@@ -120,7 +124,7 @@ class AreaSearch(Search):
             least = (least_by_listing if len(share) <= MOST_LISTED else least_by_slices)(area, share)
             bound += least.min()
             penalty[:, area.contracts] += least - least.min()
-        return Priced(bound - ROUNDING * float(np.abs(credit).sum() + abs(owed) + settled), penalty)
+        return Priced(bound - ROUNDING * float(np.abs(credit).sum() + abs(owed) + settled), penalty, credit)
 
     def price(self, state: States) -> Priced | None:
         """The best bound of a few rounds. None if the rules cannot be met."""
@@ -137,6 +141,13 @@ class AreaSearch(Search):
             point = np.where(state == FREE, priced.network, state).astype(float)
         return best
 
+    def guess_by_area(self, state: States, priced: Priced) -> None:
+        """Round off on slopes whose reduced costs are the penalties. The trials, from below, find no network early."""
+        slope = np.zeros(len(self.rules.low))
+        slope[: self.count] = (priced.credit + priced.penalty[1] - priced.penalty[0]) / self.cost.market.baseline_cost
+        if relaxed := Glpk(self.program(self.root.settled(state)), self.clock).relax(slope):
+            self.round_off(relaxed, 1.0, GUESS_LENGTH, slope)
+
     def narrow(self, region: Part) -> tuple[Part, Relaxed] | None:
         """Before step 4, settle each contract whose other tier would lift the bound above the target."""
         state, most = region.tiers.state, self.target * (1 + MARGIN)
@@ -148,6 +159,7 @@ class AreaSearch(Search):
             barred = (priced.bound + priced.penalty > most) & (state == FREE)
             if barred.all(axis=0).any():
                 return None
+            self.guess_by_area(state, priced)
             if not barred.any():
                 break
             state = np.select(list(barred), [1, 0], state).astype(np.int8)

@@ -26,7 +26,7 @@ from ..support.wide_cases import wide_case
 from .files import prices, reading
 from .hosts import calc, first_formula, what_if
 from .measure import clean, peak_megabytes, require, timed, wrong
-from .speed import speed
+from .speed import speed, tail
 
 SEEDS, GAP = range(1, 6), 1e-5
 RULES = {"min_options_per_region": 2, "max_miles": 50, "min_access_share": 0.95}
@@ -173,6 +173,7 @@ SECTIONS = {
     s.__name__: s
     for s in (
         speed,
+        tail,
         scaling,
         reference,
         local,
@@ -188,7 +189,7 @@ SECTIONS = {
         startup,
     )
 }
-NEED_SHARED = ("speed", "reference", "local", "states", "rules", "analyses")
+NEED_SHARED = ("speed", "tail", "reference", "local", "states", "rules", "analyses")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m tests.benchmark")

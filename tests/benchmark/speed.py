@@ -17,7 +17,7 @@ from .measure import clean, require, timed
 
 # The search is tuned on seeds below 100,000, so that these stay unseen.
 FIRST_SEED = 100_000
-HARD_CASES, HARD_SECONDS = 1000, 6
+HARD_CASES, LOCAL_CASES, HARD_SECONDS = 1000, 200, 6
 PEER_CASES, PEER_SECONDS, GAP = 5, 60, 1e-5
 
 
@@ -25,18 +25,23 @@ def _row(case, figure, target):
     print(f"| {case} | {figure} | {target} |", flush=True)
 
 
-def hard_cases():
-    tables, times, late = [clean(name) for name in ("ca_recent.csv", "ca_2011.csv", "us_recent.csv")], [], []
-    infeasible = 0
-    for seed in range(FIRST_SEED, FIRST_SEED + HARD_CASES):
+def hard_runs(count, **changes):
+    """The seed, seconds and result of each hard case."""
+    tables = [clean(name) for name in ("ca_recent.csv", "ca_2011.csv", "us_recent.csv")]
+    for seed in range(FIRST_SEED, FIRST_SEED + count):
         table, settings = hard_case(seed, tables)
-        seconds, result = timed(rp.solve, table, time_limit=HARD_SECONDS, **settings)
+        yield seed, *timed(rp.solve, table, time_limit=HARD_SECONDS, **settings | changes)
+
+
+def hard_cases(count):
+    times, late, infeasible = [], [], 0
+    for seed, seconds, result in hard_runs(count):
         times.append(seconds)
         infeasible += result.status == "infeasible"
         if result.status == "time_limit" or seconds > HARD_SECONDS:
-            late.append(f"seed {seed}, {settings['model']}, {result.status}, gap {getattr(result, 'gap', 0):.1e}")
-    proved = f"{HARD_CASES - len(late):,} proved, {infeasible} of them infeasible; slowest {max(times):.1f} s"
-    _row(f"{HARD_CASES:,} hard cases", "; ".join([proved, *late]), f"All within {HARD_SECONDS} s")
+            late.append(f"seed {seed}, {result.model}, {result.status}, gap {getattr(result, 'gap', 0):.1e}")
+    proved = f"{count - len(late):,} proved, {infeasible} of them infeasible; slowest {max(times):.1f} s"
+    _row(f"{count:,} hard cases", "; ".join([proved, *late]), f"All within {HARD_SECONDS} s")
     median, tail = np.percentile(times, [50, 99])
     _row("Their 99th percentile over their median", f"{tail:.2f} s over {median:.3f} s: {tail / median:.0f}", "20")
 
@@ -105,5 +110,17 @@ def peers():
 
 def speed():
     print("| Case | Measured | Target |\n| --- | --- | --- |")
-    for part in (hard_cases, best_price, national, peers):
+    hard_cases(HARD_CASES)
+    for part in (best_price, national, peers):
         part()
+
+
+def tail():
+    """What is too rare for the table's cases to show, and local choice, which it leaves out."""
+    hard_cases(10 * HARD_CASES)
+    runs = [run[1:] for run in hard_runs(LOCAL_CASES, model="M2", patients_move="within_region")]
+    gaps = sorted(result.gap for _, result in runs if result.status == "time_limit")
+    print(
+        f"Local choice: {len(gaps)} of {LOCAL_CASES} not proved in {HARD_SECONDS} s; "
+        f"median {statistics.median(seconds for seconds, _ in runs):.2f} s; gaps {' '.join(f'{g:.0e}' for g in gaps)}"
+    )

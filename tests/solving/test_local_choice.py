@@ -3,12 +3,15 @@
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import refprice_xl as rp
+from refprice_xl.basics.errors import OutOfTime
 from refprice_xl.models.costs.local import Area
-from refprice_xl.solving import by_area
+from refprice_xl.solving import by_area, search
 
-from ..support.every_network import verdict
+from ..support.every_network import EveryNetwork, verdict
 from ..support.oracle import PLAN, RULES, add_plan, add_rules, random_case
 
 
@@ -41,3 +44,22 @@ def test_proofs_match_every_network(most_listed, monkeypatch):
         endings.append(verdict(*add_plan(seed, table, settings, features)))
     assert set(endings) == {("optimal", None), ("infeasible", None)}
     assert endings.count(("optimal", None)) > 80
+
+
+def test_a_search_cut_short_after_pricing_the_areas_mostly_has_the_best_network(monkeypatch):
+    usual = search.Search.narrow
+
+    def time_is_up(self, region):
+        if isinstance(self, by_area.AreaSearch):
+            raise OutOfTime
+        return usual(self, region)
+
+    monkeypatch.setattr(search, "FIRST_LENGTH", 1)
+    monkeypatch.setattr(search.Search, "narrow", time_is_up)
+    best = []
+    for seed in range(60):
+        table, settings = add_rules(seed, *random_case(seed, "M2", 13), [])
+        table, settings = add_plan(seed, table, settings | {"exemption_appeal": 1}, ["within_region"])
+        if (optimum := EveryNetwork(table, **settings).optimum) is not None:
+            best.append(rp.solve(pd.DataFrame(table), **settings).objective == pytest.approx(optimum, rel=1e-9))
+    assert sum(best) > 0.9 * len(best)
