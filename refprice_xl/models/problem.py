@@ -10,7 +10,7 @@ from ..economics.market import Market
 from ..inputs.providers import Flags
 from .rules.design_rules import design_rules
 from .rules.paper_rules import PatientsToMove, paper_rules
-from .rules.rule import Check, Rule
+from .rules.rule import Check, Rule, leaders
 from .tiers import FREE, Tiers
 
 # More rows than this slow each relaxation by more than they save.
@@ -48,12 +48,9 @@ class Problem:
 
     def build(self, printed: bool = False) -> Tiers | None:
         """The variables and every rule's rows, or None if a provider is forced into both tiers."""
-        leader = np.arange(len(self.market))
-        for rule in self.rules:
-            for members in rule.ties:
-                leader[members] = members[0]
-        leaders, contract = np.unique(leader, return_inverse=True)
-        barred, required = np.zeros((2, len(leaders)), dtype=bool)
+        leader = leaders(len(self.market), (members for rule in self.rules for members in rule.ties))
+        firsts, contract = np.unique(leader, return_inverse=True)
+        barred, required = np.zeros((2, len(firsts)), dtype=bool)
         for rule in self.rules:
             if rule.barred is not None:
                 barred[contract[rule.barred]] = True

@@ -98,16 +98,22 @@ class AreaSearch(Search):
     # The network at which the rules are priced first: where they gave the best bound so far.
     guess: Floats | None = None
 
+    def _relax_rules(self, state: States, slopes: Floats) -> tuple[Relaxed | None, Floats]:
+        """The rules' relaxation with these costs of the contracts, and the cost of each of its variables."""
+        cost = np.zeros(len(self.rules.low))
+        cost[: self.count] = slopes
+        return Glpk(self.program(self.root.settled(state)), self.clock).relax(cost), cost
+
     def _price_the_rules(self, state: States, point: Floats) -> tuple[Floats, float, Floats] | None:
         """A credit for each contract, a sum that credit·y reaches whenever the rules are met, and a new point."""
-        baseline, slope = self.cost.market.baseline_cost, np.zeros(len(self.rules.low))
-        slope[: self.count] = self.tiers.pooled(self.cost.tangent(self.by_provider(point))) * (state == FREE)
-        relaxed = Glpk(self.program(self.root.settled(state)), self.clock).relax(slope)
+        baseline = self.cost.market.baseline_cost
+        slopes = self.tiers.pooled(self.cost.tangent(self.by_provider(point))) * (state == FREE)
+        relaxed, _ = self._relax_rules(state, slopes)
         if relaxed is None:
             return None
         reduced = relaxed.reduced[: self.count] * (state == FREE)
         least = relaxed.bound - reduced.clip(max=0).sum() - ROUNDING * np.abs(reduced).sum()
-        return baseline * (slope[: self.count] - reduced), baseline * least, relaxed.point[: self.count]
+        return baseline * (slopes - reduced), baseline * least, relaxed.point[: self.count]
 
     def _price_the_areas(self, state: States, credit: Floats, owed: float, slopes: Floats) -> Priced:
         settled, unsettled = self.cost.areas(state)
@@ -143,10 +149,10 @@ class AreaSearch(Search):
 
     def guess_by_area(self, state: States, priced: Priced) -> None:
         """Round off on slopes whose reduced costs are the penalties. The trials, from below, find no network early."""
-        slope = np.zeros(len(self.rules.low))
-        slope[: self.count] = (priced.credit + priced.penalty[1] - priced.penalty[0]) / self.cost.market.baseline_cost
-        if relaxed := Glpk(self.program(self.root.settled(state)), self.clock).relax(slope):
-            self.round_off(relaxed, 1.0, GUESS_LENGTH, slope)
+        slopes = (priced.credit + priced.penalty[1] - priced.penalty[0]) / self.cost.market.baseline_cost
+        relaxed, cost = self._relax_rules(state, slopes)
+        if relaxed:
+            self.round_off(relaxed, 1.0, GUESS_LENGTH, cost)
 
     def narrow(self, region: Part) -> tuple[Part, Relaxed] | None:
         """Before step 4, settle each contract whose other tier would lift the bound above the target."""

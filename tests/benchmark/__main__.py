@@ -25,10 +25,10 @@ from ..support.oracle import MODELS
 from ..support.wide_cases import wide_case
 from .files import prices, reading
 from .hosts import calc, first_formula, what_if
-from .measure import clean, peak_megabytes, require, timed, wrong
+from .measure import EXAMPLE, GAP, clean, peak_megabytes, require, timed, wrong
 from .speed import speed, tail
 
-SEEDS, GAP = range(1, 6), 1e-5
+SEEDS = range(1, 6)
 RULES = {"min_options_per_region": 2, "max_miles": 50, "min_access_share": 0.95}
 STATE_SETTINGS = (
     {},
@@ -163,9 +163,8 @@ def startup():
         command = [sys.executable, "-m", "refprice_xl", *arguments]
         return statistics.median(timed(subprocess.run, command, capture_output=True, check=True)[0] for _ in range(5))
 
-    example = Path(__file__).parents[2] / "workbook_templates/example.xlsx"
     with tempfile.TemporaryDirectory() as folder:
-        whole = run("solve", example, "--out", Path(folder, "result.xlsx"))
+        whole = run("solve", EXAMPLE, "--out", Path(folder, "result.xlsx"))
     print(f"refprice --help: {run('--help'):.2f} s; the example, workbook to workbook: {whole:.2f} s")
 
 

@@ -9,8 +9,10 @@ import pandas as pd
 
 import refprice_xl as rp
 
-from ..support.helpers import SHARED
+from ..support.helpers import ROOT, SHARED
 
+EXAMPLE = ROOT / "workbook_templates/example.xlsx"
+GAP = 1e-5
 wrong = []
 
 

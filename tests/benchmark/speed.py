@@ -4,7 +4,6 @@ import json
 import statistics
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 
@@ -13,12 +12,12 @@ import refprice_xl as rp
 from ..support.hard_cases import hard_case
 from ..support.helpers import sample
 from ..support.oracle import MODELS
-from .measure import clean, require, timed
+from .measure import EXAMPLE, GAP, clean, require, timed
 
 # The search is tuned on seeds below 100,000, so that these stay unseen.
 FIRST_SEED = 100_000
 HARD_CASES, LOCAL_CASES, HARD_SECONDS = 1000, 200, 6
-PEER_CASES, PEER_SECONDS, GAP = 5, 60, 1e-5
+PEER_CASES, PEER_SECONDS = 5, 60
 
 
 def _row(case, figure, target):
@@ -47,8 +46,7 @@ def hard_cases(count):
 
 
 def best_price():
-    example = Path(__file__).parents[2] / "workbook_templates/example.xlsx"
-    command = [sys.executable, "-m", "refprice_xl", "best-price", example, "--max-member-cost", "500", "--json"]
+    command = [sys.executable, "-m", "refprice_xl", "best-price", EXAMPLE, "--max-member-cost", "500", "--json"]
     runs = [timed(subprocess.run, command, capture_output=True, check=True) for _ in range(3)]
     require(all(row["status"] != "time_limit" for row in json.loads(runs[0][1].stdout)["rows"]), "best price unproved")
     _row("Best price of the example, whole command", f"{statistics.median(s for s, _ in runs):.1f} s", "5 s")

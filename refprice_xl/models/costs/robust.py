@@ -13,6 +13,7 @@ on g clipped to the range. It also gives two more planes, whose error falls with
 import heapq
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from pyomo.core import Block as PyomoBlock
@@ -60,11 +61,11 @@ class _Harms:
     few: Flags | None
     many: Flags | None
 
-    @property
+    @cached_property
     def possible(self) -> Flags:
         return np.asarray(self.region.tiers.provider_state != 1 - self.tier)
 
-    @property
+    @cached_property
     def span(self) -> tuple[float, float]:
         """l and u."""
         possible = self.possible
@@ -72,6 +73,7 @@ class _Harms:
         low = 0.0 if self.many is None else self.harm[possible & self.many].min(initial=high)
         return float(low), float(high)
 
+    @cached_property
     def within(self) -> Floats:
         """The part of each harm that lies between l and u."""
         low, high = self.span
@@ -79,7 +81,7 @@ class _Harms:
 
     def planes(self, orders: tuple[Floats, ...]) -> list[tuple[Floats, float]]:
         """Weights on x and a constant, each below the sum of the Γ largest of `within`."""
-        state, within = self.region.tiers.provider_state, self.within()
+        state, within = self.region.tiers.provider_state, self.within
         sure, free, planes = np.flatnonzero(state == self.tier), np.flatnonzero(state == FREE), []
         for rank in orders:
             order = free[np.argsort(rank[free] * (1 if self.tier else -1), kind="stable")]
@@ -140,7 +142,7 @@ class RobustHeterogeneous(Heterogeneous):
             if side.many is not None:
                 block.rows.add(side.on_side(side.many.astype(float)) >= whole)
             if high > low:
-                most = float(side.within().max())
+                most = float(side.within.max())
                 grain = max(GRAIN / len(self.market), most / MAX_GRAINS)
                 grains = Var(bounds=(0, (side.budget + 1) * most / grain))
                 block.add_component(f"worst{side.tier}", grains)
@@ -164,7 +166,7 @@ class RobustHeterogeneous(Heterogeneous):
             estimate = max(
                 (weights @ share + constant for weights, constant in side.planes(region.orders[:-1])), default=0
             )
-            miss = _worst(side.within(), share, side.budget) - max(float(estimate), 0)
+            miss = _worst(side.within, share, side.budget) - max(float(estimate), 0)
             if miss <= best or len(between) < 1 + (side.many is not None):
                 continue
             between = between[np.argsort(-side.harm[between], kind="stable")]

@@ -14,7 +14,7 @@ from ...economics.market import Market
 from ...inputs.providers import CAPPED, EXEMPT, Flags, Floats, Ints
 from ..tiers import Block, Tiers
 from .geography import homes, located, neighbours
-from .rule import MONEY, ROUNDING, SHARE, Rule, Total
+from .rule import MONEY, ROUNDING, SHARE, Rule, Total, leaders
 
 
 class ForcedTiers(Rule):
@@ -80,9 +80,7 @@ class SystemsTogether(Rule):
         super().__init__(market)
         self.systems = market.table.groups("system")
         self.ties = tuple(self.systems.values())
-        self.leader = np.arange(len(market))
-        for members in self.ties:
-            self.leader[members] = members[0]
+        self.leader = leaders(len(market), self.ties)
 
     @property
     def words(self) -> str:
@@ -202,12 +200,17 @@ class Distance(Rule):
         gap = np.repeat(np.arange(len(near)), list(map(len, origins)))
         return np.concatenate(near), np.cumsum([0, *map(len, near[:-1])]), np.concatenate(origins), gap
 
+    def _cut_off(self, exempt: Flags) -> Flags:
+        """The gaps with no exempt neighbour, in one network or in many, a row each."""
+        near, starts, _, _ = self._flat
+        return np.asarray(~np.logical_or.reduceat(exempt[..., near], starts, axis=-1))
+
     def stranded(self, exempt: Flags) -> Flags:
         """The places with no option within reach."""
         found = np.zeros(len(self.share), dtype=bool)
         if self.gaps:
-            near, starts, origins, gap = self._flat
-            found[origins] = ~np.logical_or.reduceat(exempt[near], starts)[gap]
+            _, _, origins, gap = self._flat
+            found[origins] = self._cut_off(exempt)[gap]
         return found
 
     def value(self, exempt: Flags) -> float:
@@ -216,8 +219,7 @@ class Distance(Rule):
     def screen(self, networks: Flags) -> Flags:
         if not self.gaps:
             return super().screen(networks)
-        near, starts, _, _ = self._flat
-        lost = ~np.logical_or.reduceat(networks[:, near], starts, axis=1) @ [share for _, _, share in self.gaps]
+        lost = self._cut_off(networks) @ [share for _, _, share in self.gaps]
         return np.asarray(lost <= 1 - self.limit + 2 * ROUNDING)
 
 

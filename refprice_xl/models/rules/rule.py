@@ -1,6 +1,7 @@
 """What a rule is."""
 
 from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,14 @@ class Check:
 
 
 SHARE, RATING, COUNT, MONEY = "share", "rating", "count", "money"
+
+
+def leaders(count: int, ties: Iterable[Ints]) -> Ints:
+    """For each provider, the first of those that must share its tier."""
+    leader = np.arange(count)
+    for members in ties:
+        leader[members] = members[0]
+    return leader
 
 
 class Rule:
