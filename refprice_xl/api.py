@@ -49,6 +49,7 @@ class Solution:
     member_cost: float
     baseline_cost: float
     savings: float
+    total_savings: float = field(default=0.0, repr=False)
     savings_from_price_cuts: float = field(repr=False)
     savings_from_patients_moving: float = field(repr=False)
     savings_pmpm: float | None = field(repr=False)
@@ -61,6 +62,8 @@ class Solution:
     notes: list[str] = field(repr=False)
     reconciliation: dict[str, Any] | None = field(default=None, repr=False)
     disruption: dict[str, Any] = field(default_factory=dict, repr=False)
+    range: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    hedge: list[dict[str, Any]] = field(default_factory=list, repr=False)
     procedures: list[dict[str, Any]] = field(default_factory=list, repr=False)
     providers: pd.DataFrame = field(repr=False)
     _answer: Answer = field(repr=False)
@@ -97,7 +100,7 @@ def _solution(answer: Answer, providers: Table) -> Solution:
 
 
 def solve(providers: Table, *, scenario: str | None = None, **settings: object) -> Solution:
-    """The cheapest network that meets the rules.
+    """The cheapest network that meets the rules, or with `hedge` the one whose largest regret is least.
 
     `providers` is a DataFrame, or the path of a table or a scenario workbook. The result's
     `providers` keeps a DataFrame's index. Raises `InputError` for bad input, and `Infeasible`

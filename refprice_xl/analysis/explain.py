@@ -184,7 +184,7 @@ def explain(
     table: Providers, settings: Settings, providers: Iterable[object] = (), progress: Progress = quietly
 ) -> Report:
     named = find_providers(Program.of(table, settings).table, providers)
-    answer = solve_table(table, settings)
+    answer = solve_table(table, settings, hedged=False)
     program, exempt = answer.program, answer.outcome.exempt
     chosen = np.unique(program.first_row[named or slice(None)]).tolist()
     exact = variant(answer.problem, _gap(program), exempt)

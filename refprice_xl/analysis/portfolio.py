@@ -27,7 +27,7 @@ def _solve(item: Item) -> tuple[dict[str, Any], list[list[object]]]:
     row |= dict.fromkeys(_FIGURES) | {"message": "", "exempt": []}
     try:
         # The warnings about the whole table are given once, not in each row.
-        answer = solve_table(replace(rate_unrated(table, settings), warnings=()), settings)
+        answer = solve_table(replace(rate_unrated(table, settings), warnings=()), settings, hedged=False)
     except (Infeasible, InputError, SolverError) as error:
         status = {Infeasible: "infeasible", OutOfTime: "time_limit"}.get(type(error), "skipped")
         return row | {"status": status, "message": str(error)}, []

@@ -1,31 +1,34 @@
 """The single solve: a network with everything known about it. Every way in reports from this."""
 
 import time
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..basics.errors import InputError, OutOfTime
-from ..basics.in_words import counted, money
+from ..basics.errors import Infeasible, InputError, OutOfTime
+from ..basics.in_words import counted, listed, money
 from ..economics.outcome import Outcome
 from ..economics.procedure import Procedure
 from ..economics.program import Program
 from ..economics.result_columns import result_columns
 from ..inputs.baskets import is_basket
-from ..inputs.presets import FROM_PRESETS, PRESETS
+from ..inputs.presets import MINE, RANGE
 from ..inputs.providers import EXEMPT, Flags, Providers, rate_unrated
 from ..inputs.settings import Settings
 from ..models.problem import Problem
 from ..models.rules.network_rules import SharedTiers
 from ..models.rules.rule import Check, title
 from ..solving.diagnosis import diagnose
+from ..solving.hedge import Cases, least_regret
 from ..solving.incumbent import Proof
 from ..solving.optimum import optimum, variant
 from .disruption import Disruption
+from .regret import Regrets, regrets_of, unhedged_regrets
 from .thresholds import Threshold, best_threshold
-from .uses import unused
+from .uses import too_few_move, unused
 
 EVALUATED = "evaluated"
 # At the hospitals that CalPERS capped, the mean price fell from $43,308 to $27,149.
@@ -34,12 +37,13 @@ CALPERS_FALL = 0.37
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`proof` is None for a network of the user's own."""
+    """`proof` is None for a network of the user's own. `hedge` has its regrets under the presets of that setting."""
 
     problem: Problem
     outcome: Outcome
     proof: Proof | None = None
     seconds: float = 0.0
+    hedge: Regrets | None = None
 
     @property
     def program(self) -> Program:
@@ -48,6 +52,11 @@ class Answer:
     @property
     def status(self) -> str:
         return self.proof.status if self.proof else EVALUATED
+
+    @property
+    def objective(self) -> float:
+        """What is minimized: the plan's cost, or with a hedge the largest regret."""
+        return self.hedge.largest.regret if self.hedge else self.outcome.objective
 
     @property
     def checks(self) -> list[Check]:
@@ -66,7 +75,10 @@ class Answer:
         return self.warnings_for("solve" if self.proof else "evaluate")
 
     def warnings_for(self, command: str) -> list[str]:
-        return [*self.cautions, *unused(command, self.program.every_settings)]
+        return [
+            *self.cautions,
+            *unused(command, self.program.every_settings, ["gap", "time_limit"] if self.hedge else []),
+        ]
 
     @property
     def cautions(self) -> list[str]:
@@ -81,13 +93,23 @@ class Answer:
             )
         if self.proof and self.proof.note:
             found.append(self.proof.note)
+        if self.proof and self.hedge and self.broken_rules:
+            found.append(
+                f"Under your own settings this network breaks {listed(self.broken_titles)}. To have it meet the rules "
+                f'there too, add {MINE} to "Hedge".'
+            )
+        if self.proof and self.hedge and self.program.settings.method != "fast":
+            found.append('"Method" (method) has no effect, as a hedge is always solved by the fast one.')
         if self.proof and not self.proof.proved:
+            less = "Another network's largest regret may be" if self.hedge else "Another network may cost"
             found.insert(
                 0,
-                f"Not proved optimal: {self.proof.why_unproved}. Another network may cost up to "
+                f"Not proved optimal: {self.proof.why_unproved}. {less} up to "
                 f"{money(self.proof.objective - self.proof.bound)} ({self.proof.gap:.4%}) "
                 'less. Raise "Time limit" to finish the proof.',
             )
+        elif self.hedge and not self.hedge.proved and not self.proof:
+            found.append('The best networks were not proved, so the regrets may be larger. Raise "Time limit".')
         return found
 
     @property
@@ -115,23 +137,37 @@ class Answer:
 
     @cached_property
     def under_presets(self) -> dict[str, Outcome]:
-        """This network with each preset's responses, in the place of any that the user set."""
+        """This network with each preset's responses, in the place of any that the user set.
 
-        def under(name: str) -> Program:
-            changes = dict.fromkeys(FROM_PRESETS) | {"preset": name}
-            return self.program.with_procedures(
-                p.but(settings=p.asked.updated(changes)) for p in self.program.procedures
-            )
+        Those of the range, and any other that is chosen.
+        """
+        names = dict.fromkeys([*RANGE, *(procedure.settings.preset for procedure in self.program.procedures)])
+        return {name: Outcome(self.program.under(name), self.outcome.exempt) for name in names}
 
-        return {name: Outcome(under(name), self.outcome.exempt) for name in PRESETS}
+    @cached_property
+    def own_case(self) -> str:
+        """The preset that gives this very outcome, or else MINE."""
+        each = [procedure.settings for procedure in self.program.procedures]
+        return each[0].preset if all(settings == settings.under(each[0].preset) for settings in each) else MINE
+
+    @property
+    def cases(self) -> dict[str, Outcome]:
+        """Every case that a range covers, each once."""
+        return self.under_presets | {self.own_case: self.outcome}
+
+    @cached_property
+    def regrets(self) -> Regrets:
+        """Under the presets of the hedge. With none, it takes one more solve for each of the range."""
+        return self.hedge or unhedged_regrets(self.problem, self.outcome.exempt)
 
     @cached_property
     def rule_costs(self) -> dict[str, float | None]:
         """The optimum with each rule less the optimum without it, in any procedure. None where either is not proved.
 
-        Under "network" is what sharing costs, against a network for each procedure.
+        Under "network" is what sharing costs, against a network for each procedure. A hedge has none, as without a
+        rule the best networks change too.
         """
-        if not self.proof:
+        if not self.proof or self.hedge:
             return {}
         names = dict.fromkeys(rule.name for rule in self.problem.chosen_rules)
         return {name: self._cost_of(name, self.proof) if self.proof.proved else None for name in names}
@@ -171,6 +207,7 @@ class Answer:
             "model": settings.model,
             "settings": settings.as_json(),
             **_costs(outcome),
+            "objective": self.objective,
             "bound": self.proof.bound if self.proof else None,
             "gap": self.proof.gap if self.proof else None,
             "current_cost": today.payer_cost if today else None,
@@ -178,9 +215,11 @@ class Answer:
             "rules": [asdict(check) for check in self.checks],
             "broken_rules": self.broken_rules,
             "warnings": self.warnings,
-            "notes": list(self.program.table.notes),
+            "notes": [*self.program.table.notes, *too_few_move(self.program.every_settings[1:])],
             "reconciliation": self.program.table.reconciliation_as_json(),
             "disruption": asdict(self.disruption),
+            "range": [{"preset": name, **_range_row(one)} for name, one in self.under_presets.items()],
+            "hedge": [asdict(row) for row in self.hedge.rows] if self.hedge else [],
             "procedures": list(map(self._figures_of, self.program.procedures, outcome.parts, self.disruptions)),
         }
 
@@ -220,11 +259,16 @@ def _costs(outcome: Outcome) -> dict[str, float | None]:
         "member_cost": outcome.member_cost,
         "baseline_cost": outcome.program.baseline_cost,
         "savings": outcome.savings,
+        "total_savings": outcome.total_savings,
         "savings_from_price_cuts": outcome.price_cuts,
         "savings_from_patients_moving": outcome.patients_moving,
         "savings_pmpm": outcome.savings_pmpm,
         "exempt_count": outcome.exempt_count,
     }
+
+
+def _range_row(outcome: Outcome) -> dict[str, float]:
+    return {key: getattr(outcome, key) for key in ("savings", "member_cost", "total_savings")}
 
 
 def current_network(table: Providers) -> Flags | None:
@@ -240,14 +284,33 @@ def rows_solved(table: Providers, settings: Settings) -> Providers:
     return table.take(np.isin(table.rows, Program.of(table, settings).table.rows))
 
 
-def solve_table(table: Providers, settings: Settings) -> Answer:
-    """The cheapest network. Raises Infeasible, with the cause, if there is none."""
+def best_answer(problem: Problem, presets: Sequence[str] = ()) -> Answer | None:
+    """The cheapest network, or with `presets` the hedge over them. None proves that no network meets the rules."""
+    if not presets:
+        proof = optimum(problem)
+        return Answer(problem, Outcome(problem.program, proof.exempt), proof) if proof else None
+    if (found := least_regret(cases := Cases.of(problem, presets))) is None:
+        return None
+    proof, best = found
+    return Answer(problem, Outcome(problem.program, proof.exempt), proof, hedge=Regrets.of(cases, best, proof.exempt))
+
+
+def _no_network(problem: Problem, presets: Sequence[str]) -> Infeasible:
+    if not presets:
+        return diagnose(problem)
+    error = diagnose(Cases.of(problem, presets).problem)
+    error.message += f' With "Hedge", a network must meet the rules under each of {listed(presets, most=len(presets))}.'
+    error.args = (error.message,)
+    return error
+
+
+def solve_table(table: Providers, settings: Settings, hedged: bool = True) -> Answer:
+    """The cheapest network, or if `hedged` any hedge that is set. If there is none, Infeasible gives the cause."""
     started = time.perf_counter()
-    problem = Problem.of(Program.of(table, settings))
-    proof = optimum(problem)
-    if proof is None:
-        raise diagnose(problem)
-    return Answer(problem, Outcome(problem.program, proof.exempt), proof, time.perf_counter() - started)
+    problem, presets = Problem.of(Program.of(table, settings)), settings.hedged_over if hedged else ()
+    if (answer := best_answer(problem, presets)) is None:
+        raise _no_network(problem, presets)
+    return replace(answer, seconds=time.perf_counter() - started)
 
 
 def evaluate_table(table: Providers, settings: Settings, exempt: Flags | None = None) -> Answer:
@@ -260,4 +323,7 @@ def evaluate_table(table: Providers, settings: Settings, exempt: Flags | None = 
         )
     problem = Problem.of(Program.of(table, settings))
     outcome = Outcome(problem.program, exempt[np.isin(table.rows, problem.program.table.rows)])
-    return Answer(problem, outcome, None, time.perf_counter() - started)
+    presets, hedge = settings.hedged_over, None
+    if presets and not (hedge := regrets_of(problem, outcome.exempt, presets, settings.gap, settings.time_limit)).rows:
+        raise _no_network(problem, presets)
+    return Answer(problem, outcome, None, time.perf_counter() - started, hedge)

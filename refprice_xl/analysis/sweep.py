@@ -3,14 +3,13 @@
 import itertools
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from ..basics.errors import InputError, OutOfTime
 from ..basics.in_words import counted, listed, percent, quoted, round_money
 from ..basics.names import for_a_dialog, label
-from ..economics.outcome import Outcome
 from ..economics.program import Program
 from ..inputs.caps import as_meant
 from ..inputs.providers import Providers
@@ -19,10 +18,10 @@ from ..inputs.settings import FILE_SETTINGS, READING, SETTINGS, Settings, find_s
 from ..models.problem import Problem
 from ..reading.sources import with_census_from
 from ..solving.diagnosis import min_dissatisfied
-from ..solving.optimum import optimum
 from .parallel import run_all
 from .report import Plot, Progress, Report, Series, quietly
-from .uses import unused
+from .solve import best_answer
+from .uses import too_few_move, unused
 
 MAX_POINTS, MOST_WARNINGS = 10_000, 10
 _FIGURES = ("objective", "exempt_count", "payer_cost", "member_cost", "savings")
@@ -79,21 +78,20 @@ def _solve_case(
     table: Providers, by_census: Mapping[str | None, Providers], settings: Settings
 ) -> tuple[dict[str, Any], tuple[str, ...]]:
     problem = Problem.of(Program.of(by_census.get(settings.census, table), settings))
-    return solve_point(problem), problem.warnings
+    return solve_point(problem, settings.hedged_over), problem.warnings
 
 
-def solve_point(problem: Problem) -> dict[str, Any]:
+def solve_point(problem: Problem, presets: Sequence[str] = ()) -> dict[str, Any]:
     """The status and the figures of one solve. An infeasible point is an answer, not an error."""
     blank = dict.fromkeys((*_FIGURES, "dissatisfied"))
     try:
-        proof = optimum(problem)
+        answer = best_answer(problem, presets)
     except OutOfTime:
         return {"status": "time_limit", **blank}
-    if proof is None:
+    if answer is None:
         return {"status": "infeasible", **blank}
-    outcome = Outcome(problem.program, proof.exempt)
-    figures = {key: getattr(outcome, key) for key in _FIGURES}
-    return {"status": proof.status, **figures, "dissatisfied": outcome.dissatisfied}
+    figures = {key: getattr(answer.outcome, key) for key in blank}
+    return {"status": answer.status, **figures, "objective": answer.objective}
 
 
 def unproved(rows: Iterable[Mapping[str, Any]]) -> list[str]:
@@ -151,4 +149,8 @@ def sweep(
         if fixed := [one.name for one in table.procedures if name in one.settings]:
             warnings.append(f'"{label(name)}" was not varied for {listed(fixed)}, as Procedures sets it there.')
     warnings += [*unused("sweep", [*cases, *own]), *unproved(rows)]
-    return Report("Sweep", message, rows, _plot(rows, list(values)), warnings, found_network=bool(solved), table=table)
+    notes = too_few_move(cases) + ["With a hedge, what is minimized is the largest regret."] * any(
+        c.hedge for c in cases
+    )
+    plot, note = _plot(rows, list(values)), " ".join(notes)
+    return Report("Sweep", message, rows, plot, warnings, found_network=bool(solved), note=note, table=table)

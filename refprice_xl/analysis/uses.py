@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from ..basics.in_words import listed
 from ..basics.names import label
-from ..inputs.presets import PRESETS
+from ..inputs.presets import PAPER, PRESETS
 from ..inputs.settings import BY_DISTANCE, FORECAST, MODELS, ONLY_IN, READING, SETTINGS, SOLVER, Settings
 
 
@@ -12,20 +12,20 @@ def _in_groups(*groups: str) -> set[str]:
     return {name for name, setting in SETTINGS.items() if setting.group in groups}
 
 
-_NETWORK = set(SETTINGS) - _in_groups(FORECAST) - {"members"}
+_NETWORK = set(SETTINGS) - _in_groups(FORECAST) - {"members", "hedge"}
 _RATINGS = {"ratings", "unrated", *(name for name in _in_groups(READING) if name.startswith("quality_"))}
 _PILOT = _in_groups(READING) - _RATINGS - {"volumes", "procedure_column"}
 _PILOT |= {"reference_price", "copay", "coinsurance", "max_out_of_pocket", "cap_applies_to", "exception_rate"}
 _PILOT |= {"exempt_excess_retained", "patients_move", "price_unit", "price_trend"}
 
 USES = {
-    "solve": _NETWORK | {"members"},
-    "evaluate": (_NETWORK | {"members"}) - _in_groups(SOLVER),
-    "sweep": _NETWORK,
+    "solve": _NETWORK | {"members", "hedge"},
+    "evaluate": (_NETWORK | {"members", "hedge"}) - _in_groups(SOLVER),
+    "sweep": _NETWORK | {"hedge"},
     "best-price": _NETWORK - {"reference_price"},
     "explain": _NETWORK,
     "stability": _NETWORK - {"model"},
-    "forecast": _NETWORK | _in_groups(FORECAST),
+    "forecast": _NETWORK | _in_groups(FORECAST) | {"hedge"},
     "portfolio": _NETWORK - {"network"},
     "export": _NETWORK - _in_groups(SOLVER),
     "calibrate": _PILOT,
@@ -38,6 +38,17 @@ def _changed(settings: Settings) -> set[str]:
     """What the user set to something else than a blank would give."""
     blank = PRESETS[settings.preset].values
     return {name for name in settings.given if getattr(settings, name) != blank.get(name, SETTINGS[name].default)}
+
+
+def too_few_move(cases: Iterable[Settings]) -> list[str]:
+    """A note for a result whose patients move as in the paper."""
+    moves = {"M1": {"volume_gain"}, "M2": {"exemption_appeal", "price_sensitivity"}}
+    if not any(case.preset == PAPER and moves[case.model[:2]].isdisjoint(_changed(case)) for case in cases):
+        return []
+    return [
+        f"This result rests on the preset {PAPER}, which moves far too few patients to match real programs. "
+        'For other responses, set "Preset".'
+    ]
 
 
 def _named(names: Collection[str]) -> str:

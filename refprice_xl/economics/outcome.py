@@ -113,6 +113,18 @@ class Outcome:
         return self.program.baseline_cost - self.payer_cost
 
     @property
+    def total_savings(self) -> float:
+        """Of the plan and its members together."""
+        return self.savings - self.member_cost
+
+    @property
+    def unforced_cuts(self) -> float:
+        """The part of `price_cuts` from exempt providers that have offered nothing, and would be paid in full."""
+        program = self.program
+        unforced = self.exempt & np.isnan(program.table.numbers("exempt_price"))
+        return float((program.volume * unforced) @ (program.pays.today - self.payer_price).clip(0))
+
+    @property
     def price_cuts(self) -> float:
         return float(self.program.volume @ (self.program.pays.today - self.payer_price - self.member_price))
 

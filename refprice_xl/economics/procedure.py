@@ -74,6 +74,15 @@ class Procedure:
         other = Procedure.of(self.table if table is None else table, settings or self.settings)
         return replace(other, rows=self.rows, name=self.name, network=self.network, own=self.own)
 
+    def under(self, preset: str) -> "Procedure":
+        """The same design, with a preset's responses."""
+        settings = self.settings.under(preset)
+        pays = Payments.of(self.table, settings, self.pays.cap)
+        other = replace(self, settings=settings, asked=self.asked.under(preset), pays=pays)
+        # No preset changes who chooses among whom, and a national census takes seconds to work out.
+        vars(other)["markets"] = self.markets
+        return other
+
     def __len__(self) -> int:
         return len(self.volume)
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..basics.errors import InputError
 from ..basics.in_words import by_procedure
 from ..inputs.baskets import Item, divided, is_basket
+from ..inputs.presets import MINE
 from ..inputs.procedures import Definition
 from ..inputs.providers import Flags, Floats, Ints, Providers
 from ..inputs.settings import Settings
@@ -53,6 +54,10 @@ class Program:
 
     def with_procedures(self, procedures: Iterable[Procedure]) -> "Program":
         return replace(self, procedures=tuple(procedures))
+
+    def under(self, case: str) -> "Program":
+        """The same design, with a preset's responses in every procedure."""
+        return self if case == MINE else self.with_procedures(p.under(case) for p in self.procedures)
 
     def __len__(self) -> int:
         return sum(map(len, self.procedures))

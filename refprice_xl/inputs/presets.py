@@ -25,22 +25,35 @@ _CALPERS = {
 }
 _NOBODY_MOVES = dict.fromkeys(("exemption_appeal", "volume_gain", "volume_gain_low", "volume_gain_high"), 0.0)
 
-PAPER = "paper"
+PAPER, NO_RESPONSE = "paper", "no_response"
 PRESETS = {
     PAPER: Preset(
-        "Few patients move",
-        "the values of Denoyel, Alfandari and Thiele, which move far fewer patients than CalPERS did",
+        "Prices fall, few patients move",
+        "the values of Denoyel, Alfandari and Thiele, which move far too few patients: under 1 in 100 where three "
+        "CalPERS outpatient programs moved 10 to 18",
         {},
     ),
     "calpers": Preset(
         "Prices fall and patients move",
-        "fitted to CalPERS's hips and knees of 2011, and not tested on any other programme",
+        "fitted to CalPERS's hips and knees of 2011. Its price cuts have not been tested on any other program",
         _CALPERS,
+    ),
+    "exempt_keep_prices": Preset(
+        "Only capped providers cut prices",
+        "as calpers, but exempt providers keep their prices, as they are paid in full. It is a case to allow for, not "
+        "an estimate",
+        _CALPERS | {"exempt_excess_retained": 1.0},
     ),
     "no_price_cuts": Preset(
         "Patients move, prices stay",
-        "patients move as in calpers and prices stay, as Whaley and Brown found at hospital outpatient departments",
+        "prices stay, as Whaley and Brown found at hospital outpatient departments, and patients move as in calpers. "
+        "That came near one of three other CalPERS programs, and fell short of two",
         _CALPERS | {"excess_retained": 1.0},
+    ),
+    NO_RESPONSE: Preset(
+        "Nobody responds",
+        "no price falls and no patient moves. It is the most that members could pay, not an estimate",
+        {"excess_retained": 1.0, "price_sensitivity": 0.0, **_NOBODY_MOVES},
     ),
     "payment_cap": Preset(
         "Billing members is barred",
@@ -50,3 +63,11 @@ PRESETS = {
     ),
 }
 FROM_PRESETS = frozenset(name for preset in PRESETS.values() for name in preset.values)
+# The responses to one design. A bar on billing members is another design.
+RANGE = tuple(name for name, preset in PRESETS.items() if preset.bills_the_rest)
+# Where a preset may be named, the settings as they stand.
+MINE = "mine"
+
+
+def in_words(case: str) -> str:
+    return "As assumed here" if case == MINE else PRESETS[case].in_words

@@ -9,7 +9,7 @@ from ..basics.names import squash
 from ..basics.numerals import as_number
 
 LARGEST = 1e12
-OFF = "off"
+OFF, ALL = "off", "all"
 # No plan pays more than 1,000% of Medicare, so a larger number in a cell is an amount.
 LARGEST_MULTIPLE = 10
 # What may stand between a filter's column and its value.
@@ -155,6 +155,29 @@ class Choice(Kind):
             if squash(option) == squash(value):
                 return option
         raise ValueError(value)
+
+
+@dataclass(frozen=True)
+class Choices(Kind):
+    """Some of the options, as one text. The word "all" stands for those in `every`."""
+
+    options: tuple[str, ...]
+    every: tuple[str, ...]
+
+    @property
+    def wanted(self) -> str:
+        return f"{ALL}, or some of {listed(self.options, most=len(self.options))} with semicolons between them"
+
+    def parse(self, value: object) -> str | None:
+        parts = value if isinstance(value, list | tuple) else re.split("[;,]", str(value))
+        words = [part for part in parts if squash(part)]
+        if list(map(squash, words)) in ([], [OFF]):
+            return None
+        return "; ".join(dict.fromkeys(map(Choice((ALL, *self.options)).parse, words)))
+
+    def chosen(self, value: str | None) -> tuple[str, ...]:
+        words = value.split("; ") if value else []
+        return tuple(dict.fromkeys(one for word in words for one in (self.every if word == ALL else [word])))
 
 
 class Switch(Kind):

@@ -8,8 +8,21 @@ from ..basics.errors import Faults, InputError, suggest
 from ..basics.in_words import quoted
 from ..basics.names import label, squash
 from ..basics.numerals import COMMA, POINT
-from .presets import FROM_PRESETS, PAPER, PRESETS
-from .setting_kinds import LARGEST, OFF, Choice, Filters, Kind, Labels, Number, Price, Share, ShareOrOff, Switch
+from .presets import FROM_PRESETS, MINE, PAPER, PRESETS, RANGE
+from .setting_kinds import (
+    LARGEST,
+    OFF,
+    Choice,
+    Choices,
+    Filters,
+    Kind,
+    Labels,
+    Number,
+    Price,
+    Share,
+    ShareOrOff,
+    Switch,
+)
 
 MODELS = {
     "M1": "every exempt provider gains the same share of patients",
@@ -79,6 +92,7 @@ def _declare(default: Any, group: str, kind: Kind, unit: str, help: str, symbols
 _RATING = Number(-1e6, 1e6)
 _POSITIVE = Number(1e-6, LARGEST)
 _COUNT = Number(0, 1_000_000, whole=True)
+_HEDGE = Choices((*PRESETS, MINE), RANGE)
 
 
 @dataclass(frozen=True)
@@ -105,18 +119,19 @@ class Settings:
         None, PLAN, _POSITIVE, "procedures a year",
         "The plan's own procedures, to which volumes and costs are scaled. Blank uses the table's.")
     members: float | None = _declare(
-        None, PLAN, _POSITIVE, "people", "The plan's members, for savings per member per month.")
+        None, PLAN, _POSITIVE, "people", "The plan's members, for savings per member per month (PMPM).")
     copay: float = _declare(
         0.0, PLAN, Number(), "$", "What the member pays first of every procedure. Costs are then the plan's share.")
     coinsurance: float = _declare(
         0.0, PLAN, Share(0, 0.99), "share", "The member's share of every price, after the copay.")
     max_out_of_pocket: float | None = _declare(
         None, PLAN, Number(), "$ a procedure",
-        "The most copay and coinsurance for one procedure. What lies above the cap does not count towards it.")
+        "The out-of-pocket maximum: the most copay and coinsurance for one procedure. What lies above the cap does not "
+        "count toward it.")
     cap_applies_to: str | None = _declare(
         None, PLAN, Choice((PLAN_SHARE, ALLOWED_AMOUNT)), "",
-        "allowed_amount caps the price before cost sharing, as plans write it. plan_share caps what is left after, "
-        "as the paper does. Blank is plan_share.")
+        "allowed_amount caps the allowed amount before cost sharing, as plans write it. plan_share caps what is "
+        "left after, as the paper does. Blank is plan_share.")
     exception_rate: float = _declare(
         0.0, PLAN, Share(), "share", "The capped patients who are granted an exception, and pay nothing extra.")
     census: str | None = _declare(
@@ -153,7 +168,8 @@ class Settings:
         "The members of the census, or else the share of today's volume, that must be within Max miles.")
     max_member_cost: float | None = _declare(
         None, DESIGN, Number(), "$ a procedure",
-        "The most that members pay above the reference price, on average, if nobody switches.")
+        "A limit on what members pay above the reference price, on average over all cases, if nobody switches and "
+        "prices fall as you assume. Hedge makes it hold under other presets too.")
     max_member_bill: float | None = _declare(
         None, DESIGN, Number(), "$ a procedure",
         "A provider at which a member would pay more than this extra, at today's price, must be exempt.")
@@ -163,9 +179,13 @@ class Settings:
 
     preset: str = _declare(
         PAPER, RESPONSE, Choice(tuple(PRESETS)), "",
-        "How providers and patients respond, where you do not say. paper: few patients move. calpers: fitted to "
-        "that programme. no_price_cuts: as calpers, but prices stay. payment_cap: capped providers may not bill "
-        "the rest.")
+        "How providers and patients respond, where you do not say. paper: far too few patients move. calpers: fitted "
+        "to that program. exempt_keep_prices and no_price_cuts: as calpers, but exempt or all prices stay. "
+        "no_response: nothing changes. payment_cap: capped providers may not bill the rest.")
+    hedge: str | None = _declare(
+        None, RESPONSE, _HEDGE, "presets, or all",
+        "M1 and M2: chooses the network that falls least short of the best, whichever of these presets comes true. "
+        "all is every one but payment_cap, and mine is your own settings.")
     excess_retained: float = _declare(
         0.4, RESPONSE, Share(), "share", "The part of its price above the cap that a provider keeps.")
     exempt_excess_retained: float | None = _declare(
@@ -301,6 +321,11 @@ class Settings:
                 f"{self.say('patients_move')} works only in M2, and the model is {self.model}. Choose M2, or let "
                 f"patients move {ANYWHERE}."
             )
+        if self.hedge and self.model not in ("M1", "M2"):
+            raise InputError(
+                f"{self.say('hedge')} works only in M1 and M2, and the model is {self.model}, which has a worst case "
+                f'of its own. Choose {self.model[:2]}, or clear "Hedge".'
+            )
         if self.model == "M1R" and self.volume_gain_low > self.volume_gain_high:
             raise InputError(f"{self.say('volume_gain_low')} is above {self.say('volume_gain_high')}. Swap them.")
         if self.model == "M2R" and self.exemption_appeal * self.range_factor > MAX_APPEAL:
@@ -312,6 +337,14 @@ class Settings:
     @property
     def by_region(self) -> bool:
         return self.patients_move == WITHIN_REGION
+
+    @property
+    def hedged_over(self) -> tuple[str, ...]:
+        return _HEDGE.chosen(self.hedge)
+
+    def under(self, preset: str) -> "Settings":
+        """With a preset's responses in the place of any that the user set."""
+        return self.updated(dict.fromkeys(FROM_PRESETS) | {"preset": preset})
 
     def share(self, name: str) -> float | None:
         """The value of a setting that may be off."""
@@ -344,7 +377,7 @@ _SPELLINGS = {squash(word): s for s in SETTINGS.values() for word in (s.name, *s
 
 # What everyone must answer. The Settings sheet puts these first, under this title.
 FIRST_TITLE = "Answer these first"
-FIRST = (*(name for name, s in SETTINGS.items() if s.group == POLICY), "preset", "plan_volume", "members")
+FIRST = (*(name for name, s in SETTINGS.items() if s.group == POLICY), "preset", "plan_volume", "members", "hedge")
 # The settings that only some models use.
 ONLY_IN = {
     "volume_gain": ("M1", "M1R"),

@@ -43,7 +43,7 @@ class Builder:
 
     def within(self, rows: Ints, name: str) -> "Builder":
         tiers = Tiers(self.tiers.contract[rows], self.tiers.state)
-        return replace(self, tiers=tiers, prefix=(name,) if name else ())
+        return replace(self, tiers=tiers, prefix=(*self.prefix, name) if name else self.prefix)
 
     def name(self, row: int) -> Hashable:
         return self.names[int(self.tiers.contract[row])]

@@ -1,5 +1,6 @@
 """A program with its rules."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from ..basics.in_words import by_procedure
@@ -36,6 +37,11 @@ class Problem:
         return Problem.of(
             replace(program.with_procedures(procedures), asked=replace(program.asked, network=PER_PROCEDURE))
         )
+
+    def under_each(self, cases: Collection[Program]) -> "Problem":
+        """With the rules that a network must meet to serve in each of these, which differ only in their responses."""
+        alike = {own[0].name: own for own in zip(*(case.procedures for case in cases), strict=True)}
+        return replace(self, rules=tuple(rule.strictest(alike[rule.procedure.name]) for rule in self.rules))
 
     def by_network(self) -> list[tuple[Ints, "Problem"]]:
         """The rows and the problem of each network. No rule ties two of them together."""

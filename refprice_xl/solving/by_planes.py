@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -27,42 +28,59 @@ ROUNDS, WORTH_A_ROUND = 8, 0.95
 MOVING, PATIENT_SHARE, PATIENT_SECONDS = 0.8, 1 / 6, 6.0
 
 
+Maker = Callable[[Part], list[Flips | Listing]]
+
+
 class PlaneSearch(Search):
-    cost: SumOfRatios
-    planes: Callable[[Part], Flips | Listing]
+    """Its nodes have a plane for each of the cost's `cases`."""
 
     def __init__(self, tiers: Tiers, best: Incumbent, clock: Clock) -> None:
         super().__init__(tiers, best, clock)
-        self.planes = self._by_flips
+        self.cases = cast(list[tuple[SumOfRatios, float]], self.cost.cases)
+        self.planes: Maker = self._by_flips
         # The gap when it last shrank, and when the search gives up unless it shrinks again.
         self.last_gap, self.give_up = math.inf, math.inf
 
-    def _by_flips(self, node: Part) -> Flips:
+    def _by_flips(self, node: Part) -> list[Flips | Listing]:
         self.cost.center_on(self.center(node)[self.tiers.contract])
-        return flips_from(self.cost, node.tiers, self.center(node), self.size)
+        return [flips_from(cost, node.tiers, self.center(node), self.size) for cost, _ in self.cases]
 
-    def _by_listing(self) -> Callable[[Part], Listing]:
-        parts, rows = Parts.of(self.cost.program, self.tiers.contract), short_rows(self.rules, self.count)
+    def _by_listing(self) -> Maker:
+        each = [Parts.of(cost.program, self.tiers.contract) for cost, _ in self.cases]
+        rows = short_rows(self.rules, self.count)
 
-        def planes(node: Part) -> Listing:
-            slopes = None if node.plane is None else node.plane.by_part
-            slopes = parts.slopes(self.center(node).astype(float)) if slopes is None else slopes
-            return Listing(parts, node.tiers.state, slopes, rows)
+        def planes(node: Part) -> list[Flips | Listing]:
+            known = [plane.by_part for plane in node.planes if plane.by_part is not None]
+            slopes = known or [parts.slopes(self.center(node).astype(float)) for parts in each]
+            return [Listing(parts, node.tiers.state, own, rows) for parts, own in zip(each, slopes, strict=True)]
 
         return planes
+
+    def _costs_near(self, point: Floats) -> Floats:
+        return np.array([cost.near(self.by_provider(point)) + shift for cost, shift in self.cases])
+
+    def _shortfalls(self, point: Floats) -> Floats:
+        """How far each case is below the largest at a point."""
+        costs = self._costs_near(point) if len(self.cases) > 1 else np.zeros(1)
+        return np.asarray(costs.max() - costs)
 
     def improve(self) -> None:
         while self.guess_near(self.root, self.center(self.root), GUESS_LENGTH):
             pass
 
-    def _highest(self, node: Part, planes: Flips | Listing, target: float) -> tuple[float, Part]:
-        """The node under the best plane of a few rounds, with its relaxation's bound."""
-        tangent = node.but(estimate=self.rules.minimizing(planes.tangent() / target, 0))
+    def _highest(self, node: Part, makers: list[Flips | Listing], target: float) -> tuple[float, Part]:
+        """The node under the best planes of a few rounds, with its relaxation's bound."""
+        center = self.center(node)
+        below = zip(makers, self._shortfalls(center.astype(float)), strict=True)
+        tangents = self.through(center, [(one.tangent() / target, by / target) for one, by in below])
+        tangent = node.but(estimate=self.rules.minimizing_largest(tangents))
         relaxed, best, bound = Glpk(self.lp(tangent), self.clock).relax(), node, -math.inf
         for _ in range(ROUNDS):
-            plane = planes.plane(target * relaxed.reduced[: self.count] if relaxed else np.zeros(self.count))
-            estimate = self.rules.minimizing(plane.slopes / target, plane.constant / target - 1)
-            tried = node.but(estimate=estimate, target=target, plane=plane)
+            reduced = target * relaxed.reduced[: self.count] if relaxed else np.zeros(self.count)
+            planes = tuple(one.plane(reduced) for one in makers)
+            shifted = zip(planes, self.cases, strict=True)
+            objectives = [(one.slopes / target, (one.constant + shift) / target - 1) for one, (_, shift) in shifted]
+            tried = node.but(estimate=self.rules.minimizing_largest(objectives), target=target, planes=planes)
             if (relaxed := Glpk(self.lp(tried), self.clock).relax()) is None or relaxed.bound > 0:
                 return math.inf, tried
             stalled = relaxed.bound <= WORTH_A_ROUND * bound
@@ -74,7 +92,7 @@ class PlaneSearch(Search):
 
     def narrow(self, node: Part) -> tuple[Part, Relaxed] | None:
         if (gap := self.best.objective - self.best.bound) <= MOVING * self.last_gap:
-            patience = max(PATIENT_SHARE * self.cost.program.settings.time_limit, PATIENT_SECONDS)
+            patience = max(PATIENT_SHARE * self.best.problem.program.settings.time_limit, PATIENT_SECONDS)
             self.last_gap, self.give_up = gap, time.monotonic() + patience
         elif time.monotonic() > self.give_up:
             self.best.stalled = True
@@ -86,20 +104,19 @@ class PlaneSearch(Search):
             return node
         self.clock.spend_call()
         bound, node = self._highest(node, self.planes(node), target)
-        assert node.plane is not None
-        center = np.where(node.free, node.plane.center > 0.5, node.tiers.state == 1)
+        plane = node.planes[self._shortfalls(self.center(node).astype(float)).argmin()]
+        center = np.where(node.free, plane.center > 0.5, node.tiers.state == 1)
         if bound < 0 and (center != self.center(node)).any() and self.guess_near(node, center, GUESS_LENGTH):
             self.improve()
         return node
 
     def _is_loose(self, node: Part, relaxed: Relaxed, share: float) -> bool:
-        looseness = self.cost.near(self.by_provider(relaxed.point)) / node.target - 1 - relaxed.bound
+        looseness = self._costs_near(relaxed.point).max() / node.target - 1 - relaxed.bound
         return bool(looseness > max(share * -relaxed.bound, HARMLESS * self.best.gap))
 
     def tightened(self, node: Part, point: Floats, target: float) -> list[Part] | None:
         """Settle the contract that is most to blame for the plane's being loose at this point."""
-        assert node.plane is not None
-        blame = node.plane.blame(point[: self.count]) * node.free
+        blame = node.planes[self._shortfalls(point).argmin()].blame(point[: self.count]) * node.free
         return node.but(estimate=None).in_each_tier(int(blame.argmax())) if blame.max() > WHOLE else None
 
     def close_the_bracket(self) -> None:
@@ -107,11 +124,11 @@ class PlaneSearch(Search):
         self.improve()
         if self.best.proved:
             return
-        program, target = self.cost.program, self.best.cutoff
-        kinds: list[Callable[[Part], Flips | Listing]] = [self._by_flips]
+        program, target = self.best.problem.program, self.best.cutoff
+        kinds: list[Maker] = [self._by_flips]
         if not program.robust and not any(procedure.markets.catchment for procedure in program.procedures):
             kinds.append(self._by_listing())
-        root = self.root.but(estimate=None, plane=None)
+        root = self.root.but(estimate=None, planes=())
         bounds, roots = zip(*(self._highest(root, planes(root), target) for planes in kinds), strict=True)
         self.planes, self.root = kinds[int(np.argmax(bounds))], roots[int(np.argmax(bounds))]
         self.best.bound = max(self.best.bound, min(self.cost.bound(max(bounds), target), target))

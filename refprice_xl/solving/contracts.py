@@ -33,7 +33,8 @@ def order_twins(problem: Problem, model: Builder) -> None:
         return
     alone = (np.bincount(tiers.contract)[tiers.contract] == 1) & (tiers.provider_state == FREE)
     pays = procedure.pays
-    prices = (pays.price, pays.if_exempt, pays.if_capped, pays.member)
+    # These fix what is paid under any responses, so twins are also twins in each case of a hedge.
+    prices = (pays.price, pays.cap, np.nan_to_num(procedure.table.numbers("exempt_price")))
     traits = np.stack([*prices, procedure.markets.home, procedure.volume, procedure.quality, procedure.dissatisfaction])
     order = np.lexsort(traits)
     order = order[alone[order]]

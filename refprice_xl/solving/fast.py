@@ -1,6 +1,7 @@
 """The fast method from end to end: a first network, then the Megiddo loop."""
 
 import contextlib
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -70,22 +71,22 @@ def any_network(problem: Problem, clock: Clock, tightest: str = Satisfaction.nam
 
 
 def minimize(
-    problem: Problem, cost: Cost, gap: float, clock: Clock, hint: Flags | None = None, exact_steps: int = 0
+    problem: Problem, cost: Cost, gap: float, clock: Clock, hints: Sequence[Flags] = (), exact_steps: int = 0
 ) -> Proof | None:
     """The cheapest network, or None if there is proved to be none.
 
-    `hint` is a network to beat. The first `exact_steps` go to proving the very best, whatever the gap.
+    `hints` are networks to beat. The first `exact_steps` go to proving the very best, whatever the gap.
     """
     program, tiers = problem.program, contracts(problem)
     if tiers is None:
         return None
-    best = Incumbent(problem, cost, gap)
-    search = (PlaneSearch if isinstance(cost, SumOfRatios) else Search)(tiers, best, clock.at_least(GRACE_SECONDS))
+    best, by_planes = Incumbent(problem, cost, gap), isinstance(cost.cases[0][0], SumOfRatios)
+    search = (PlaneSearch if by_planes else Search)(tiers, best, clock.at_least(GRACE_SECONDS))
     cheap = tiers.pooled(program.pays.today < program.baseline_cost / program.total_volume) > 0
     if not search.find_first_network(cheap.astype(float)):
         return None
     best.offer(np.zeros(len(program), dtype=bool))
-    if hint is not None:
+    for hint in hints:
         best.offer(hint)
     if best.exempt is None:
         network = any_network(problem, search.clock)
@@ -104,7 +105,11 @@ def minimize(
     return best.proof()
 
 
+def exact_steps_for(program: Program) -> int:
+    """A small provider's tier often changes the cost by less than the gap, and it should be right all the same."""
+    return EXACT_STEPS if len(program) <= EXACT_UP_TO else 0
+
+
 def solve_fast(problem: Problem, gap: float, clock: Clock, hint: Flags | None = None) -> Proof | None:
-    # A small provider's tier often changes the cost by less than the gap, and it should be right all the same.
-    steps = EXACT_STEPS if len(problem.program) <= EXACT_UP_TO else 0
-    return minimize(problem, cost_of(problem.program), gap, clock, hint, steps)
+    hints = [] if hint is None else [hint]
+    return minimize(problem, cost_of(problem.program), gap, clock, hints, exact_steps_for(problem.program))

@@ -25,6 +25,9 @@ WORTH_A_GUESS = 0.1
 # This share of the cost is more than rounding a relaxation usually loses.
 FAR_ABOVE = 1e-3
 
+# Slopes by contract, each with a constant.
+Planes = list[tuple[Floats, float]]
+
 
 class Guesses(Nodes):
     def __init__(self, tiers: Tiers, best: Incumbent, clock: Clock) -> None:
@@ -42,28 +45,36 @@ class Guesses(Nodes):
         An exchange seldom meets the many rules of a program at once, so there it also dives and branches: where
         the best network is far above the relaxation, or if asked to be `thorough`.
         """
-        before, cost, exempt = self.best.objective, np.zeros(len(self.rules.low)), center[self.tiers.contract]
+        before, exempt = self.best.objective, center[self.tiers.contract]
         self.cost.center_on(exempt)
-        cost[: self.count] = self.tiers.pooled(self.cost.tangent(exempt.astype(float)))
-        if relaxed := Glpk(self.lp(node.but(estimate=None)), self.clock).relax(cost):
-            self.round_off(relaxed, 1.0, length, cost)
-            above = float(cost[: self.count] @ self.center(self.root)) - relaxed.bound
+        planes = self.through(center, [(self.tiers.pooled(slopes), by) for slopes, by in self.cost.tangents(exempt)])
+        if relaxed := Glpk(self.lp(node.but(estimate=self.rules.minimizing_largest(planes))), self.clock).relax():
+            self.round_off(relaxed, 1.0, length)
+            above = self._at_best(planes) - relaxed.bound
             if self.best.problem.program.several and (thorough or (node is self.root and above > FAR_ABOVE)):
-                self.dive(relaxed, cost)
-                self.branch_near(relaxed, cost)
+                self.dive(relaxed)
+                self.branch_near(relaxed, self._at_best(planes))
         return self.best.objective < before * (1 - WORTH_A_GUESS * self.best.gap)
 
-    def dive(self, start: Relaxed | None, cost: Floats | None = None) -> None:
+    @staticmethod
+    def through(center: Flags, tangents: Planes) -> Planes:
+        """The planes with these slopes that are each so far below 0 at the center."""
+        return [(slopes, -below - float(slopes @ center)) for slopes, below in tangents]
+
+    def _at_best(self, planes: Planes) -> float:
+        return max(float(slopes @ self.center(self.root)) + constant for slopes, constant in planes)
+
+    def dive(self, start: Relaxed | None) -> None:
         """Settle the largest fractional contract and solve again, until none is fractional. Then offer that network."""
         relaxed = start
         while relaxed and (open_calls := fractional(relaxed.point[: self.count])).any():
             lp, contract = relaxed.lp.lp, self.largest(open_calls)
             nearer = round(relaxed.point[contract])
-            sides = (Glpk(lp.with_fixed(contract, tier), self.clock).relax(cost) for tier in (nearer, 1 - nearer))
+            sides = (Glpk(lp.with_fixed(contract, tier), self.clock).relax() for tier in (nearer, 1 - nearer))
             relaxed = next(filter(None, sides), None)
         self._offer(relaxed.point if relaxed else None)
 
-    def branch_near(self, relaxed: Relaxed, cost: Floats) -> None:
+    def branch_near(self, relaxed: Relaxed, at_best: float) -> None:
         """GLPK branches on the contracts where the relaxation and the best network differ, and on the closest calls."""
         lp, point = relaxed.lp.lp, relaxed.point[: self.count]
         best = self.center(self.root).astype(float)
@@ -72,8 +83,8 @@ class Guesses(Nodes):
         held = np.setdiff1d(np.flatnonzero(free & ~differ), np.argsort(closeness, kind="stable")[:NEAR_CALLS])
         low, high = lp.low.copy(), lp.high.copy()
         low[held] = high[held] = best[held]
-        most = float(cost[: self.count] @ best) - WORTH_A_GUESS * self.best.gap
-        self._offer(self._branch(lp.but(low=low, high=high, cost=cost, offset=0.0), NEAR_SHARE, most, NEAR_STEPS).point)
+        most = at_best - WORTH_A_GUESS * self.best.gap
+        self._offer(self._branch(lp.but(low=low, high=high), NEAR_SHARE, most, NEAR_STEPS).point)
 
     def round_off(self, start: Relaxed, node_gap: float, length: int, cost: Floats | None = None) -> None:
         """Guess by an exchange. While that fails, settle the largest fractional contract and solve again."""

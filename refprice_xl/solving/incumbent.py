@@ -22,7 +22,10 @@ MOST_OFFERS = 20
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """A network, its true cost, and a cost that no network is below. `note` is a warning about the proof."""
+    """A network, its true cost, and a cost that no network is below. `note` is a warning about the proof.
+
+    The gap is a share of the cost, or else of `scale`.
+    """
 
     exempt: Flags
     objective: float
@@ -30,6 +33,7 @@ class Proof:
     proved: bool
     note: str = ""
     stalled: bool = False
+    scale: float | None = None
 
     @property
     def status(self) -> str:
@@ -41,7 +45,8 @@ class Proof:
 
     @property
     def gap(self) -> float:
-        return (self.objective - self.bound) / self.objective if self.objective else 0.0
+        scale = self.scale or self.objective
+        return (self.objective - self.bound) / scale if scale else 0.0
 
 
 class Incumbent:

@@ -43,7 +43,7 @@ class Part(Node):
     heads: tuple[Span, ...] = ()
     estimate: LinearProgram | None = None
     target: float = math.nan
-    plane: Plane | None = None
+    planes: tuple[Plane, ...] = ()
     cuts: int = 0
     stalls: int = 0
     large_left: float = math.inf

@@ -31,9 +31,11 @@ def solver_turn() -> Iterator[None]:
                 gc.enable()
 
 
-def _network_by_network(problem: Problem, method: Method, gap: float, hint: Flags | None) -> Proof | None:
+def _network_by_network(
+    problem: Problem, method: Method, gap: float, hint: Flags | None, clock: Clock | None = None
+) -> Proof | None:
     """Each network gets an equal share of the time that is left."""
-    clock = Clock(problem.program.settings.time_limit)
+    clock = clock or Clock(problem.program.settings.time_limit)
     if len(problem.program.networks) == 1:
         return method(problem, gap, clock, hint)
     parts, proofs, exempt = problem.by_network(), [], np.zeros(len(problem.program), dtype=bool)
@@ -49,10 +51,13 @@ def _network_by_network(problem: Problem, method: Method, gap: float, hint: Flag
     return Proof(exempt, cost, bound, proved, max(proof.note for proof in proofs), stalled)
 
 
-def variant(problem: Problem, gap: float | None = None, hint: Flags | None = None) -> Proof | None:
+def variant(
+    problem: Problem, gap: float | None = None, hint: Flags | None = None, clock: Clock | None = None
+) -> Proof | None:
     """The optimum of a what-if question, always by the fast method. `hint` is a network to beat."""
+    gap = problem.program.settings.gap if gap is None else gap
     with solver_turn():
-        return _network_by_network(problem, solve_fast, problem.program.settings.gap if gap is None else gap, hint)
+        return _network_by_network(problem, solve_fast, gap, hint, clock)
 
 
 def optimum(problem: Problem) -> Proof | None:

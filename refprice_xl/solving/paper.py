@@ -78,5 +78,5 @@ def solve_paper(problem: Problem, gap: float, clock: Clock, hint: Flags | None =
         return best.proof()
     if best.exempt is not None and best.proved:
         return best.proof()
-    proof = minimize(problem, cost_of(program), gap, clock, hint=best.exempt)
+    proof = minimize(problem, cost_of(program), gap, clock, [] if best.exempt is None else [best.exempt])
     return proof and replace(proof, note=HANDED_OVER)

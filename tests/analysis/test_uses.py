@@ -62,6 +62,7 @@ TRIED = {
     "exempt_types": ("Hospital", {}),
     "procedures": ("procedures.csv", {}),
     "preset": ("payment_cap", {}),
+    "hedge": ("no_response; calpers", {}),
     "excess_retained": (0, {}),
     "exempt_excess_retained": (0, {"reference_price": 15_000}),
     "price_drift": (1, {}),

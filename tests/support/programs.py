@@ -6,9 +6,7 @@ import random
 import pandas as pd
 
 from .oracle import ALL_RULES, PLAN, Oracle, add_plan, add_rules, random_case
-
-# As docs/presets.md gives them.
-CALPERS = {"excess_retained": 0.1, "exemption_appeal": 0.47, "price_sensitivity": 0.1, "volume_gain": 0.31}
+from .presets import CALPERS
 
 
 class ProgramOracle:
@@ -41,6 +39,11 @@ class ProgramOracle:
         if (self.shared and not low <= len(exempt) <= high) or any(self.oracles[n].broken(flags[n]) for n in names):
             return None
         return sum(self.oracles[name].cost(flags[name]) for name in names)
+
+    def total(self, exempt):
+        """With these providers exempt in each network. None if a rule is broken."""
+        costs = [self._cost(names, exempt[key]) for key, names in self.networks.items()]
+        return None if None in costs else sum(costs)
 
     def optimum(self):
         total = 0

@@ -96,7 +96,7 @@ def _figures(answer: Answer, procedure: str) -> dict[str, Any]:
     parts: Any = figures.pop("procedures")
     each = {one["procedure"] or "": one["settings"] | one for one in parts}
     if not procedure:
-        whole = answer.program.settings.as_json() | figures
+        whole = answer.program.settings.as_json() | figures | {"hedge": answer.program.settings.hedge}
         for key in {"reference_price", *(key for one in answer.program.procedures for key in one.own)}:
             first, *others = (one[key] for one in each.values())
             whole[key] = first if all(other == first for other in others) else _DIFFERS
@@ -118,7 +118,7 @@ def rp_metric(metric: Argument, providers: Argument, options: Options) -> Cells:
         figures = {key: error.as_json()[key] for key in _WHEN_INFEASIBLE}
         if squash(name) not in map(squash, figures):
             raise
-    tables = ("settings", "rules", "reconciliation", "disruption")
+    tables = ("settings", "rules", "reconciliation", "disruption", "range")
     values = {key: value for key, value in figures.items() if key not in tables} | figures.get("disruption", {})
     for key, value in values.items():
         if squash(key) == squash(name):

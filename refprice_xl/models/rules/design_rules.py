@@ -3,6 +3,7 @@
 An option is a provider at which a member pays nothing extra: exempt, or priced within the cap.
 """
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -277,6 +278,10 @@ class MemberCost(Total):
         self.weights = procedure.volume * procedure.pays.member / procedure.total_volume
         self.limit = procedure.settings.max_member_cost or 0
         self.large = self.weights > 0
+
+    def strictest(self, procedures: Iterable[Procedure]) -> Rule:
+        """Every provider's bill rises with `excess_retained`."""
+        return MemberCost(max(procedures, key=lambda procedure: procedure.settings.excess_retained))
 
 
 def design_rules(procedure: Procedure) -> tuple[list[Rule], list[str]]:

@@ -1,5 +1,7 @@
 """The paper's own rules: quality, satisfaction, and enough patients left to move."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ...economics.procedure import Procedure
@@ -50,6 +52,9 @@ class PatientsToMove(Total):
         self.name = "volume_gain_high" if procedure.robust else "volume_gain"
         self.weights = procedure.volume / procedure.total_volume
         self.limit = max(procedure.gains) / (1 + max(procedure.gains))
+
+    def strictest(self, procedures: Iterable[Procedure]) -> Rule:
+        return PatientsToMove(max(procedures, key=lambda procedure: max(procedure.gains)))
 
 
 def paper_rules(procedure: Procedure) -> list[Rule]:

@@ -100,6 +100,10 @@ class Rule:
         rule.rows = np.searchsorted(rows, self.rows)
         return rule
 
+    def strictest(self, procedures: Iterable[Procedure]) -> "Rule":
+        """The rule that a network meets only if it meets this one under the responses of each of these."""
+        return self
+
     def constrain(self, model: Builder) -> None:
         """Add the rule's rows, if it has any."""
 

@@ -1,5 +1,6 @@
 """What the search needs to know about a model's cost."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self, TypeVar
 
@@ -51,6 +52,13 @@ class Cost:
     uses_orders = False
     floor = 0.0
     ceiling: float
+    # The amount of which `tangent` gives shares.
+    size = 1.0
+
+    @property
+    def cases(self) -> Sequence[tuple["Cost", float]]:
+        """This is the largest of these costs, each plus its amount."""
+        return [(self, 0.0)]
 
     def declare(self, model: Builder) -> None:
         """Add to the model what does not change during the search."""
@@ -69,6 +77,10 @@ class Cost:
     def tangent(self, exempt: Floats) -> Floats:
         """The share by which the cost changes if each provider is exempted, near a fractional network."""
         raise NotImplementedError
+
+    def tangents(self, exempt: Flags) -> list[tuple[Floats, float]]:
+        """The tangent of each case at a network, and how far that case is below the largest there."""
+        return [(self.tangent(exempt.astype(float)), 0.0)]
 
     def estimate(self, node: Node, target: float, rules: LinearProgram) -> LinearProgram:
         """The rules, with the estimate as their objective."""

@@ -28,7 +28,7 @@ class Heterogeneous(Cost):
     def __init__(self, procedure: Procedure) -> None:
         self.procedure = procedure
         self.inside, self.outside = procedure.sides
-        self.floor, self.ceiling = procedure.cost_range
+        (self.floor, self.ceiling), self.size = procedure.cost_range, procedure.baseline_cost
         # Σw is never below this. It is also the scale of h, unless it is so small as to blow h up.
         self.least_weight = float((self.outside.lowest if self.outside.budget else self.outside.weight).sum())
         self.scale = max(self.least_weight, 0.1 * procedure.total_volume)
@@ -60,7 +60,7 @@ class Heterogeneous(Cost):
 
     def tangent(self, exempt: Floats) -> Floats:
         inside, outside = self.terms(self.unit_cost(np.clip(exempt, 0, 1)))
-        return (inside - outside) / self.procedure.baseline_cost
+        return (inside - outside) / self.size
 
     def estimate(self, node: Node, target: float, rules: LinearProgram) -> LinearProgram:
         unit_cost = target / self.procedure.total_volume

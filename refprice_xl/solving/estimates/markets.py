@@ -37,7 +37,7 @@ class SumOfRatios(Cost):
 
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.floor, self.ceiling = program.cost_range
+        (self.floor, self.ceiling), self.size = program.cost_range, program.baseline_cost
         self.price_in = np.stack([program.pays.if_capped, program.pays.if_exempt])
         self.weight = np.stack([program.joined(p.sides[side].weight for p in program.procedures) for side in (1, 0)])
 
@@ -90,4 +90,4 @@ class SumOfRatios(Cost):
                 drawn = share * self.weight[tier, rows]
                 means = (others[1] + drawn * self.price_in[tier, rows]) / np.maximum(others[0] + drawn, TINY)
                 change[rows] += sign * (volume @ means.clip(max=self.price_in.max()))
-        return change / self.program.baseline_cost
+        return change / self.size

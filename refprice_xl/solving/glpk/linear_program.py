@@ -1,5 +1,6 @@
 """A Pyomo model as arrays, which are quick to change between one call of GLPK and the next."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +10,9 @@ from pyomo.repn.standard_repn import generate_standard_repn
 
 from ...inputs.providers import Flags, Floats, Ints
 from ...models.builder import Block, Expression
+
+# Above the largest that an objective can be, so that rounding rules out no point.
+_HEADROOM = 1e-3
 
 
 def _linear(expression: Expression, index: dict[int, int]) -> tuple[Ints, Floats, float]:
@@ -83,6 +87,18 @@ class LinearProgram:
     def minimizing(self, coefficients: Floats, offset: float) -> "LinearProgram":
         """With an objective on the first variables."""
         return self.but(cost=np.pad(coefficients, (0, len(self.low) - len(coefficients))), offset=offset)
+
+    def minimizing_largest(self, objectives: Sequence[tuple[Floats, float]]) -> "LinearProgram":
+        """Of several such objectives. A new variable lies above them all."""
+        if len(objectives) == 1:
+            return self.minimizing(*objectives[0])
+        costs = np.stack([np.pad(cost, (0, len(self.low) - len(cost))) for cost, _ in objectives])
+        offsets, ends = np.array([offset for _, offset in objectives]), np.stack([costs * self.low, costs * self.high])
+        least, most = (float((offsets + end.sum(axis=1)).max()) for end in (ends.min(axis=0), ends.max(axis=0)))
+        lp = self.minimizing(np.zeros(0), least).with_variable(most - least + _HEADROOM, 1.0)
+        for cost, offset in zip(costs, offsets.tolist(), strict=True):
+            lp = lp.with_row(np.append(cost, -1), least - offset)
+        return lp
 
     def with_fixed(self, column: int, value: float) -> "LinearProgram":
         low, high = self.low.copy(), self.high.copy()

@@ -72,7 +72,7 @@ def _tables(book: Any, about: str, third: Cells, fourth: Cells) -> None:
 
 def draw_paper_figures(book: Any, cells: Cells, table: Providers, scenarios: Scenarios, about: str) -> None:
     def solve(model: str, **changes: Any) -> Answer:
-        return solve_table(table, replace(scenarios.current, model=model, **changes))
+        return solve_table(table, replace(scenarios.current, model=model, **changes), hedged=False)
 
     nominal = {model: solve(model) for model in CHANGING_TIER}
     third = [solve("M1R", volume_gain_low=low, volume_gain_high=high) for low, high in TABLE_3]
