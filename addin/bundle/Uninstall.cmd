@@ -12,7 +12,7 @@ if errorlevel 1 goto failed
 :remove
 for /d %%d in (python-*) do rmdir /s /q "%folder%\%%d"
 for /d %%d in (python-*) do goto in_use
-for %%d in (bin Licences) do if exist "%folder%\%%d" rmdir /s /q "%folder%\%%d"
+for %%d in (bin Licenses) do if exist "%folder%\%%d" rmdir /s /q "%folder%\%%d"
 cd /d "%LOCALAPPDATA%"
 
 :gone

@@ -20,7 +20,7 @@ from com.sun.star.util.NumberFormat import LOGICAL
 
 from refprice_xl.hosts.portable.cell_range import CellRange
 from refprice_xl.hosts.portable.client import Failure
-from refprice_xl.hosts.portable.spreadsheet import OUR_NAMES, Spreadsheet
+from refprice_xl.hosts.portable.spreadsheet import FIRST, OUR_NAMES, Spreadsheet
 
 INSTALLED = json.loads(Path(__file__).with_name("installed.json").read_text(encoding="utf-8"))
 _RED, _WHITE, _BOLD = 0xB3261E, 0xFFFFFF, 150
@@ -197,7 +197,7 @@ class CalcBook(CalcDialogs, Spreadsheet):
         hidden = _properties(Hidden=True, ReadOnly=True)
         template = self.desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, hidden)
         try:
-            bring_in(self.document, template, sheet, self.sheet_names().index(after) + 1, self._dispatch)
+            bring_in(self.document, template, sheet, [FIRST, *self.sheet_names()].index(after), self._dispatch)
         finally:
             template.close(True)
 

@@ -21,7 +21,7 @@
           <button id="refprice_price_my_network" tag="price_my_network" label="Price my network" imageMso="AccountingFormat" size="large"
                   onAction="RefpricePress" supertip="Cost the tiers in the Current tier column."/>
         </group>
-        <group id="refprice_Analyse_group" label="Analyse">
+        <group id="refprice_Analyze_group" label="Analyze">
           <button id="refprice_sweep" tag="sweep" label="Sweep" imageMso="ChartTypeLineInsertGallery" size="normal"
                   onAction="RefpricePress" supertip="Solve at many values of one or two settings."/>
           <button id="refprice_best_price" tag="best_price" label="Best price" imageMso="SortAscendingExcel" size="normal"

@@ -12,7 +12,14 @@ from ..inputs.census import zip_code, zip_codes
 from ..inputs.providers import Flags, Ints, Providers
 from .disruption import Reach
 
-TITLES = ("Region", "Providers", "Options", "Volume", "Share of volume at options", "Members pay extra, a procedure")
+TITLES = (
+    "Region",
+    "Providers",
+    "Options",
+    "Volume",
+    "Share of volume at options",
+    "Largest extra bill, today's prices",
+)
 LOSING_TITLES = ("Places that lose their last option", "Members", "Miles today", "Miles to option", "Nearest option")
 
 
@@ -43,13 +50,14 @@ def access_rows(outcome: Outcome) -> list[list[object]]:
 
     A program has a row for each procedure of each. In its first, an option is one for all of its procedures.
     """
-    program, option, extra = outcome.program, outcome.exempt | outcome.program.within_cap, outcome.member_price
+    program, option = outcome.program, outcome.exempt | outcome.program.within_cap
+    bills = program.pays.bill_today * ~option * (program.volume > 0)
 
     def row(name: str, members: Ints) -> list[Any]:
         volume = program.volume[members]
         total = float(volume.sum())
-        means = (float(volume @ x[members]) / total if total else None for x in (option, extra))
-        return [name, len(members), int(option[members].sum()), total, *means]
+        share = float(volume @ option[members]) / total if total else None
+        return [name, len(members), int(option[members].sum()), total, share, float(bills[members].max())]
 
     everyone = row("All providers", np.arange(len(program)))
     everyone[1:3] = program.table.count_providers(), program.table.count_providers(everywhere(program, option))

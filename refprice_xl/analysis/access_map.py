@@ -11,7 +11,7 @@ from ..economics.program import Program
 from ..inputs.providers import Flags, Floats, Ints
 from ..models.rules.geography import located
 from .access import everywhere, reaches
-from .outline import centroids_in, in_lower_48, outline, states_of
+from .outline import around, centroids_in, in_lower_48, outline, states_of
 from .plots import MAX_POINTS, largest
 from .report import (
     CAPPED_LOOK,
@@ -30,8 +30,12 @@ FRAME, NAMED_REGIONS = (4.0, 3.0), 8
 TIERS = 3
 # The share of the frame that is filled, which leaves room for a name at the edge.
 _FILLED = 0.92
+# How far a made-up state's outline lies from its places, in the frame's units, and its dots.
+_AROUND, _DOTS_AROUND = 0.2, 500
 # The size of a name's letters, and of a square whose members share a dot, in the frame's units.
-_LETTER, _LINE, _SQUARE = 0.075, 0.2, 0.125
+_LETTER, _LINE, _SQUARE = 0.068, 0.2, 0.125
+# A name keeps the first distance from every mark, and lies within the second of its region's middle.
+_CLEAR, _FARTHEST = 0.07, 0.35
 # The largest dots hold this share of the members, and with the next size that share.
 _DOTS = {13: 0.5, 9: 0.9, 5: np.inf}
 # A state has an outline if it has a provider, or the first share of the members. With the second share of either it is
@@ -43,7 +47,7 @@ _OUTLINED, _WHOLE_STATE, _SHRINKING = 0.01, 0.05, 4
 class View:
     """`places` has a row of latitudes and one of longitudes: the providers with coordinates, then the census.
 
-    Made-up providers are in no real state, and so get no outline.
+    Made-up providers are in no real state, so their outline is only a line around them.
     """
 
     places: Floats
@@ -115,8 +119,10 @@ class View:
 
     @cached_property
     def outline(self) -> Floats:
-        if self.made_up or not self.places.size:
+        if not self.places.size:
             return np.zeros((2, 0))
+        if self.made_up:
+            return around(self.in_miles(*self.places[:, self._shown]) / self.unit, _AROUND, _DOTS_AROUND)
         states = np.union1d(self._states[: self._shown[: self.provider_count].sum()], self._states_with(_OUTLINED))
         dots = outline(states, self.in_miles, np.array(FRAME) * self.unit) / self.unit
         return dots[:, np.linspace(0, dots.shape[1] - 1, min(dots.shape[1], MAX_POINTS)).astype(int)]
@@ -127,15 +133,31 @@ def _series(name: str, points: Floats, look: str, size: int, in_legend: bool = T
     return Series(name, east, north, look, size, in_legend)
 
 
-def _names(program: Program, points: Floats, shown: Flags) -> list[Series]:
-    """The largest regions, each named to the east of its middle, but none that would cover a larger one's name."""
+def _free_spot(middle: Floats, half: Floats, marks: Floats) -> Floats | None:
+    """The nearest center for a box of this half size that covers no mark, and stays in the frame."""
+    steps = np.linspace(-1, 1, 25)
+    offsets = np.stack(np.meshgrid(steps * (_FARTHEST + half[0]), steps * _FARTHEST)).reshape(2, -1).T
+    near = marks[:, (np.abs(marks.T - middle) <= 2 * half + _FARTHEST).all(axis=1)].T
+    for spot in middle + offsets[np.argsort(np.hypot(*offsets.T), kind="stable")]:
+        if (np.abs(spot) + half <= FRAME).all() and not (np.abs(near - spot) < half).all(axis=1).any():
+            return np.asarray(spot)
+    return None
+
+
+def _names(program: Program, points: Floats, shown: Flags, marks: Floats, shrunk: float) -> list[Series]:
+    """The largest regions, each named in free space near its middle, if there is any."""
     regions = {name: members[shown[members]] for name, members in program.table.groups("region").items()}
     named: list[Series] = []
-    for name, members in sorted(regions.items(), key=lambda pair: -program.volume[pair[1]].sum()):
-        if len(members) and len(named) < NAMED_REGIONS:
-            x, y = float(np.percentile(points[0, members], 75)), float(np.median(points[1, members]))
-            if not any(-len(name) < (x - o.x[0]) / _LETTER < len(o.name) and abs(y - o.y[0]) < _LINE for o in named):
-                named.append(Series(name, [x], [y], NAME_LOOK, in_legend=False))
+    for name, members in sorted(regions.items(), key=lambda pair: -program.volume[pair[1]].sum())[: 3 * NAMED_REGIONS]:
+        if not len(members) or len(named) == NAMED_REGIONS:
+            continue
+        half = shrunk * (np.array([(len(name) + 1) * _LETTER, _LINE]) / 2 + _CLEAR)
+        if (spot := _free_spot(np.median(points[:, members], axis=1), half, marks)) is not None:
+            # A name is drawn to the right of its point.
+            left = spot[0] - half[0] + shrunk * _CLEAR / 2
+            named.append(Series(name, [round(float(left), 4)], [round(float(spot[1]), 4)], NAME_LOOK, in_legend=False))
+            across = np.linspace(spot[0] - half[0], spot[0] + half[0], 20)
+            marks = np.hstack([marks, *([across, 0 * across + spot[1] + up] for up in (-half[1] / 2, half[1] / 2))])
     return named + [Series("", [], [], NAME_LOOK, in_legend=False)] * (NAMED_REGIONS - len(named))
 
 
@@ -179,14 +201,19 @@ def off_the_map(program: Program) -> bool:
     return not view.shows(*view.places).all()
 
 
-def access_plot(outcome: Outcome, in_miles: bool = False) -> Plot:
-    """One chart serves every program. `in_miles`, it has only the providers."""
+def access_plot(outcome: Outcome, in_miles: bool = False, shrunk: float = 1.0) -> Plot:
+    """One chart serves every program. `in_miles`, it has only the providers.
+
+    On a map that is `shrunk` so many times, the names take more room.
+    """
     program, view = outcome.program, View.of(outcome.program)
     where = program.table.numbers("latitude"), program.table.numbers("longitude")
     points, shown = view.in_miles(*where) / (1 if in_miles else view.unit), view.shows(*where)
     series = _providers(outcome, points, shown)
     if not in_miles:
         edge = _series("Outline", view.outline, OUTLINE_LOOK, 2, in_legend=False)
-        series += [*_names(program, points, shown), *_members(outcome, view), edge]
+        members = _members(outcome, view)
+        marks = np.hstack([[one.x, one.y] for one in (*series, *members)])
+        series += [*_names(program, points, shown, marks, shrunk), *members, edge]
     across = "Miles east of the middle" if in_miles else "East"
     return Plot("Providers by tier, and where members live", across, "North", series, frame=FRAME)

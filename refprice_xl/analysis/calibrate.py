@@ -45,12 +45,12 @@ def _logit(features: Floats, before: Floats, after: Floats, area: Ints) -> Float
     for _ in range(60):
         share = before * np.exp(np.clip(features @ b, -200, 200))
         share /= np.bincount(area, share)[area]
-        centred = features - np.stack([np.bincount(area, share * column)[area] for column in features.T], axis=1)
+        centered = features - np.stack([np.bincount(area, share * column)[area] for column in features.T], axis=1)
         share *= np.bincount(area, observed)[area]
-        information = centred.T @ (centred * share[:, None])
+        information = centered.T @ (centered * share[:, None])
         if np.linalg.matrix_rank(information, tol=1e-10) < len(b):
             break
-        step = np.linalg.solve(information, centred.T @ observed)
+        step = np.linalg.solve(information, centered.T @ observed)
         b += step / max(1.0, float(np.abs(features @ step).max()))
         if np.abs(step).max() < 1e-10:
             return b

@@ -42,6 +42,18 @@ def centroids_in(states: Ints) -> Floats:
     return places[:, np.isin(own, states)]
 
 
+def around(points: Floats, margin: float, count: int) -> Floats:
+    """So many dots on a smooth line around the points, for a made-up state."""
+    from scipy.spatial import ConvexHull
+
+    turns = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    spread = (points[:, :, None] + margin * np.stack([np.cos(turns), np.sin(turns)])[:, None]).reshape(2, -1)
+    corners = spread[:, ConvexHull(spread.T).vertices]
+    corners = np.hstack([corners, corners[:, :1]])
+    along = np.cumsum([0, *np.hypot(*np.diff(corners))])
+    return np.stack([np.interp(np.linspace(0, along[-1], count), along, axis) for axis in corners])
+
+
 def outline(states: Ints, project: Projection, reach: Floats) -> Floats:
     """Dots along the edges of these states, within `reach` miles east or west and north or south of the origin."""
     from scipy.ndimage import binary_fill_holes, distance_transform_edt, grey_erosion
@@ -50,8 +62,8 @@ def outline(states: Ints, project: Projection, reach: Floats) -> Floats:
     step = max(2 * reach[0] / _CELLS, _LEAST_CELL_MILES)
     ends = np.ceil((reach + 2 * SEA_MILES) / step).astype(int)[:, None]
     cells = np.rint(project(*places) / step).astype(int)
-    around, known = (np.abs(cells) <= ends).all(axis=0), np.full(2 * ends[:, 0] + 1, -1)
-    known[tuple((cells + ends)[:, around])] = own[around]
+    near, known = (np.abs(cells) <= ends).all(axis=0), np.full(2 * ends[:, 0] + 1, -1)
+    known[tuple((cells + ends)[:, near])] = own[near]
     miles, closest = distance_transform_edt(known < 0, step, return_indices=True)
     land = binary_fill_holes(distance_transform_edt(miles <= SEA_MILES, step) > SEA_MILES - step)
     state = np.where(land & np.isin(known[tuple(closest)], states), known[tuple(closest)], -1)

@@ -30,7 +30,7 @@ def _spread_out(ratings: Floats, price: Floats, scale: float) -> Floats:
     shown, by_price = ratings.copy(), np.argsort(price, kind="stable")
     for rating in np.unique(ratings):
         members = by_price[ratings[by_price] == rating]
-        # Steps of the golden ratio keep neighbours in price the furthest apart.
+        # Steps of the golden ratio keep neighbors in price the furthest apart.
         shown[members] += SPREAD * scale * (2 * ((np.arange(len(members)) * 0.618 + 0.5) % 1) - 1)
     return shown
 
@@ -68,7 +68,7 @@ def price_and_quality(title: str, program: Program, groups: Sequence[tuple[str, 
     ]
     across, kind = ("Price today, as a share of its cap", "share") if program.several else ("Price today", "money")
     up = "Rating, with equal ones spread apart" + ", and the unrated lowest" * bool(unrated.any())
-    return Plot(title, across, up, series, x_unit=kind, y_unit="number")
+    return Plot(title, across, up, series, x_unit=kind, y_unit="number", scale=(low, high))
 
 
 def tiers_plot(outcome: Outcome, title: str = "Price and quality, by tier") -> Plot:
@@ -83,7 +83,7 @@ def savings_sources(outcome: Outcome) -> dict[str, float]:
 def savings_plot(outcome: Outcome) -> Plot:
     sources = savings_sources(outcome)
     series = Series("Savings a year", list(sources), list(sources.values()))
-    return Plot("Where a year's savings come from", "Source", "Savings a year", [series], bars=True)
+    return Plot("Where the plan's savings come from", "Source", "Savings a year", [series], bars=True)
 
 
 def procedures_plot(outcome: Outcome) -> Plot:

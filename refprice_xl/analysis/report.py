@@ -11,10 +11,10 @@ from ..inputs.providers import Providers
 # Called with the number of solves done and their total.
 Progress = Callable[[int, int], None]
 
-# How a series is drawn. The colours are the workbook's.
+# How a series is drawn. The colors are the workbook's.
 EXEMPT_LOOK, CAPPED_LOOK, MARKED_LOOK, LINE_LOOK, THRESHOLD_LOOK = "exempt", "capped", "marked", "line", "threshold"
 TARGET_LOOK, FAINT_LOOK, NAME_LOOK = "target", "faint", "name"
-OUTLINE_LOOK, MEMBERS_LOOK, LOSING_LOOK = "outline", "members", "losing"
+OUTLINE_LOOK, MEMBERS_LOOK, LOSING_LOOK, TICK_LOOK = "outline", "members", "losing", "tick"
 
 
 def quietly(done: int, total: int) -> None:
@@ -44,6 +44,8 @@ class Plot:
     """Points on two axes, or with `bars` a bar for each x. A unit is a key of the workbook's formats.
 
     A map has a `frame`: how far it reaches to each side of 0, across and up. It is drawn in those proportions.
+    With a `scale`, the upright axis is for ratings between its ends. With the `x_unit` "place", x runs from 0 to 1 on
+    no axis, and each series of TICK_LOOK labels one place. That way a chart can be refilled for any number of years.
     """
 
     title: str
@@ -54,6 +56,7 @@ class Plot:
     y_unit: str = "money"
     bars: bool = False
     frame: tuple[float, float] | None = None
+    scale: tuple[float, float] | None = None
 
     def grid(self) -> list[list[object]]:
         """Two columns for each series, under a header."""

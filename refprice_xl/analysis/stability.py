@@ -33,11 +33,11 @@ def plausible_cases(settings: Settings, draws: int, seed: int, only_m2: bool = F
     for case in cases:
         case.check()
     low, high = s.volume_gain_low, s.volume_gain_high
-    centre = min(max(s.volume_gain, low), high)
+    center = min(max(s.volume_gain, low), high)
     for _ in range(draws - 1):
         a, d = (s.range_factor ** (2 * draw() - 1) for _ in "ad")
         width = draw()
-        narrowed = centre - width * (centre - low), centre + width * (high - centre)
+        narrowed = center - width * (center - low), center + width * (high - center)
         cases += [
             replace(s, model="M1", volume_gain=low + draw() * (high - low)),
             replace(s, model="M2", price_sensitivity=s.price_sensitivity * a, exemption_appeal=s.exemption_appeal * d),

@@ -46,7 +46,7 @@ def too_few_move(cases: Iterable[Settings]) -> list[str]:
     if not any(case.preset == PAPER and moves[case.model[:2]].isdisjoint(_changed(case)) for case in cases):
         return []
     return [
-        f"This result rests on the preset {PAPER}, which moves far too few patients to match real programs. "
+        f'This result rests on the preset "{PAPER}", which moves far too few patients to match real programs. '
         'For other responses, set "Preset".'
     ]
 

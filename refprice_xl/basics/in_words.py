@@ -1,6 +1,7 @@
 """Numbers, lists and quotations, as a sentence has them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 
 def plain(value: float) -> str:
@@ -30,14 +31,33 @@ def round_money(amount: float) -> str:
     return money(amount)
 
 
-def roughly(amount: float) -> str:
-    """To two digits, which is all that a projection bears: $9.8 million, $37 million or $420,000."""
-    rounded = float(f"{amount:.2g}")
+def _in_words(rounded: float) -> str:
     for size, word in ((1e9, "billion"), (1e6, "million")):
         if abs(rounded) >= size:
             count = abs(rounded) / size
-            return f"{'-' * (amount < 0)}${count:,.{int(count < 10)}f} {word}"
+            return f"{'-' * (rounded < 0)}${count:,.{int(count < 10)}f} {word}"
     return money(rounded).removesuffix(".00")
+
+
+def roughly(amount: float) -> str:
+    """To two digits, which is all that a projection bears: $9.8 million, $37 million or $420,000."""
+    return _in_words(float(f"{amount:.2g}"))
+
+
+def _outward(amount: float, rounding: str) -> str:
+    cents = Decimal(f"{amount:.2f}")
+    return _in_words(float(cents.quantize(Decimal(1).scaleb(max(cents.adjusted() - 1, -2)), rounding)))
+
+
+def rounded_up(amount: float) -> str:
+    """To two digits, for a ceiling, which rounding must not bring below the amount."""
+    return _outward(amount, ROUND_CEILING)
+
+
+def from_to(amounts: Iterable[float]) -> str:
+    """The ends of a range that holds them all."""
+    ordered = sorted(amounts)
+    return f"from {_outward(ordered[0], ROUND_FLOOR)} to {rounded_up(ordered[-1])}"
 
 
 def about(amount: float) -> str:
@@ -53,6 +73,12 @@ def listed(items: Iterable[str], joiner: str = "and", most: int = 5) -> str:
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most:,} more"]
     return f"{', '.join(words[:-1])} {joiner} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def listed_within(names: Sequence[str], width: int) -> str:
+    """As many of them as fit in so many characters."""
+    texts = (listed(names, most=most) for most in range(len(names), 0, -1))
+    return next((text for text in texts if len(text) <= width), listed((name[: width - 12] for name in names), most=1))
 
 
 def by_procedure(warnings: Mapping[str, Iterable[str]]) -> list[str]:

@@ -134,9 +134,9 @@ def _prices(channel: Channel, given: Mapping[str, Any]) -> _Reply:
     if not prices.rows:
         reply.code = BAD_INPUT
     elif out.lower().endswith(".csv"):
-        reply.file = csv_bytes(provider_cells(prices, labelled=False))
+        reply.file = csv_bytes(provider_cells(prices, labeled=False))
     elif out:
-        cells, about = provider_cells(prices, labelled=True), prices_provenance(prices)
+        cells, about = provider_cells(prices, labeled=True), prices_provenance(prices)
         book = ScenarioBook(cells, Scenarios(), source=about, prices=evidence_cells(prices))
         if prices.is_program:
             book = replace(book, procedures=procedures_cells(grid or Grid.of("", code_cells(prices))))

@@ -108,7 +108,7 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         # After a hang-up there is no terminal to tell.
         with contextlib.suppress(OSError):
-            print("Cancelled. Nothing was changed.", file=sys.stderr)
+            print("Canceled. Nothing was changed.", file=sys.stderr)
     except BrokenPipeError:
         # The reader, such as `head`, has gone. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -114,8 +114,9 @@ class Outcome:
 
     @property
     def total_savings(self) -> float:
-        """Of the plan and its members together."""
-        return self.savings - self.member_cost
+        """Of the plan and its members together. If nobody responds that is 0, and not what rounding leaves."""
+        together = self.savings - self.member_cost
+        return together if abs(together) > 1e-12 * self.program.baseline_cost else 0.0
 
     @property
     def unforced_cuts(self) -> float:

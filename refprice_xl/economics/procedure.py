@@ -74,14 +74,16 @@ class Procedure:
         other = Procedure.of(self.table if table is None else table, settings or self.settings)
         return replace(other, rows=self.rows, name=self.name, network=self.network, own=self.own)
 
-    def under(self, preset: str) -> "Procedure":
-        """The same design, with a preset's responses."""
-        settings = self.settings.under(preset)
-        pays = Payments.of(self.table, settings, self.pays.cap)
-        other = replace(self, settings=settings, asked=self.asked.under(preset), pays=pays)
-        # No preset changes who chooses among whom, and a national census takes seconds to work out.
+    def repriced(self, table: Providers, settings: Settings, cap: Floats) -> "Procedure":
+        """With other prices, responses or caps, for the same patients in the same markets."""
+        other = replace(self, table=table, settings=settings, pays=Payments.of(table, settings, cap))
+        # A national census takes seconds to work out.
         vars(other)["markets"] = self.markets
         return other
+
+    def under(self, preset: str) -> "Procedure":
+        """The same design, with a preset's responses."""
+        return self.repriced(self.table, self.settings.under(preset), self.pays.cap)
 
     def __len__(self) -> int:
         return len(self.volume)
@@ -165,7 +167,7 @@ class Procedure:
 
     @property
     def gains(self) -> tuple[float, ...]:
-        """The values of β whose largest cost M1 or M1R minimises."""
+        """The values of β whose largest cost M1 or M1R minimizes."""
         s = self.settings
         return (s.volume_gain_low, s.volume_gain_high) if self.robust else (s.volume_gain,)
 

@@ -154,37 +154,37 @@ BUTTONS = {
             "Cost the tiers in the Current tier column.",
         ),
         Button(
-            "sweep", "Sweep", "Analyse", "ChartTypeLineInsertGallery", "Solve at many values of one or two settings."
+            "sweep", "Sweep", "Analyze", "ChartTypeLineInsertGallery", "Solve at many values of one or two settings."
         ),
         Button(
             "best_price",
             "Best price",
-            "Analyse",
+            "Analyze",
             "SortAscendingExcel",
             "Find the reference price with the lowest cost.",
         ),
-        Button("explain", "Explain", "Analyse", "FindDialog", "Say why each provider is in its tier."),
+        Button("explain", "Explain", "Analyze", "FindDialog", "Say why each provider is in its tier."),
         Button(
             "stability",
             "Stability",
-            "Analyse",
+            "Analyze",
             "ChartTypeXYScatterInsertGallery",
             "Find who changes tier when the assumptions change.",
         ),
         Button(
             "calibrate",
             "Calibrate",
-            "Analyse",
+            "Analyze",
             "FunctionWizard",
             "Estimate the response settings from a Pilot sheet or file.",
         ),
         Button(
-            "portfolio", "Portfolio", "Analyse", "TableInsertExcel", "Solve each procedure in Providers, and rank them."
+            "portfolio", "Portfolio", "Analyze", "TableInsertExcel", "Solve each procedure in Providers, and rank them."
         ),
         Button(
             "export",
             "Export",
-            "Analyse",
+            "Analyze",
             "ExportTextFile",
             "Save the model as an .lp or .mps file, for another solver.",
         ),

@@ -23,7 +23,7 @@ def bundle(python: str | None, constraint: str | None, out: str | None) -> str:
     check_target(Path(out), [".zip"])
     with guarding(out, [python, constraint]):
         write_whole(Path(out), build(Path(python), Path(constraint) if constraint else None))
-    return f'Wrote {out}. On Windows, unpack it and run Install.cmd. Read its "Licences" before you pass it on.'
+    return f'Wrote {out}. On Windows, unpack it and run Install.cmd. Read its "Licenses" before you pass it on.'
 
 
 def manage(action: str, host: str | None, profile: str | None, out: str | None) -> str:

@@ -58,7 +58,7 @@ def ribbon() -> str:
         lines.append(f'        <group id="refprice_{group}_group" label="{group}">')
         lines += [
             f'          <button id="refprice_{b.name}" tag="{b.name}" label="{b.label}" imageMso="{b.image}" '
-            f'size="{"normal" if group in ("Analyse", "Support") else "large"}"\n'
+            f'size="{"normal" if group in ("Analyze", "Support") else "large"}"\n'
             f'                  onAction="RefpricePress" supertip={quoteattr(b.help)}/>'
             for b in buttons
         ]

@@ -212,7 +212,7 @@ class Settings:
         "The amount that Price sensitivity is per. Use 1 if prices are in thousands.")
     exemption_appeal: float = _declare(
         0.01, RESPONSE, Number(0, MAX_APPEAL), "",
-        "M2 and M2R: how strongly patients favour an exempt provider. 0.01 adds about 1% to its draw.", "d")
+        "M2 and M2R: how strongly patients favor an exempt provider. 0.01 adds about 1% to its draw.", "d")
 
     volume_gain_low: float = _declare(0.1, UNCERTAINTY, Share(), "share", "M1R: the lowest Volume gain.")
     volume_gain_high: float = _declare(0.3, UNCERTAINTY, Share(), "share", "M1R: the highest Volume gain.")
@@ -232,7 +232,7 @@ class Settings:
         0.0, FORECAST, Share(-0.5), "share a year", "How much prices and offered prices grow after the first year.")
     cap_trend: float = _declare(
         0.0, FORECAST, Share(-0.5), "share a year", "How much every provider's cap grows after the first year.")
-    admin_cost: float = _declare(0.0, FORECAST, Number(), "$ a year", "What it costs to run the programme.")
+    admin_cost: float = _declare(0.0, FORECAST, Number(), "$ a year", "What it costs to run the program.")
 
     gap: float = _declare(
         1e-5, SOLVER, Share(0, 0.5), "share of cost",

@@ -1,6 +1,7 @@
 """Rows of plain values, which a sheet, a formula, a CSV file and the terminal can all show."""
 
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 Cells = list[list[object]]
@@ -20,7 +21,19 @@ def tall(cells: Cells, height: int) -> Cells:
 
 
 def lines(*sentences: str, width: int = LINE) -> Cells:
-    return [[line] for sentence in sentences for line in textwrap.wrap(sentence, width, break_on_hyphens=False)]
+    """A sentence that is indented stays so."""
+    return [
+        [line]
+        for text in sentences
+        for line in textwrap.wrap(text, width, break_on_hyphens=False, subsequent_indent=text[: -len(text.lstrip())])
+    ]
+
+
+def paragraphs(texts: Iterable[str], width: int, height: int) -> Cells:
+    """With a blank line between them, if that leaves them no taller than `height`."""
+    each = [lines(text, width=width) for text in texts if text]
+    gap: Cells = [[]] if sum(map(len, each)) + len(each) - 1 <= height else []
+    return [line for paragraph in each for line in (*gap, *paragraph)][len(gap) :]
 
 
 def blank_for_nan(values: Any) -> list[object]:

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from ..analysis.solve import Answer
 from ..basics.in_words import percent
+from ..inputs.presets import PRESETS
 from ..inputs.settings import BY_DISTANCE
 from ..models.rules.design_rules import Distance
 from .cells import Cells
@@ -35,12 +36,13 @@ def disruption_cells(answer: Answer | None) -> Cells:
     if answer is None:
         return [header, *(list[object]([title]) for title, _ in FIGURES.values())]
     found, cases = answer.disruption, answer.program.total_volume
+    may_bill = all(PRESETS[one.settings.preset].bills_the_rest for one in answer.program.procedures)
     miles = "One way, in a straight line, on average."
     notes = (
         f"{percent(found.switching / cases, 2)} of all cases.",
         f"Needs Patients move set to {BY_DISTANCE}." if found.extra_miles is None else miles,
         f"{percent(found.paying_extra / cases, 2)} of all cases.",
-        "If no provider cuts its price.",
+        "At today's prices." if may_bill else "Only while billing members is barred.",
         _about_access(answer),
     )
     figures = asdict(found)

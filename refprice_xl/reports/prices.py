@@ -28,8 +28,8 @@ USED = "Used: "
 _MOST_LEFT_OUT = 20_000
 
 
-def provider_cells(prices: PriceTable, labelled: bool) -> Cells:
-    return [[label(key) if labelled else key for key in prices.keys], *(list(row.values()) for row in prices.rows)]
+def provider_cells(prices: PriceTable, labeled: bool) -> Cells:
+    return [[label(key) if labeled else key for key in prices.keys], *(list(row.values()) for row in prices.rows)]
 
 
 def code_cells(prices: PriceTable) -> Cells:

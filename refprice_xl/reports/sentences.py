@@ -1,10 +1,9 @@
 """An answer in words, for the terminal and the Summary sheet alike."""
 
-from collections.abc import Callable
-
 from ..analysis.solve import Answer
-from ..basics.in_words import about, by_procedure, counted, listed, money, percent, plain, roughly
-from ..basics.names import label
+from ..analysis.uses import too_few_move
+from ..basics.in_words import about, by_procedure, counted, listed, listed_within, money, percent, plain
+from ..economics.outcome import Outcome
 from ..economics.payments import cap_in_words
 from ..economics.procedure import Procedure
 from ..economics.program import Program
@@ -13,6 +12,7 @@ from ..inputs.providers import Providers
 from ..inputs.settings import ALLOWED_AMOUNT, BY_DISTANCE, MODELS, SHARED, WITHIN_REGION, Settings
 from ..models.rules.network_rules import SharedTiers
 from ..models.rules.rule import Rule
+from .ranges import range_sentence, regret_sentence
 
 STATUS = {"optimal": "Proved optimal", "time_limit": "NOT PROVED", "evaluated": "Your network"}
 COUNTED_BY_NETWORK = "A count of exempt providers has each once for every network that exempts it."
@@ -34,17 +34,27 @@ def scope_of(program: Program, rule: Rule) -> str:
     return rule.procedure_name or network_name(program, rule.procedure)
 
 
+def procedures_in_words(program: Program, width: int = 80) -> str:
+    """Blank if the table names none."""
+    return listed_within([procedure.title for procedure in program.procedures if procedure.title], width)
+
+
+def rests_on_the_label(outcome: Outcome) -> bool:
+    """Whether all the savings come from patients who favor an exempt provider, though it costs them no less."""
+    return outcome.savings >= 0.005 and abs(outcome.price_cuts) < 0.005 and outcome.member_cost < 0.005
+
+
 def headline(answer: Answer) -> str:
     outcome, program = answer.outcome, answer.program
-    share = abs(outcome.savings) / program.baseline_cost
-    change = f"{about(abs(outcome.savings))} a year ({share:.{int(share < 0.0995)}%})"
-    save, saves = ("save", "saves") if outcome.savings >= 0 else ("spend an extra", "adds")
+    verb, amount = "save" if outcome.total_savings > -0.005 else "lose", about(abs(outcome.total_savings))
     if (networks := len(program.networks)) > 1:
-        if answer.proof:
-            return f"Use {networks:,} networks and {save} {change}."
-        return f"Your set of {networks:,} networks {saves} {change}."
-    who = f"{outcome.exempt_count:,} of {counted(program.table.count_providers(), 'provider')}"
-    return f"Exempt {who} and {save} {change}." if answer.proof else f"Your network exempts {who} and {saves} {change}."
+        design = f"Use {networks:,} networks" if answer.proof else f"With your {networks:,} networks"
+    else:
+        who = f"{outcome.exempt_count:,} of {counted(program.table.count_providers(), 'provider')}"
+        design = f"Exempt {who}" if answer.proof else f"Your network exempts {who}"
+    if rests_on_the_label(outcome):
+        return f"{design}: {amount} a year is saved, but only if patients follow the label."
+    return f"{design}: the plan and its members together {verb} {amount} a year."
 
 
 def scenario_sentence(scenario: str, answer: Answer) -> str:
@@ -64,7 +74,7 @@ def where_patients_go(program: Program) -> str:
 
 
 def cap_verb(settings: Settings) -> str:
-    return "covers prices up to" if settings.cap_applies_to == ALLOWED_AMOUNT else "pays at most"
+    return "allows up to" if settings.cap_applies_to == ALLOWED_AMOUNT else "pays at most"
 
 
 def cap_sentence(answer: Answer) -> str:
@@ -85,44 +95,42 @@ def cap_sentence(answer: Answer) -> str:
     return f"{others}: there the plan {cap_verb(first.settings)} {cap}."
 
 
+def plan_sentence(answer: Answer) -> str:
+    outcome, program = answer.outcome, answer.program
+    share, admin = abs(outcome.savings) / program.baseline_cost, program.settings.admin_cost
+    sizes = [f"{share:.{int(share < 0.0995)}%} of its cost"]
+    sizes += [] if outcome.savings_pmpm is None else [f"{money(abs(outcome.savings_pmpm))} PMPM"]
+    return (
+        f"The plan itself {'saves' if outcome.savings > -0.005 else 'loses'} {about(abs(outcome.savings))} "
+        f"({', '.join(sizes)}). All figures are before admin costs{f' of {money(admin)}' if admin else ''}."
+    )
+
+
 def members_sentence(answer: Answer) -> str:
-    outcome, rate = answer.outcome, answer.program.settings.exception_rate
-    dear = outcome.member_price > 0
-    cases = float(outcome.new_volume[dear].sum()) * (1 - rate)
+    outcome, program, cases = answer.outcome, answer.program, answer.disruption.paying_extra
     if not cases:
         return "Members pay nothing extra, if the capped providers charge no more than the cap."
-    program, total = answer.program, answer.program.total_volume
     return (
-        f"Members pay extra at {program.table.count_providers(dear):,} capped ones, in {percent(cases / total, 2)} of "
-        f"the {total:,.0f} {'cases' if program.several else 'procedures'} a year: "
-        f"{about(outcome.member_cost / cases)} each time, and {roughly(outcome.member_cost)} in all."
+        f"Members pay {about(outcome.member_cost)} extra, in {percent(cases / program.total_volume, 2)} of the "
+        f"{program.total_volume:,.0f} cases a year, at "
+        f"{counted(program.table.count_providers(outcome.member_price > 0), 'capped provider')}."
     )
 
 
-def range_sentence(answer: Answer) -> str:
-    outcomes = (answer.outcome, *answer.under_presets.values())
-    savings, extra = [one.savings for one in outcomes], max(one.member_cost for one in outcomes)
-    return (
-        f"This is a projection. Under other assumptions it saves from {roughly(min(savings))} to "
-        f"{roughly(max(savings))}, and members pay up to {roughly(extra)}."
-    )
-
-
-def further_figures(answer: Answer) -> list[str]:
-    outcome, found = answer.outcome, []
-    if outcome.savings_pmpm is not None:
-        found.append(f"The savings come to {money(outcome.savings_pmpm)} a member a month.")
-    if answer.program.robust:
-        worst = answer.program.baseline_cost - outcome.objective
-        verb = "still saves" if worst >= 0 else "spends an extra"
-        found.append(f"In the model's worst case the plan {verb} {roughly(abs(worst))}.")
-    return found
+def worst_case_sentences(answer: Answer) -> list[str]:
+    if not answer.program.robust:
+        return []
+    least = answer.program.baseline_cost - answer.outcome.objective
+    return [
+        f"Within the intervals of model {answer.program.settings.model}, the worst case is that the plan "
+        f"{'saves' if least >= 0 else 'loses'} {about(abs(least))}. Those intervals leave out some presets."
+    ]
 
 
 def supporting(answer: Answer) -> list[str]:
-    """What follows the headline: four sentences, or five."""
-    said = [cap_sentence(answer), members_sentence(answer), range_sentence(answer), proof_sentence(answer)]
-    return said + [" ".join(further_figures(answer))] * bool(further_figures(answer))
+    """What follows the headline."""
+    said = [range_sentence(answer), plan_sentence(answer), members_sentence(answer), cap_sentence(answer)]
+    return [*said, regret_sentence(answer), proof_sentence(answer)]
 
 
 def _sharing_sentences(answer: Answer) -> list[str]:
@@ -156,7 +164,8 @@ def gain_sentences(answer: Answer) -> list[str]:
         f"The best rule that meets your rules exempts {'all with ' + limits if rule.exempt.any() else 'nobody'}."
     )
     gain = answer.beside(rule.exempt).outcome.objective - answer.outcome.objective
-    case, who = " in the worst case" * answer.program.robust, "Optimising" if answer.proof else "Your network"
+    case, who = " in the worst case" * answer.program.robust, "Optimizing" if answer.proof else "Your network"
+    who = "The hedge" if answer.proof and answer.hedge else who
     if abs(gain) < 0.005:
         return [described, f"{who} saves no more than that rule{case}."]
     share = f" ({percent(abs(gain) / answer.outcome.savings, 2)} of the savings)" if answer.outcome.savings > 0 else ""
@@ -172,9 +181,13 @@ def proof_sentence(answer: Answer) -> str:
     if answer.proof is None:
         return f"It breaks {listed(answer.broken_titles)}." if answer.broken_rules else "It meets every rule."
     gap, case = percent(answer.proof.gap, 2), " in the worst case" * answer.program.robust
+    most = money(answer.proof.objective - answer.proof.bound)
     if not answer.proof.proved:
-        why, most = answer.proof.why_unproved, money(answer.proof.objective - answer.proof.bound)
-        return f"NOT PROVED optimal: {why}. Another network may cost up to {most} ({gap}) less{case}."
+        other = "Another network's largest regret may be" if answer.hedge else "Another network may cost"
+        return f"NOT PROVED optimal: {answer.proof.why_unproved}. {other} up to {most} ({gap}) less{case}."
+    if answer.hedge:
+        margin = f", to within {most}" if answer.proof.gap > 1e-8 else ""
+        return f"Proved optimal: no network that meets the rules has a smaller largest regret{margin}."
     margin = f", to within {gap}" if answer.proof.gap > 2e-9 else ""
     return f"Proved optimal: on these assumptions, no network that meets the rules costs less{case}{margin}."
 
@@ -184,18 +197,24 @@ def on_plan_share(settings: Settings) -> bool:
     return settings.shares_cost and settings.cap_applies_to != ALLOWED_AMOUNT
 
 
+def usual_share(s: Settings) -> str:
+    """What a member pays at any provider. Blank if nothing."""
+    parts = [f"a copay of {money(s.copay)}"] if s.copay else []
+    parts += [f"{percent(s.coinsurance)} coinsurance"] if s.coinsurance else []
+    most = "" if s.max_out_of_pocket is None else f", up to an out-of-pocket maximum of {money(s.max_out_of_pocket)}"
+    return f"{listed(parts)}{most}" if s.shares_cost else ""
+
+
 def design_notes(program: Program) -> list[str]:
     """What a reader must know of the benefit design and the preset."""
-    return by_procedure({procedure.name: _design_notes(procedure.settings) for procedure in program.procedures})
+    return by_procedure({p.name: [*_design_notes(p.settings), *too_few_move([p.asked])] for p in program.procedures})
 
 
 def _design_notes(settings: Settings) -> list[str]:
     notes = []
     if settings.shares_cost:
-        shown: dict[str, Callable[[float], str]] = {"copay": money, "coinsurance": percent, "max_out_of_pocket": money}
-        terms = [f"{label(name)} {show(value)}" for name, show in shown.items() if (value := getattr(settings, name))]
-        what = "The reference price and all results" if on_plan_share(settings) else "The cap is on the price. Costs"
-        notes.append(f"{what} are the plan's share, after {listed(terms)}.")
+        what = "The cap and all results" if on_plan_share(settings) else "The cap is on the allowed amount. Costs"
+        notes.append(f"{what} are the plan's share, after members pay {usual_share(settings)}.")
     if settings.preset != PAPER:
         notes.append(
             f"Responses that you did not set follow {settings.say('preset')}: {PRESETS[settings.preset].evidence}."

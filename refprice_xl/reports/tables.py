@@ -12,7 +12,6 @@ from ..basics.names import label
 from ..economics.outcome import Outcome
 from ..economics.program import Program
 from ..economics.result_columns import RESULT_COLUMNS
-from ..inputs.presets import FROM_PRESETS, PRESETS
 from ..inputs.providers import COLUMNS, Providers
 from ..inputs.setting_kinds import Share
 from ..inputs.settings import SETTINGS
@@ -83,6 +82,10 @@ _TITLES = {
 }
 
 
+# JSON and formulas keep the status's own word.
+_STATUS = {"infeasible": "no network", "time_limit": "not proved"}
+
+
 def column_title(key: str) -> str:
     """In a sheet. A formula's header keeps the key's own words."""
     return _TITLES.get(key, label(key))
@@ -101,9 +104,17 @@ def report_cells(report: Report) -> Cells:
     return [[label(key) for key in keys], *([row[key] for key in keys] for row in report.rows)]
 
 
-COST_TITLES = ["What it costs", "A year", "A procedure", "A member a month"]
+def shown_rows(report: Report) -> Cells:
+    """The rows as people read them."""
+    return [
+        [_STATUS.get(row[key], row[key]) if key == "status" else row[key] for key in report.keys] for row in report.rows
+    ]
+
+
+COST_TITLES = ["What it costs", "A year", "A case", "PMPM"]
 ALTERNATIVE_TITLES = ["Beside other networks", "Exempt", "Plan's cost", "Savings", "Members pay extra", "Rules broken"]
 COST_NAMES = ("Plan's cost with no reference price", "Plan's cost with this network", "Savings", *SOURCES)
+WORST_CASE = "Plan's cost in the model's worst case"
 BEST_RULE = "Best rule on price and rating"
 ALTERNATIVE_NAMES = (
     "This network",
@@ -118,14 +129,13 @@ def cost_cells(answer: Answer) -> Cells:
     figures = (program.baseline_cost, outcome.payer_cost, outcome.savings, *savings_sources(outcome).values())
     amounts = dict(zip(COST_NAMES, figures, strict=True))
     if program.robust:
-        amounts["Plan's cost in the worst case"] = outcome.objective
+        amounts[WORST_CASE] = outcome.objective
     members = program.settings.members
     rows: Cells = [
         [name, amount, amount / program.total_volume, amount / members / 12 if members else None]
         for name, amount in amounts.items()
     ]
-    each = "A case" if program.several else COST_TITLES[2]
-    return [[*COST_TITLES[:2], each, COST_TITLES[3] if members else None], *rows]
+    return [[*COST_TITLES[:3], COST_TITLES[3] if members else None], *rows]
 
 
 # With their units.
@@ -181,26 +191,3 @@ def alternative_cells(answer: Answer) -> Cells:
         outcome, broken = other.outcome, listed(other.broken_titles, most=20) or "None"
         rows.append([name, outcome.exempt_count, outcome.payer_cost, outcome.savings, outcome.member_cost, broken])
     return [list(ALTERNATIVE_TITLES), *rows]
-
-
-RANGE_TITLES = [
-    "This network, under other assumptions",
-    "Savings",
-    "Of today's cost",
-    "Members pay extra",
-    None,
-    "Preset",
-]
-RANGE_NAMES = ("As assumed here", *(preset.in_words for preset in PRESETS.values()))
-
-
-def range_cells(answer: Answer) -> Cells:
-    each = [procedure.settings for procedure in answer.program.procedures]
-    own = each[0].preset if all(settings.preset == each[0].preset for settings in each) else "by procedure"
-    own += ", with your values" * any(FROM_PRESETS & set(settings.given) for settings in each)
-    cases = zip(RANGE_NAMES, [(own, answer.outcome), *answer.under_presets.items()], strict=True)
-    rows: Cells = [
-        [name, outcome.savings, outcome.savings / answer.program.baseline_cost, outcome.member_cost, None, preset]
-        for name, (preset, outcome) in cases
-    ]
-    return [list(RANGE_TITLES), *rows]

@@ -10,13 +10,15 @@ from ..reading.prices.price_table import PriceTable
 from .cells import lines
 from .disruption import FIGURES, access_notes, disruption_cells
 from .prices import described_sentences, found_sentence, left_out_lines, plans_sentence
-from .sentences import design_notes, gain_sentences, headline, network_name, supporting
+from .ranges import range_cells, unforced_sentences
+from .sentences import design_notes, gain_sentences, headline, network_name, supporting, worst_case_sentences
 from .tables import (
     PROCEDURE_TITLES,
     alternative_cells,
     cost_cells,
     procedure_cells,
     report_cells,
+    shown_rows,
     telling_checks,
     unit_of,
 )
@@ -89,9 +91,13 @@ def _exempt_sentences(answer: Answer) -> list[str]:
 def answer_text(answer: Answer) -> str:
     costs = [[("  " * (4 <= k <= 6)) + str(row[0]), _show(row[1], "money")] for k, row in enumerate(cost_cells(answer))]
     others = [[_show(row[k], "money" if k == 3 else "") for k in (0, 1, 3, 5)] for row in alternative_cells(answer)]
+    cases = [[_show(cell, "money") for cell in row] for row in range_cells(answer)]
+    notes = [*unforced_sentences(answer), *worst_case_sentences(answer), *design_notes(answer.program)]
     return "\n".join(
         [
-            *_wrapped(headline(answer), *supporting(answer), *design_notes(answer.program)),
+            *_wrapped(headline(answer), *supporting(answer), *notes),
+            "",
+            *_table(cases, [True, False, False, False, False, True]),
             "",
             *_table(costs, [True, False]),
             "",
@@ -107,7 +113,7 @@ def answer_text(answer: Answer) -> str:
 
 
 def report_text(report: Report) -> str:
-    header, *rows = report_cells(report)
+    header, rows = report_cells(report)[0], shown_rows(report)
     keys = report.keys
     cells = [[_show(value, unit_of(key, report)) for key, value in zip(keys, row, strict=True)] for row in rows]
     left = [any(isinstance(row[k], str) for row in rows) for k in range(len(keys))]

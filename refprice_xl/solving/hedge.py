@@ -44,7 +44,8 @@ class Cases:
         """The best network in each case. None proves that no network meets the rules."""
         found: dict[str, Proof] = {}
         for name, program in self.programs.items():
-            share = clock.share(1 / (len(self.programs) - len(found)))
+            # Most cases take a moment, so a hard one may have half of what is left.
+            share = clock.share(1 / min(len(self.programs) - len(found), 2))
             if (proof := variant(replace(self.problem, program=program), gap, hint, share)) is None:
                 return None
             found[name], hint = proof, proof.exempt

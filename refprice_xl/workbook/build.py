@@ -1,6 +1,6 @@
 """Whole workbooks, as bytes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,14 +12,16 @@ from ..reading.cells.grid import CellError
 from ..reading.scenarios import FORMAT, MEMBERS_SHEET, PROCEDURES_SHEET, PROVIDERS_SHEET, SETTINGS_SHEET, Scenarios
 from ..reports.cells import Cells, rectangle
 from ..reports.prices import is_evidence
+from ..reports.sentences import procedures_in_words
 from . import layout
 from .checks.values import WhatIf
-from .layout import ACCESS, CHECKS, MARKS, NETWORK, START, SUMMARY, WHAT_IF, Blocks
+from .layout import ACCESS, BOARD, CHECKS, COMPARE, IN_FRONT, MARKS, NETWORK, START, SUBJECTS, SUMMARY, WHAT_IF, Blocks
 from .marks import mark
-from .page import LoneBook, Page
+from .page import LEFT, NOTE, LoneBook, Page
 from .sheets.access import access_blocks, draw_access
 from .sheets.analysis import draw_report
 from .sheets.assumptions import assumptions_blocks, draw_assumptions
+from .sheets.board import board_blocks, draw_board
 from .sheets.charts import charts_blocks, draw_charts
 from .sheets.checks import checks_blocks, draw_checks
 from .sheets.compare import Results, compare_blocks, draw_compare
@@ -43,11 +45,12 @@ _DRAWN: dict[str, Callable[[Any], Page]] = {
     layout.ASSUMPTIONS: draw_assumptions,
 }
 _DRAWN_AROUND_BLOCKS: dict[str, Callable[[Any, Blocks], Page]] = {
+    BOARD: draw_board,
     SUMMARY: draw_summary,
     layout.FOR_MEMBERS: draw_for_members,
     layout.CHARTS: draw_charts,
     ACCESS: draw_access,
-    layout.COMPARE: draw_compare,
+    COMPARE: draw_compare,
 }
 
 
@@ -83,22 +86,28 @@ class LoneSheet:
         return LoneSheet(_as_bytes(book, draw), book.held_names, book.held_formulas, book.constants)
 
 
-def result_blocks(scenario: str, results: Results, source: str, access: bool = False) -> dict[str, Blocks]:
-    """By sheet. With no results, they say that nothing is solved yet. `access` asks for that sheet in any case."""
+def result_blocks(scenario: str, results: Results, source: str, kept_up: Collection[str] = ()) -> dict[str, Blocks]:
+    """By sheet, in the order of the tabs. With no results, they say that nothing is solved yet.
+
+    Access and Compare come only where they have something to show, or are to be `kept_up`.
+    """
     answer = results.get(scenario)
     assert answer is None or isinstance(answer, Answer)
     sheets = {
-        SUMMARY: summary_blocks(scenario, answer),
-        WHAT_IF: what_if_blocks(answer),
-        NETWORK: network_blocks(answer),
+        BOARD: board_blocks(scenario, answer, source),
         layout.FOR_MEMBERS: for_members_blocks(answer),
+        WHAT_IF: what_if_blocks(answer),
+        SUMMARY: summary_blocks(scenario, answer),
+        NETWORK: network_blocks(answer),
         layout.FORECAST: forecast_blocks(answer),
         layout.CHARTS: charts_blocks(answer),
-        ACCESS: access_blocks(answer) if answer and (access or has_places(answer.program.table)) else {},
-        layout.COMPARE: compare_blocks(results),
+        ACCESS: access_blocks(answer) if answer and (ACCESS in kept_up or has_places(answer.program.table)) else {},
+        COMPARE: compare_blocks(results) if COMPARE in kept_up or len(results) > 1 else {},
         layout.ASSUMPTIONS: assumptions_blocks(scenario, answer, source),
         CHECKS: checks_blocks(answer),
     }
+    for name in [name for name in SUBJECTS if sheets[name]]:
+        sheets[name][SUBJECTS[name]] = [[procedures_in_words(answer.program, 70) if answer else None]]
     return {name: {block: rectangle(cells) for block, cells in part.items()} for name, part in sheets.items() if part}
 
 
@@ -116,9 +125,11 @@ def draw_results(
         page = draw_what_if(book, blocks, what_if)
     else:
         page = _DRAWN[sheet](book) if sheet in _DRAWN else _DRAWN_AROUND_BLOCKS[sheet](book, blocks)
-    if layout.for_a_program(blocks):
+    for drawn in layout.drawn_for(blocks):
         # Over many cells, so that it outlasts a deleted row or column.
-        book.define_name(layout.program_name(sheet), f"={page.reference(0, 0, 99, 25)}")
+        book.define_name(layout.drawn_name(sheet, drawn), f"={page.reference(0, 0, 99, 25)}")
+    if subject := SUBJECTS.get(sheet):
+        page.style(subject.row, subject.column, NOTE, LEFT)
     for block, cells in blocks.items():
         page.fill(block, cells)
         if block.yours:
@@ -152,8 +163,7 @@ class ScenarioBook:
         inputs = SolvedInputs(copies | {PROCEDURES_SHEET: procedures})
         sheets, what_if = result_blocks(self.scenarios.chosen, self.results, self.source), WhatIf(answer, self.yours)
         stamp = inputs.stamp if answer else None
-        # The answer first, then the inputs, and the workings last.
-        for sheet in [name for name in sheets if name != CHECKS]:
+        for sheet in IN_FRONT:
             draw_results(book, sheet, sheets[sheet], stamp, what_if)
         draw_start(book, self.source)
         draw_providers(book, rectangle(self.providers))
@@ -162,9 +172,10 @@ class ScenarioBook:
         draw_settings(book, self.scenarios)
         if is_evidence(self.prices):
             draw_prices(book, self.prices)
-        draw_results(book, CHECKS, sheets[CHECKS], stamp, what_if)
+        for sheet in [name for name in sheets if name not in IN_FRONT]:
+            draw_results(book, sheet, sheets[sheet], stamp, what_if)
         draw_solved_inputs(book, inputs, {block: cells for part in sheets.values() for block, cells in part.items()})
-        book.get_worksheet_by_name(SUMMARY if answer else START).activate()
+        book.get_worksheet_by_name(BOARD if answer else START).activate()
 
     def as_bytes(self) -> bytes:
         return workbook_bytes(self.draw)

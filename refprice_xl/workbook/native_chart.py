@@ -5,21 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 from ..analysis import report
-from ..analysis.report import LINE_LOOK, NAME_LOOK, Plot, Series
-from .page import GREY, HAIRLINE, NAVY, ORANGE, RED, TEAL, UNITS, Page
+from ..analysis.report import LINE_LOOK, NAME_LOOK, TICK_LOOK, Plot, Series
+from .page import GRAY, HAIRLINE, NAVY, ORANGE, RED, TEAL, UNITS, Page
 
 _FILLS = {report.EXEMPT_LOOK: TEAL, report.CAPPED_LOOK: "#B9C2CC", report.MARKED_LOOK: ORANGE}
-_DASHED = {report.THRESHOLD_LOOK: RED, report.TARGET_LOOK: NAVY, report.FAINT_LOOK: GREY}
-_LINES = (TEAL, NAVY, ORANGE, "#7A5EA8", RED, "#4C9BD6", "#6E8B3D", "#B5651D", "#C2569B", GREY, "#000000")
-_FONT = {"name": "Calibri", "size": 10, "color": GREY, "bold": False}
+_DASHED = {report.THRESHOLD_LOOK: RED, report.TARGET_LOOK: NAVY, report.FAINT_LOOK: GRAY}
+_LINES = (TEAL, NAVY, ORANGE, "#7A5EA8", RED, "#4C9BD6", "#6E8B3D", "#B5651D", "#C2569B", GRAY, "#000000")
+_FONT = {"name": "Calibri", "size": 10, "color": GRAY, "bold": False}
 _ON_A_MAP = {
     report.MEMBERS_LOOK: {"type": "circle", "fill": {"color": "#F0E2AE"}, "border": {"none": True}},
     report.OUTLINE_LOOK: {"type": "square", "fill": {"color": "#8C97A4"}, "border": {"none": True}},
     report.LOSING_LOOK: {"type": "triangle", "fill": {"color": RED}, "border": {"none": True}},
 }
-_POINTS = {report.THRESHOLD_LOOK: 2, report.TARGET_LOOK: 2, NAME_LOOK: 1}
-# For amounts of any size, on an axis that starts at 0.
-_ANY_MONEY = '[>=10000000]"$"#,##0,,"M";[>=1000000]"$"0.0,,"M";"$"#,##0'
+_POINTS = {report.THRESHOLD_LOOK: 2, report.TARGET_LOOK: 2, NAME_LOOK: 1, TICK_LOOK: 1}
 # The room for a title, and for a legend, in pixels.
 _MARGIN = 40
 
@@ -27,10 +25,8 @@ _MARGIN = 40
 def _number_format(unit: str, values: list[Any] | None) -> str:
     """Millions as $40M, with the decimals that tell an axis's labels apart. A refilled chart has no `values`."""
     numbers = [value for value in values or () if isinstance(value, int | float)]
-    if unit != "money" or (numbers and max(map(abs, numbers)) < 1e6):
+    if unit != "money" or max(map(abs, numbers), default=0) < 1e6:
         return UNITS.get(unit, "0")
-    if not numbers:
-        return _ANY_MONEY
     span = (max(numbers) - min(numbers)) or max(map(abs, numbers))
     decimals = max(0, -math.floor(math.log10(span / 1e6 / 8)))
     millions = f'"$"#,##0{".".ljust(decimals + 1, "0") * bool(decimals)},,"M"'
@@ -38,28 +34,30 @@ def _number_format(unit: str, values: list[Any] | None) -> str:
 
 
 def _look(series: Series, number: int, plot: Plot) -> dict[str, Any]:
-    colour = _LINES[number % len(_LINES)]
+    color = _LINES[number % len(_LINES)]
     if plot.bars:
-        shown = _ANY_MONEY if plot.y_unit == "money" else UNITS[plot.y_unit]
-        labels = {"value": len(plot.series) == 1, "num_format": shown, "font": _FONT}
-        return {"fill": {"color": colour}, "gap": 60, "data_labels": labels}
+        labels = {"value": len(plot.series) == 1, "num_format": UNITS[plot.y_unit], "font": _FONT}
+        return {"fill": {"color": color}, "gap": 60, "data_labels": labels}
     if series.look == NAME_LOOK:
         font, fill = {**_FONT, "color": NAVY, "bold": True}, {"color": "#FFFFFF", "transparency": 15}
         labels = {"series_name": True, "position": "right", "font": font, "fill": fill}
+        return {"line": {"none": True}, "marker": {"type": "none"}, "data_labels": labels}
+    if series.look == TICK_LOOK:
+        labels = {"series_name": True, "position": "below", "font": _FONT}
         return {"line": {"none": True}, "marker": {"type": "none"}, "data_labels": labels}
     if series.look in _ON_A_MAP:
         return {"line": {"none": True}, "marker": {**_ON_A_MAP[series.look], "size": series.size}}
     if series.look in _DASHED:
         line = {"color": _DASHED[series.look], "width": 1.25, "dash_type": "dash"}
-        dash = {"type": "long_dash", "size": 6, "fill": {"color": GREY}, "border": {"none": True}}
+        dash = {"type": "long_dash", "size": 6, "fill": {"color": GRAY}, "border": {"none": True}}
         return {"line": line, "marker": dash if series.look == report.FAINT_LOOK else {"type": "none"}}
-    colour = _FILLS.get(series.look, colour)
+    color = _FILLS.get(series.look, color)
     return {
-        "line": {"color": colour, "width": 1.75} if series.look == LINE_LOOK else {"none": True},
+        "line": {"color": color, "width": 1.75} if series.look == LINE_LOOK else {"none": True},
         "marker": {
             "type": "circle",
             "size": 5 if series.look == LINE_LOOK else series.size,
-            "fill": {"color": colour, "transparency": 0 if series.look == LINE_LOOK else 25},
+            "fill": {"color": color, "transparency": 0 if series.look == LINE_LOOK else 25},
             "border": {"color": "#FFFFFF"},
         },
     }
@@ -91,9 +89,20 @@ def _plain_bars(page: Page, chart: Any, at: tuple[int, int], size: tuple[int, in
     """Excel would start similar bars far from 0, so an unseen one has that value, in the cell under the chart."""
     page.put(*at, 0, {"num_format": ";;;"})
     chart.add_series({"values": [page.name, *at, *at], "fill": {"none": True}, "overlap": 100, "gap": 60})
+    # Calc would break an amount over two lines, and XlsxWriter has no option against that.
+    chart._write_a_body_pr = lambda *turned: chart._xml_empty_tag("a:bodyPr", [("wrap", "none")])
     # Calc would let the longest bar push its label out of the chart.
     above = _MARGIN / size[1]
-    chart.set_plotarea({"layout": {"x": 0.42, "y": above, "width": 0.44, "height": 0.96 - above}})
+    chart.set_plotarea({"layout": {"x": 0.44, "y": above, "width": 0.38, "height": 0.96 - above}})
+
+
+def _rating_axis(plot: Plot) -> dict[str, Any]:
+    """It has room for a bubble above the top rating, and for the unrated below the bottom one, but no label there."""
+    if plot.scale is None:
+        return {}
+    low, high = plot.scale
+    step = (high - low) / 4
+    return {"min": low - step, "max": high + step / 2, "major_unit": step, "num_format": f'[<{low:f}]"";General'}
 
 
 def _axes(chart: Any, plot: Plot, refilled: bool) -> None:
@@ -106,9 +115,11 @@ def _axes(chart: Any, plot: Plot, refilled: bool) -> None:
         shown = len(plot.series) > 1
         chart.set_x_axis({**_axis(plot.y_title if shown else None, up, False), "visible": shown})
     else:
-        years = {"major_unit": 1, "min": 1} if plot.x_unit == "year" else {}
-        chart.set_x_axis({**_axis(plot.x_title, across, False), "crossing": "min", **years})
-        chart.set_y_axis({**_axis(plot.y_title, up, True), "crossing": "min"})
+        chart.set_x_axis({**_axis(plot.x_title, across, False), "crossing": "min"})
+        chart.set_y_axis({**_axis(plot.y_title, up, True), "crossing": "min", **_rating_axis(plot)})
+    if plot.x_unit == "place":
+        chart.set_x_axis({"min": 0, "max": 1, "visible": False, "major_gridlines": {"visible": False}})
+        chart.set_plotarea({"layout": {"x": 0.16, "y": 0.13, "width": 0.81, "height": 0.66}})
 
 
 def _layered(plot: Plot) -> list[tuple[int, Series]]:

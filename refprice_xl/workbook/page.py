@@ -13,17 +13,17 @@ from .well_formed import Book
 
 Style = Mapping[str, object]
 
-NAVY, TEAL, GREY, ORANGE, RED, HAIRLINE = "#1F3552", "#0F7B7B", "#6B7785", "#D9822B", "#B3261E", "#D9DEE4"
+NAVY, TEAL, GRAY, ORANGE, RED, HAIRLINE = "#1F3552", "#0F7B7B", "#6B7785", "#D9822B", "#B3261E", "#D9DEE4"
 
 PLAIN: Style = {}
 TITLE: Style = {"bold": True, "font_size": 18, "font_color": NAVY}
 LEAD: Style = {"bold": True, "font_size": 12, "font_color": TEAL}
-NOTE: Style = {"font_color": GREY}
+NOTE: Style = {"font_color": GRAY}
 BOLD: Style = {"bold": True}
 WRAP: Style = {"text_wrap": True}
 LEFT: Style = {"align": "left"}
 RIGHT: Style = {"align": "right"}
-CENTRE: Style = {"align": "center"}
+CENTER: Style = {"align": "center"}
 LINED: Style = {"bottom": 1, "bottom_color": HAIRLINE}
 HEADER: Style = {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY}
 BAND: Style = {"bold": True, "font_color": NAVY, "bg_color": "#E8EDF3"}
@@ -170,3 +170,9 @@ class Page:
 
     def print_columns(self, count: int) -> None:
         self.sheet.print_area(0, 0, 1_048_575, count - 1)
+
+    def print_only(self, rows: int, columns: int) -> None:
+        """The top of a long list, on one page."""
+        self.sheet.print_area(0, 0, rows - 1, columns - 1)
+        self.sheet.fit_to_pages(1, 1)
+        self.sheet.set_footer("&L&8&F, &A&R&8The list goes on in the sheet.")

@@ -21,7 +21,7 @@ class Stopped(Exception):
 
 @dataclass
 class Mip:
-    """Minimise cost·x + offset. The first `binaries` variables are 0 or 1, and the others run from 0 to `high`."""
+    """Minimize cost·x + offset. The first `binaries` variables are 0 or 1, and the others run from 0 to `high`."""
 
     binaries: int
     cost: np.ndarray

@@ -121,5 +121,5 @@ def test_a_run_ended_while_it_copies_leaves_no_cut_off_workbook(tmp_path, sent):
         assert done.returncode == -signal.SIGKILL
         left = {path: content for path, content in left.items() if path.suffix != ".part"}
     else:
-        assert (done.returncode, done.stderr.replace("Working...\n", "")) == (1, "Cancelled. Nothing was changed.\n")
+        assert (done.returncode, done.stderr.replace("Working...\n", "")) == (1, "Canceled. Nothing was changed.\n")
     assert left == {tmp_path / "mine.xlsx": old}

@@ -11,7 +11,7 @@ import refprice_xl as rp
 from refprice_xl.basics.names import label
 from refprice_xl.economics.procedure import Procedure
 from refprice_xl.inputs.settings import Settings
-from refprice_xl.models.rules.geography import homes, neighbours
+from refprice_xl.models.rules.geography import homes, neighbors
 from refprice_xl.reading.sources import open_source
 
 from ..support.helpers import sample, with_places
@@ -76,7 +76,7 @@ def test_a_missing_column_or_cell_is_reported(setting, value, column):
     assert all(words in warning for words in ("1 provider", "Made-up Hospital 005", column))
 
 
-def test_neighbours_match_the_haversine_formula_across_blocks_and_the_date_line():
+def test_neighbors_match_the_haversine_formula_across_blocks_and_the_date_line():
     rng = np.random.default_rng(1)
     latitude, longitude = rng.uniform(60, 90, 300), rng.uniform(-180, 180, 300)
     latitude[7] = np.nan
@@ -85,5 +85,5 @@ def test_neighbours_match_the_haversine_formula_across_blocks_and_the_date_line(
     table = sample(300).assign(latitude=latitude, longitude=longitude)
     settings = Settings(max_miles=400)
     procedure = Procedure.of(open_source(table).read(settings), settings)
-    found = {origin: sorted(near) for origin, near in neighbours(procedure, homes(procedure), origins)}
+    found = {origin: sorted(near) for origin, near in neighbors(procedure, homes(procedure), origins)}
     assert found == {i: [j for j in origins if miles(places[i], places[j]) <= 400] for i in origins}

@@ -201,7 +201,7 @@ class Driver:
         return {item.Title: item.URL for item in items if item.Title}
 
     def choose(self, title):
-        """A menu entry, inside Calc's own process. Headless, any dialog is cancelled."""
+        """A menu entry, inside Calc's own process. Headless, any dialog is canceled."""
         frame = self.document.CurrentController.Frame
         self.desktop.setActiveFrame(frame)
         self.service("com.sun.star.frame.DispatchHelper").executeDispatch(frame, self.menu()[title], "", 0, ())

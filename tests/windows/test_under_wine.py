@@ -106,7 +106,7 @@ def test_a_failed_install_an_upgrade_and_an_uninstall(wine):
 
     names = zipfile.ZipFile(wine.bundle).namelist()
     inside = {name.split("/")[3].split("-")[0] for name in names if name.count("/") == 4 and name.endswith("/METADATA")}
-    licensed = {name.split("/")[1].lower().replace("-", "_") for name in names if name.startswith("Licences/")}
+    licensed = {name.split("/")[1].lower().replace("-", "_") for name in names if name.startswith("Licenses/")}
     assert {name.lower() for name in inside} - licensed == {"refprice_xl"}
 
     old, addin, unpacked = wine.python, wine.addin.read_bytes(), wine.unpack()

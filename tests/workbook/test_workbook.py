@@ -90,8 +90,8 @@ def test_the_answer_comes_first_and_the_workings_last(result):
     answer = ["Summary", "What if", "Network", "For members", "Forecast", "Charts", "Access", "Compare", "Assumptions"]
     inputs = ["Start", "Providers", "Procedures", "Members", "Settings"]
     assert book.sheetnames == [*answer, *inputs, "Checks", "Solved inputs"]
-    colours = [{book[name].sheet_properties.tabColor.rgb for name in names} for names in (answer, inputs, ["Checks"])]
-    assert (list(map(len, colours)), len(set.union(*colours))) == ([1, 1, 1], 3)
+    colors = [{book[name].sheet_properties.tabColor.rgb for name in names} for names in (answer, inputs, ["Checks"])]
+    assert (list(map(len, colors)), len(set.union(*colors))) == ([1, 1, 1], 3)
     assert book.defined_names["RP_FORMAT"].value == "3"
     labels = {row[0].value for row in book["Settings"].iter_rows()}
     assert {s.label for name, s in SETTINGS.items() if name not in FILE_SETTINGS} <= labels

@@ -15,18 +15,18 @@ from .wheels import fetch, metadata_of
 
 Files = Iterator[tuple[str, bytes]]
 
-PYTHON, LICENCES = "python", "Licences"
+PYTHON, LICENSES = "python", "Licenses"
 _PACKAGES = f"{PYTHON}/Lib/site-packages"
 # It makes the `refprice` command.
 _FOR_SETUP = ["distlib>=0.3.8"]
 _WANTED = 'Give the "Windows embeddable package (64-bit)" of Python 3.11 or later, from python.org.'
-_LICENCE = re.compile(
+_LICENSE = re.compile(
     r"(licen[cs]e|copying|notice|copyright|authors)[^/]*(?<!\.py)$|\.dist-info/licenses/", re.IGNORECASE
 )
 _LEFT_OUT = re.compile(
     # Never run, and some have paths too long for Windows.
     r"^(numpy|pandas|pyarrow|pyomo)/(.*/)?tests/|^pyarrow/(include|src)/"
-    # Antivirus programs take xlwings' own add-ins for malware, and its other parts here need a paid licence.
+    # Antivirus programs take xlwings' own add-ins for malware, and its other parts here need a paid license.
     r"|^xlwings/.*\.xl[as]m$|^xlwings/(pro/|xlwingslib)|^xlwingsjs/"
 )
 _AMD64 = b"PE\0\0\x64\x86"
@@ -70,11 +70,11 @@ def _ourselves(ours: Distribution) -> Files:
     yield f"{_PACKAGES}/refprice_xl-{ours.version}.dist-info/METADATA", about.encode()
 
 
-def _licences(wheel: Path) -> tuple[str, dict[str, bytes]]:
+def _licenses(wheel: Path) -> tuple[str, dict[str, bytes]]:
     """A line for the list of contents, and the texts. A wheel that has none gives the terms that it states."""
     about = metadata_of(wheel)
     with zipfile.ZipFile(wheel) as archive:
-        named = [name for name in archive.namelist() if _LICENCE.search(name) and not name.endswith("/")]
+        named = [name for name in archive.namelist() if _LICENSE.search(name) and not name.endswith("/")]
         texts = {
             re.sub(r"^[^/]*\.dist-info/(licenses/)?", "", name)[-90:].replace("/", "_"): archive.read(name)
             for name in named
@@ -85,7 +85,7 @@ def _licences(wheel: Path) -> tuple[str, dict[str, bytes]]:
     )
     texts = texts or {"METADATA.txt": about.as_string().encode()}
     return f"{about['Name']} {about['Version']}: {terms}", {
-        f"{LICENCES}/{about['Name']}/{n}": t for n, t in texts.items()
+        f"{LICENSES}/{about['Name']}/{n}": t for n, t in texts.items()
     }
 
 
@@ -98,14 +98,14 @@ def build(python_zip: Path, constraint: Path | None) -> bytes:
         raise InputError(f"There is no file {quoted(constraint)}. Check its name and folder.")
     (version, python), ours = _embedded_python(python_zip), distribution("refprice-xl")
     files = {f"{PYTHON}/{name}": content for name, content in python.items()} | dict(_ourselves(ours))
-    files[f"{LICENCES}/Python/LICENSE.txt"] = python["LICENSE.txt"]
+    files[f"{LICENSES}/Python/LICENSE.txt"] = python["LICENSE.txt"]
     contents = [f"Python {version}: Python Software Foundation License"]
     with tempfile.TemporaryDirectory(prefix="refprice-") as folder:
         for wheel in fetch([*(ours.requires or ()), *_FOR_SETUP], version, constraint, Path(folder)):
-            line, texts = _licences(wheel)
+            line, texts = _licenses(wheel)
             files |= dict(_unpacked(wheel)) | texts
             contents.append(line)
-    files[f"{LICENCES}/Read me.txt"] = _for_windows(source("bundle/Licences.txt") + "\n".join(contents) + "\n")
+    files[f"{LICENSES}/Read me.txt"] = _for_windows(source("bundle/Licenses.txt") + "\n".join(contents) + "\n")
     files |= {name: _for_windows(source(f"bundle/{name}")) for name in ("Install.cmd", "Uninstall.cmd", "Read me.txt")}
     with zipfile.ZipFile(output := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():

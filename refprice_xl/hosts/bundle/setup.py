@@ -68,8 +68,10 @@ def install() -> int:
         print("Nothing was installed. Any earlier version works as before.")
         raise
     _make_command(new / "python.exe")
-    shutil.rmtree(home / "Licences", ignore_errors=True)
-    shutil.copytree(bundle / "Licences", home / "Licences", copy_function=shutil.copyfile, dirs_exist_ok=True)
+    # The first bundles spelled it the second way.
+    for folder in ("Licenses", "Licences"):
+        shutil.rmtree(home / folder, ignore_errors=True)
+    shutil.copytree(bundle / "Licenses", home / "Licenses", copy_function=shutil.copyfile, dirs_exist_ok=True)
     shutil.copyfile(bundle / "Uninstall.cmd", home / "Uninstall.cmd")
     register(home / "bin", home / "Uninstall.cmd")
     _remove_others(new)

@@ -27,7 +27,7 @@ from ...reading.scenarios import FORMAT, PILOT_SHEET, PROCEDURES_SHEET, Scenario
 from ...reading.sources import Source, open_source
 from ...reading.tables.procedures import header_row
 from ...solving.diagnosis import why_no_network
-from ...workbook.layout import COMPARE, SUMMARY
+from ...workbook.layout import COMPARE
 from ...workbook.sheets.compare import Results
 from ...workbook.templates import TEMPLATES, new
 from ..catalog import BUTTONS, FORMULAS
@@ -126,7 +126,7 @@ def _solved(book: OpenBook, every: bool) -> tuple[Scenarios, Results] | None:
 
 def solve(book: OpenBook, every: bool = False) -> None:
     if solved := _solved(book, every):
-        book.write_results(solved[0].chosen, solved[1], COMPARE if every else SUMMARY)
+        book.write_results(solved[0].chosen, solved[1], COMPARE if every else "")
 
 
 def solve_all(book: OpenBook) -> None:
@@ -137,7 +137,7 @@ def price_my_network(book: OpenBook) -> None:
     source, scenarios = book.inputs()
     answer = evaluate_table(source.read(scenarios.current), scenarios.current)
     results = solve_beside(source, scenarios, {scenarios.chosen: answer}, book.compared(), book.channel.progress)
-    book.write_results(scenarios.chosen, results, SUMMARY)
+    book.write_results(scenarios.chosen, results)
 
 
 def sweep(book: OpenBook) -> None:
@@ -217,7 +217,7 @@ def upgrade_a_copy(book: OpenBook) -> None:
     ]
     # Read and solve again, so that the results and their record are of the new sheets.
     if solved := _solved(book, every=False):
-        book.write_results(solved[0].chosen, solved[1], SUMMARY, said)
+        book.write_results(solved[0].chosen, solved[1], said=said)
     return book.host.save_as(str(path))
 
 
@@ -225,7 +225,7 @@ def help(book: OpenBook) -> None:
     book.host.tell(
         "1. Press New workbook. Paste your table into Providers, or press Import providers.\n"
         "2. Set the reference price and your rules in Settings. For several procedures, list each in Procedures.\n"
-        "3. Press Solve, and read Summary.\n\n"
+        "3. Press Solve, and read Board pack.\n\n"
         'These formulas work in any workbook. Settings follow as pairs: "model", "M1".\n'
         + "\n".join(f"{f.name}({', '.join(f.arguments)}{', ...' * f.takes_settings})" for f in FORMULAS.values())
         + "\n\nIf something does not work, run in a terminal: refprice doctor"

@@ -99,7 +99,7 @@ class _Checkup:
         _expect(_alike(direct.payer_cost, cost), f"What if gives {cost!r}, and a direct solve {direct.payer_cost!r}.")
 
     def _checks(self, said: list[str]) -> dict[str, tuple[list[object], Callable[[], None]]]:
-        """For each button, the answers to its dialogs, and what must hold afterwards."""
+        """For each button, the answers to its dialogs, and what must hold afterward."""
         table, settings, folder = self.table, self.settings, self.folder
         copy, new, model = folder / f"{Path(scratch.BOOK).stem} copy.xlsx", folder / "new.xlsx", folder / "model.lp"
         pilot = {name: column for name, *column in zip(*scratch.pilot(), strict=True)}

@@ -167,7 +167,7 @@ def load_prices(book: OpenBook) -> None:
         raise InputError("\n\n".join([found_sentence(prices), *said]))
     _fill(
         book,
-        provider_cells(prices, labelled=True),
+        provider_cells(prices, labeled=True),
         prices_provenance(prices),
         found_sentence(prices),
         [plans_sentence(prices, _SAID_IN_A_DIALOG), *said],

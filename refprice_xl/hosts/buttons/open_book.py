@@ -25,7 +25,7 @@ from ...reading.scenarios import (
 )
 from ...reading.sources import Source
 from ...reports.cells import Cells
-from ...workbook.layout import COMPARISON
+from ...workbook.layout import BOARD, COMPARISON, SUMMARY
 from ...workbook.sheets.compare import Results
 from ...workbook.sheets.settings import shown_value
 from ..portable.cell_range import CellRange
@@ -138,18 +138,19 @@ class OpenBook:
     def _update(self) -> Update:
         if PROVIDERS_SHEET not in self.cells:
             self.providers()
-        return Update(self.host, self.cells, self.format)
+        return Update(self.host, self.cells, self.format, self.protocol)
 
     def _show(self, sheet: str, update: Update) -> None:
         self.host.show(sheet)
         if update.said:
             self.host.tell("\n\n".join(update.said))
 
-    def write_results(self, scenario: str, results: Results, shown: str, said: Sequence[str] = ()) -> None:
+    def write_results(self, scenario: str, results: Results, shown: str = "", said: Sequence[str] = ()) -> None:
+        """Unless another sheet is to be `shown`, that is the pack, which an older workbook lacks."""
         update = self._update()
         update.said += said
-        update.results(scenario, results)
-        self._show(shown, update)
+        update.results(scenario, results, [shown])
+        self._show(shown or (BOARD if self.format == FORMAT else SUMMARY), update)
 
     def add_report(self, report: Report) -> None:
         update = self._update()

@@ -28,7 +28,7 @@ _RIBBON_LINK = (
 
 
 def xlwings_module() -> str:
-    """xlwings' licence, declarations and the procedures that we keep, from the installed release."""
+    """xlwings' license, declarations and the procedures that we keep, from the installed release."""
     spec = find_spec("xlwings")
     assert spec
     assert spec.origin

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..portable.cell_range import CellRange, column_letters
 from ..portable.client import Failure
-from ..portable.spreadsheet import OUR_NAMES, Spreadsheet
+from ..portable.spreadsheet import FIRST, OUR_NAMES, Spreadsheet
 from . import first_release
 from .application import escape_is_held
 from .cells import range_at, range_of, read_range, used_range
@@ -157,7 +157,8 @@ class ExcelBook(Spreadsheet):
     def import_sheet(self, path: str, sheet: str, after: str) -> None:
         template = self.app.books.open(path, update_links=False, read_only=True)
         try:
-            template.sheets[sheet].copy(after=self._open.sheets[after])
+            place = {"before": self._open.sheets[0]} if after == FIRST else {"after": self._open.sheets[after]}
+            template.sheets[sheet].copy(**place)
         finally:
             template.close()
 

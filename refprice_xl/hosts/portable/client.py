@@ -1,4 +1,4 @@
-"""A worker process that stays warm, and is replaced if it crashes, hangs or is cancelled."""
+"""A worker process that stays warm, and is replaced if it crashes, hangs or is canceled."""
 
 from __future__ import annotations
 
@@ -107,7 +107,7 @@ class Worker:
         while True:
             if progress and time.monotonic() >= due:
                 if progress(text):
-                    raise Failure("Cancelled. Nothing was changed.", "cancelled")
+                    raise Failure("Canceled. Nothing was changed.", "cancelled")
                 due = time.monotonic() + _POLL_SECONDS
             try:
                 message = self.inbox.get(timeout=_POLL_SECONDS)

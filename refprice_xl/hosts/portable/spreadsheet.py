@@ -17,9 +17,11 @@ from .client import Failure, Worker
 from .commit import Commit
 
 # An installed extension holds a copy of this package. Raise this when the worker asks something new of it.
-PROTOCOL = 3
-# The oldest that the buttons work with, and the first that tells of merged cells.
-OLDEST_PROTOCOL, MERGES_PROTOCOL = 2, 3
+PROTOCOL = 4
+# The oldest that the buttons work with, the first that tells of merged cells, and the first that knows FIRST.
+OLDEST_PROTOCOL, MERGES_PROTOCOL, FIRST_PROTOCOL = 2, 3, 4
+# No sheet has this name. A sheet that is put after it comes first.
+FIRST = "*"
 VALUE_ERROR, NOT_AVAILABLE = "#VALUE!", "#N/A"
 # Excel refuses longer text in a returned array.
 LONGEST_TEXT = 255
@@ -164,11 +166,11 @@ class Spreadsheet(ABC):
 
     @abstractmethod
     def ask(self, text: str, default: str) -> str:
-        """What the user typed, or "" if they cancelled."""
+        """What the user typed, or "" if they canceled."""
 
     @abstractmethod
     def pick_file(self, title: str, save_as: str) -> str:
-        """A file to open or, given a name to suggest, to save. "" if the user cancelled."""
+        """A file to open or, given a name to suggest, to save. "" if the user canceled."""
 
     @abstractmethod
     def progress(self, text: str) -> bool:

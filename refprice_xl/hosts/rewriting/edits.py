@@ -9,7 +9,7 @@ from typing import Any
 from ...reports.cells import Cells
 from ...workbook.build import LoneSheet
 from ..portable.cell_range import CellRange
-from ..portable.spreadsheet import Spreadsheet
+from ..portable.spreadsheet import FIRST, Spreadsheet
 from .placement import runs
 from .sheet import Spot
 
@@ -83,7 +83,7 @@ class Edits:
         lone, after = LoneSheet.of(draw), after or self.sheets[-1]
         self.files[sheet] = lone.file
         self.structure.append(["import_sheet", sheet, after])
-        self.sheets.insert(self.sheets.index(after) + 1, sheet)
+        self.sheets.insert([FIRST, *self.sheets].index(after), sheet)
         self.names |= lone.names
         self.enter(sheet, lone.formulas)
 

@@ -16,10 +16,11 @@ from ...inputs.settings import MODELS, SETTINGS
 from ...models.rules.rule import title
 from ...reading.cells.grid import Row
 from ...reports.cells import Cells
+from ...reports.notice import DESIGNATED, FOR_SOME, NO_PRICE, NOTHING_EXTRA
+from ...reports.tables import WORST_CASE
 from ...workbook.layout import ASSUMPTIONS, HEADLINE, RULES, TIERS_DATA, Block
 from ...workbook.marks import plain
 from ...workbook.sheets.assumptions import EVIDENCE
-from ...workbook.sheets.for_members import EXTRA, NOTHING_EXTRA
 from ...workbook.sheets.summary import NOTES
 from ..portable.cell_range import CellRange
 from .positions import Found, numbered, row_name, spread
@@ -30,8 +31,9 @@ _WORDS = (
     *("Change", "enters", "leaves", "Today", "Exempt", "Capped", EXEMPT, CAPPED, *MODELS, *map(label, COLUMNS)),
     *("Proved optimal", "NOT PROVED", "Your network", "No network", "None", "share", "rating", "count", "$"),
     *("A member a month", "New price", "New price (plan's share)", "Plan's cost in the worst case"),
+    *("A procedure", "PMPM", WORST_CASE, "Savings, a member a month", "Members pay extra, a procedure"),
     *("Today's tiers, under these settings", "Nobody.", "Providers has no regions or coordinates."),
-    *("Each breaks one", *PRESETS, EXTRA, NOTHING_EXTRA),
+    *("Each breaks one", *PRESETS, DESIGNATED, FOR_SOME, NOTHING_EXTRA, NO_PRICE),
 )
 _SENTENCES = re.compile(
     r"(Exempt|Your network exempts) [\d,]+ of [\d,]+ provider.*\)\.|Scenario: .*\(model \w+\)\.|Not solved yet\.?"
@@ -42,7 +44,9 @@ _SENTENCES = re.compile(
     r"|This is evidence for your own review.*|Add a scenario in Settings and press .*|.+: No network .*"
     r"|The other [\d,]+ are capped: .*|Members pay (nothing )?extra.*|In the model's worst case .*"
     r"|(Use|Your set of) [\d,]+ networks .*\)\.|The networks cover .*|The other [\d,]+ are capped, .*|Sharing costs .*"
-    r"|The best rule that meets .*|No rule of the form .*|(Optimising|Your network) saves .*|Over \d+ years? this .*"
+    r"|The best rule that meets .*|No rule of the form .*|(Optimi[sz]ing|Your network|The hedge) saves .*"
+    r"|Over \d+ years? (this|the plan) .*|(Exempt|Use|With your|Your network exempts) [\d,]+ .*: .*(a year|the label)\."
+    r"|The plan itself .*|Members pay about .*|This is a projection\. .*|It is a hedge: .*|.* \"Hedge\" .*"
 )
 _FIGURES = re.compile(r"-?\$?\d[\d,.]*(?<![,.])( [mb]illion)?")
 
@@ -110,11 +114,11 @@ class Presumer:
         if block.column == TIERS_DATA.column or len(cells[0]) == 1:
             return dict(enumerate(room))
         labels = {plain(row[0]) for row in cells} | set(_WORDS)
-        labelled = [r for r in room if plain(sheet.at(r, column)) in labels - {""}]
+        labeled = [r for r in room if plain(sheet.at(r, column)) in labels - {""}]
         expected = [plain(row[0]) for row in cells if not blank(row[0])]
-        if [plain(sheet.at(r, column)) for r in labelled][: len(expected)] != expected[: len(labelled)] or not labelled:
+        if [plain(sheet.at(r, column)) for r in labeled][: len(expected)] != expected[: len(labeled)] or not labeled:
             raise Damaged
-        return dict(enumerate(labelled))
+        return dict(enumerate(labeled))
 
     def find(self, block: Block, cells: Cells, sheet: Sheet, cell_range: CellRange) -> Found:
         """`cells` are the new results, whose labels are those of the old."""

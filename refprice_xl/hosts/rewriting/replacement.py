@@ -1,6 +1,6 @@
 """A result sheet made anew, with the user's version kept and their entries carried over."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from ...basics.in_words import listed, quoted
@@ -9,7 +9,7 @@ from ...workbook import format_2
 from ...workbook.build import LoneSheet, draw_results, result_blocks
 from ...workbook.checks.values import WhatIf
 from ...workbook.format_1 import LATER_BLOCKS, LATER_SHEETS
-from ...workbook.layout import ACCESS, CHECKS, FIRST_BLOCKS, program_name
+from ...workbook.layout import ACCESS, CHECKS, COMPARE, FIRST_BLOCKS, PROGRAM, drawn_name
 from ...workbook.sheets.solved_inputs import Written
 from ..portable.cell_range import CellRange
 from . import what_if, workings
@@ -34,13 +34,17 @@ class Before:
     def recorded(self, sheet: str) -> bool:
         return FIRST_BLOCKS[sheet].name in self.record
 
-    def drawn_for_a_program(self, sheet: str) -> bool:
-        return (marker := self.ranges.get(program_name(sheet))) is not None and marker.sheet == sheet
+    def drawn_for(self, sheet: str) -> set[str]:
+        start = drawn_name(sheet)
+        names = (name for name, cell_range in self.ranges.items() if cell_range.sheet == sheet)
+        return {name.removeprefix(start) for name in names if name.startswith(start)}
 
     def drawn_in_format_1(self, sheet: str) -> bool:
         return sheet in LATER_BLOCKS and LATER_BLOCKS[sheet].name not in (*self.ranges, *self.record)
 
     def drawn_before_format_3(self, sheet: str) -> bool:
+        if sheet in format_2.ALWAYS_DRAWN_FOR:
+            return self.ours(sheet) and not self.drawn_for(sheet)
         later = format_2.LATER_BLOCKS
         return sheet in later and later[sheet].name not in (*self.ranges, *self.record)
 
@@ -55,18 +59,20 @@ def _never_used(sheet: Sheet, name: str) -> bool:
     )
 
 
-def _why(before: Before, sheet: Sheet, name: str, several: bool) -> str:
-    if before.drawn_for_a_program(name) != several:
-        return f"was laid out for {'one procedure' if several else 'several procedures'}"
+def _why(before: Before, sheet: Sheet, name: str, wanted: Collection[str]) -> str:
+    if (PROGRAM in before.drawn_for(name)) != (PROGRAM in wanted):
+        return f"was laid out for {'one procedure' if PROGRAM in wanted else 'several procedures'}"
     if before.drawn_before_format_3(name) or what_if.is_of_format_2(sheet):
         return "was of an older format"
+    if before.drawn_for(name) != wanted:
+        return "was laid out for another kind of table"
     return "had been changed too much to write into"
 
 
-def _set_aside(edits: Edits, before: Before, sheet: Sheet, name: str, several: bool) -> tuple[str, list[str]]:
+def _set_aside(edits: Edits, before: Before, sheet: Sheet, name: str, wanted: set[str]) -> tuple[str, list[str]]:
     """Keep the user's version under another name.
 
-    Only a Checks that nobody has used is dropped, and a sheet that has held no result and must make way for a program.
+    Only a Checks that nobody has used is dropped, and a sheet that has held no result and needs another layout.
     """
     kept = edits.unused(f"{name} (kept", ")")
     pointers = edits.host.pointers(sheet.name, [sheet.name, CHECKS])
@@ -76,19 +82,19 @@ def _set_aside(edits: Edits, before: Before, sheet: Sheet, name: str, several: b
     if name == CHECKS:
         unused = not workings.holds_theirs(sheet, before.ranges, before.recorded(name))
     else:
-        unused = several and _never_used(sheet, name)
+        unused = before.drawn_for(name) != wanted and _never_used(sheet, name)
     if unused and not pointers:
         edits.last.append(["delete_sheet", kept])
         return kept, []
     edits.warn_on_top(kept, _KEPT.format(name))
-    said = f"{name} {_why(before, sheet, name, several)}, so it was made anew. Your version is kept as {quoted(kept)}."
+    said = f"{name} {_why(before, sheet, name, wanted)}, so it was made anew. Your version is kept as {quoted(kept)}."
     if pointers:
         said += f" The formulas in {listed(pointers)} still point at that, and so at the old figures."
     return kept, [said]
 
 
 def make_room(
-    edits: Edits, before: Before, name: str, old: Sheet | None, several: bool
+    edits: Edits, before: Before, name: str, old: Sheet | None, wanted: set[str]
 ) -> tuple[str | None, Cells, list[str]]:
     """For a new sheet of this name: the one that it should follow, cells with the user's entries, and what to say."""
     moved, cells, said = before.ranges.get(FIRST_BLOCKS[name].name), list[list[object]](), []
@@ -97,8 +103,12 @@ def make_room(
         cells = edits.host.read_sheet(moved.sheet) if FIRST_BLOCKS[name].yours else []
     if old:
         cells = cells or (edits.host.read_sheet(old.name) if FIRST_BLOCKS[name].yours else [])
-        kept, more = _set_aside(edits, before, old, name, several)
+        kept, more = _set_aside(edits, before, old, name, wanted)
         return kept, cells, said + more
-    if not moved and before.has_hidden_sheet and (before.recorded(name) or name not in (ACCESS, *LATER_SHEETS)):
+    if (
+        not moved
+        and before.has_hidden_sheet
+        and (before.recorded(name) or name not in (ACCESS, COMPARE, *LATER_SHEETS))
+    ):
         said.append(f"The {name} sheet was missing, so it was made anew.")
     return None, cells, said

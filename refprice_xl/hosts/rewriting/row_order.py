@@ -9,9 +9,9 @@ from .sheet import Formula, Sheet, is_mark, is_what_if_formula
 
 
 def _relied_on(sheet: Sheet, found: Found, yours: int | None) -> bool:
-    header = found.rows[0]
-    return any(row > header for row, _ in sheet.remarks) or any(
-        not (is_mark(cell) or is_what_if_formula(cell)) if isinstance(cell, Formula) else r > header and c != yours
+    rows = range(found.rows[0] + 1, max(found.rows.values()) + 1)
+    return any(row in rows for row, _ in sheet.remarks) or any(
+        not (is_mark(cell) or is_what_if_formula(cell)) if isinstance(cell, Formula) else r in rows and c != yours
         for (r, c), cell in sheet.filled()
         if (r, c) not in found.ours
     )

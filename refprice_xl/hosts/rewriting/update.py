@@ -16,8 +16,10 @@ from ...workbook.checks.layout import WORKING
 from ...workbook.checks.values import WhatIf
 from ...workbook.layout import (
     ACCESS,
+    BOARD,
     CAPS,
     CHECKS,
+    COMPARE,
     DATA_COLUMN,
     FIRST_BLOCKS,
     FORECAST,
@@ -31,6 +33,7 @@ from ...workbook.layout import (
     WHATIF_CAP,
     Block,
     Blocks,
+    drawn_for,
     for_a_program,
 )
 from ...workbook.marks import STALE_ANALYSIS, STALE_HEADER, mark
@@ -41,7 +44,7 @@ from ...workbook.sheets.solved_inputs import SolvedInputs, written
 from ...workbook.sheets.start import source_in
 from ...workbook.yours import Yours
 from ..portable.cell_range import CellRange
-from ..portable.spreadsheet import Spreadsheet
+from ..portable.spreadsheet import FIRST, FIRST_PROTOCOL, Spreadsheet
 from . import references, what_if, workings
 from .edits import Edits
 from .hidden import Hidden
@@ -59,9 +62,10 @@ _FROM_A_PILOT = "This is from the pilot as it was when you pressed Calibrate."
 
 
 class Update:
-    """`said` is what the user must be told afterwards."""
+    """`said` is what the user must be told afterward."""
 
-    def __init__(self, host: Spreadsheet, inputs: Mapping[str, Sequence[Row]], book_format: int) -> None:
+    def __init__(self, host: Spreadsheet, inputs: Mapping[str, Sequence[Row]], book_format: int, protocol: int) -> None:
+        self.protocol = protocol
         self.format, self.is_format_1 = book_format, book_format == 1
         self.host, self.edits, self.inputs = host, Edits(host), SolvedInputs(inputs)
         self.ranges = {name: CellRange(*cell_range) for name, cell_range in host.areas().items()}
@@ -106,9 +110,12 @@ class Update:
             return find(block, self.record[block.name], sheet, cell_range)
         return presumer.find(block, cells, sheet, cell_range)
 
+    def _has(self, block: Block) -> bool:
+        return block.name in self.ranges and self.ranges[block.name].sheet == block.sheet
+
     def _intact(self, sheet: Sheet, blocks: Blocks) -> bool:
         """Whether it is drawn for these blocks, and its formulas are still there."""
-        if self.before.drawn_for_a_program(sheet.name) != for_a_program(blocks):
+        if self.before.drawn_for(sheet.name) != drawn_for(blocks):
             return False
         if sheet.name == WHAT_IF:
             return what_if.intact(sheet, self.ranges, for_a_program(blocks), self.format)
@@ -123,6 +130,7 @@ class Update:
         """Raises Damaged, and changes nothing."""
         if not self._intact(sheet, blocks):
             raise Damaged
+        blocks = {block: cells for block, cells in blocks.items() if not block.optional or self._has(block)}
         found = {block: self._find(block, cells, sheet, presumer) for block, cells in blocks.items()}
         figures = what_if.claim_figures(sheet, found[CAPS]) if CAPS in blocks else []
         pointers, fits = partial(references.pointers, self.host, sheet.name), {}
@@ -171,34 +179,39 @@ class Update:
         self._mark(sheet, self.inputs.stamp, fits.values())
 
     def _rebuild(self, name: str, blocks: Blocks, old: Sheet | None, previous: str) -> None:
-        kept, cells, said = make_room(self.edits, self.before, name, old, for_a_program(blocks))
+        kept, cells, said = make_room(self.edits, self.before, name, old, drawn_for(blocks))
         yours = Yours.read(lambda sheet: cells if sheet == name else [], kept_notes(self._kept_rows))
         how = {"stamp": self.inputs.stamp, "what_if": WhatIf(None, yours), "with_what_if": not self.is_format_1}
         self.edits.add(name, partial(draw_results, sheet=name, blocks=blocks, **how), kept or previous)  # type: ignore[arg-type]
         self.record |= written(blocks)
         self.said += said
 
-    def _blocks(self, scenario: str, results: Results) -> tuple[dict[str, Blocks], dict[str, Blocks]]:
+    def _blocks(
+        self, scenario: str, results: Results, also: Collection[str]
+    ) -> tuple[dict[str, Blocks], dict[str, Blocks]]:
         """For each sheet as it is drawn now, and for those that an earlier format drew otherwise."""
         start, answer = self.edits.actual(START), results[scenario]
         assert isinstance(answer, Answer)
         source = source_in(self.host.read_sheet(start)) if start else ""
-        sheets = result_blocks(scenario, results, source, access=self.before.ours(ACCESS))
+        sheets = result_blocks(scenario, results, source, [*filter(self.before.ours, (ACCESS, COMPARE)), *also])
+        if self.format < 3:
+            del sheets[BOARD]
         old = filter(self.before.drawn_before_format_3, sheets if self.format < 3 else ())
-        older = {name: format_2.as_drawn_then(name, sheets[name]) for name in old}
+        older = {name: format_2.as_drawn_then(name, sheets[name], answer) for name in old}
         if not self.is_format_1:
             return sheets, older
         sheets = {name: blocks for name, blocks in sheets.items() if name not in format_1.LATER_SHEETS}
         old = filter(self.before.drawn_in_format_1, sheets)
-        return sheets, older | {name: format_1.as_drawn_then(name, older[name], scenario, answer) for name in old}
+        return sheets, older | {name: format_1.as_drawn_then(name, older[name], answer) for name in old}
 
-    def results(self, scenario: str, results: Results) -> None:
-        sheets, older = self._blocks(scenario, results)
+    def results(self, scenario: str, results: Results, also: Collection[str] = ()) -> None:
+        """The sheets in `also` are written even if they have little to show."""
+        sheets, older = self._blocks(scenario, results, also)
         new = [cells for blocks in (sheets | older).values() for cells in blocks.values()]
         presumer = Presumer(new, [*self.inputs.copies.values(), self.hidden.cells])
         ((_, table),) = sheets[NETWORK].items()
         network, rows, worked = CellRange(NETWORK, 0, 0), list(range(1, len(table))), workings.AS_DRAWN
-        previous = self.edits.sheets[0]
+        previous = FIRST if self.protocol >= FIRST_PROTOCOL else self.edits.sheets[0]
         for name, blocks in sheets.items():
             actual = self.edits.actual(name)
             sheet = self._read(actual) if actual else None

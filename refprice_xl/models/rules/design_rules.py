@@ -18,7 +18,7 @@ from ...inputs.baskets import OF_A_NETWORK
 from ...inputs.providers import CAPPED, EXEMPT, Flags, Floats, Ints
 from ...inputs.settings import BY_DISTANCE
 from ..builder import Builder
-from .geography import homes, located, neighbours
+from .geography import homes, located, neighbors
 from .rule import MONEY, ROUNDING, SHARE, Rule, Total, count_split, leaders
 
 # A bill is the difference of two prices, so it is known to within this many dollars.
@@ -184,9 +184,9 @@ class Distance(Rule):
             self.measure = "Members with an option within reach"
         self.counted = (self.homes.members > 0) & ~np.isnan(self.homes.miles)
         exposed = self.counted if procedure.table.census else self.counted & ~procedure.within_cap
-        # Only those with no option nearby in any case need a row. Those with the same neighbours share it.
+        # Only those with no option nearby in any case need a row. Those with the same neighbors share it.
         gaps: dict[bytes, tuple[Ints, list[int]]] = {}
-        for origin, near in neighbours(procedure, self.homes, np.flatnonzero(exposed)):
+        for origin, near in neighbors(procedure, self.homes, np.flatnonzero(exposed)):
             self.counted[origin] = len(near) > 0
             if len(near) and not procedure.within_cap[near].any():
                 gaps.setdefault(near.tobytes(), (near, []))[1].append(origin)
@@ -240,13 +240,13 @@ class Distance(Rule):
 
     @cached_property
     def _flat(self) -> tuple[Ints, Ints, Ints, Ints]:
-        """The gaps' neighbours end to end, and where each gap's start. Then their places, and the gap of each."""
+        """The gaps' neighbors end to end, and where each gap's start. Then their places, and the gap of each."""
         near, origins, _ = zip(*self.gaps, strict=True)
         gap = np.repeat(np.arange(len(near)), list(map(len, origins)))
         return np.concatenate(near), np.cumsum([0, *map(len, near[:-1])]), np.concatenate(origins), gap
 
     def _cut_off(self, exempt: Flags) -> Flags:
-        """The gaps with no exempt neighbour, in one network or in many, a row each."""
+        """The gaps with no exempt neighbor, in one network or in many, a row each."""
         near, starts, _, _ = self._flat
         return np.asarray(~np.logical_or.reduceat(exempt[..., near], starts, axis=-1))
 

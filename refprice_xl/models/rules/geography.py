@@ -29,7 +29,7 @@ def homes(procedure: Procedure) -> Census:
     return Census(names, *where, np.where(located(procedure), procedure.volume, 0), np.full(len(table), usual))
 
 
-def neighbours(procedure: Procedure, places: Census, origins: Ints) -> Iterator[tuple[int, Ints]]:
+def neighbors(procedure: Procedure, places: Census, origins: Ints) -> Iterator[tuple[int, Ints]]:
     """Each of these places with the providers within its limit."""
     latitude, longitude = (procedure.table.numbers(column) for column in ("latitude", "longitude"))
     points, starts = on_globe(latitude, longitude), on_globe(places.latitude, places.longitude)

@@ -184,6 +184,23 @@ def home_column(titles: Sequence[str]) -> int | None:
     return next((k for k, title in enumerate(titles) if _first_fit({"home": _HOME}, title)), None)
 
 
+_PROVIDERS = "(provider|facility|hospital|site|rndrng prvdr) "
+CONTACTS = {
+    "Address": f"({_PROVIDERS})?(street|(street )?address( line)?( ?1)?|st)",
+    "City": f"({_PROVIDERS})?(city|town|city town)",
+    "Phone": f"({_PROVIDERS})?(tele)?phone( number| no)?",
+}
+
+
+def contact(title: str) -> str:
+    """Which of CONTACTS a column has, if any."""
+    return "" if words(title) == "st" else _first_fit(CONTACTS, title)
+
+
+def may_be_a_members_contact(title: str) -> bool:
+    return bool(contact(title)) and not says(title, _PROVIDERS.strip())
+
+
 def is_personal(title: str) -> bool:
     """Whether a column of claims is about one member or one claim, and so says nothing of a provider."""
     return aspect(title) in ("claim", "case", *OF_CLAIMS) or says(title, _PRIVATE)

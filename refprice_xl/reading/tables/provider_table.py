@@ -18,7 +18,7 @@ from ..claims.cases import Cases, are_claims, as_cases, refuse_counted_lines
 from ..claims.emergencies import emergency_marks
 from ..columns.header import Header, find_header
 from ..columns.roles import missing
-from ..columns.vocabulary import home_column, is_charge, is_personal, is_relative_price
+from ..columns.vocabulary import home_column, is_charge, is_personal, is_relative_price, may_be_a_members_contact
 from ..rows.filters import RowFilter
 from ..rows.grouping import Grouping
 from ..rows.labels import Labels
@@ -225,6 +225,13 @@ def _require_every_procedure(records: Records, key: Ints, left_out: str = "") ->
         records.warnings += records.grouping.unmet_codes(records.found)
 
 
+def _is_about_members(records: Records, column: int, cases: Cases) -> bool:
+    """A plain "Address" is the provider's only if it is the same on all of each one's cases."""
+    title = records.header.title(column)
+    untold = None in records.extra[column] or cases.reconciliation.cases <= len(records.ids)
+    return is_personal(title) or (may_be_a_members_contact(title) and untold)
+
+
 def _from_claims(records: Records, values: Values, settings: Settings) -> Cases:
     amounts = {role: column for role, column in values.items() if ALL_COLUMNS[role].holds == AMOUNT}
     cases = as_cases(records, amounts, settings)
@@ -235,7 +242,7 @@ def _from_claims(records: Records, values: Values, settings: Settings) -> Cases:
         values["procedure"] = np.array(records.cells["procedure"], dtype=object)
     _require_every_procedure(records, cases.key, f" {cases.reconciliation}")
     # At a provider with one case, all of that case's cells agree.
-    for k in [k for k in records.extra if is_personal(records.header.title(k))]:
+    for k in [k for k in records.extra if _is_about_members(records, k, cases)]:
         if records.grouping or settings.patients_move == BY_DISTANCE:
             del records.extra[k]
         else:

@@ -41,7 +41,7 @@ AnyNode = TypeVar("AnyNode", bound=Node)
 
 
 class Cost:
-    """A cost to minimise, with a linear estimate from below.
+    """A cost to minimize, with a linear estimate from below.
 
     The objective of `estimate` is at most 0 for every network in the node that costs
     `target` or less. It is scaled to be near (cost − target)/target.

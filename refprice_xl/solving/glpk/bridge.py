@@ -166,7 +166,7 @@ class Glpk(Reduced):
         return ray
 
     def relax(self, cost: Floats | None = None, nudge: Floats | None = None, with_point: bool = True) -> Relaxed | None:
-        """Minimise the program's objective, or `cost`, with fractions allowed.
+        """Minimize the program's objective, or `cost`, with fractions allowed.
 
         Where most variables cost nothing, the dual simplex stalls for 200 pivots. A small `nudge` to
         the first ones' costs breaks the ties. The bound is still that of the true cost.
@@ -235,7 +235,7 @@ class Glpk(Reduced):
         return _BRANCHING_ERROR * swing + ROUNDING * (abs(p.offset) + float(np.abs(p.cost) @ np.abs(p.low)))
 
     def solve(self, slack: float, most: float = np.inf) -> MipResult:
-        """Minimise over whole numbers, to within `slack`, among points whose objective is at most `most`.
+        """Minimize over whole numbers, to within `slack`, among points whose objective is at most `most`.
 
         GLPK's own branching often leaves the head count fractional, and then cannot close the gap.
         So each count is solved apart, outward from the relaxation's, until the relaxation rules it out.
@@ -261,10 +261,10 @@ class Glpk(Reduced):
         counts = np.flatnonzero(p.integer[self.free] & (self.high > 1))[:1].tolist()
         walks = [range(1)]
         for j in counts:
-            centre = relaxed.point[self.free[j]]
-            below = min(int(centre + 1e-6), int(self.high[j]))
+            center = relaxed.point[self.free[j]]
+            below = min(int(center + 1e-6), int(self.high[j]))
             walks = [range(below, int(self.low[j]) - 1, -1), range(below + 1, int(self.high[j]) + 1)]
-            walks = walks if centre - below < 0.5 else walks[::-1]
+            walks = walks if center - below < 0.5 else walks[::-1]
         best, value = None, np.inf
         try:
             for walk in walks:
@@ -277,7 +277,7 @@ class Glpk(Reduced):
                         glp.glp_set_row_bnds(handle, cutoff, glp.GLP_UP, 0, (most - fixed) / size)
                     if not self._simplex(self.loaded_cost):
                         # Counts further out have no point either, unless the relaxation may lie among them.
-                        if counts and abs(count - centre) < _COUNT_ERROR:
+                        if counts and abs(count - center) < _COUNT_ERROR:
                             continue
                         break
                     if (found := self._branch(slack * self.magnify)) is not None:

@@ -17,6 +17,7 @@ from .charts import any_outcome, data_at, room_note
 from .summary import draw_disruption
 
 _MAP_ROW = ACCESS_DISRUPTION.row + 7
+_PRINTED_PLACES = 12
 
 
 def _headline(answer: Answer) -> list[list[object]]:
@@ -57,11 +58,11 @@ def _draw_losing(page: Page, count: int) -> None:
 
 
 def draw_access(book: Any, blocks: Blocks) -> Page:
-    page, regions = Page(book, ACCESS, look.TEAL, landscape=False), ACCESS_TABLE.among(blocks)
+    page, regions = Page(book, ACCESS, look.NAVY, landscape=False), ACCESS_TABLE.among(blocks)
     page.columns(0, 48, {"shrink": True})
     # A header has one line, as the cells of a table move without the heights of their rows.
     for column, (width, kind) in enumerate(
-        ((11, "count"), (15, "count"), (15, "count"), (25, "share"), (30, "price")), 1
+        ((11, "count"), (15, "count"), (15, "count"), (25, "share"), (30, "money")), 1
     ):
         page.columns(column, width, unit(kind))
     page.heading("Members' access")
@@ -75,4 +76,6 @@ def draw_access(book: Any, blocks: Blocks) -> Page:
     page.when(f"A{first}:F{first}", "=TRUE", look.BAND)
     page.when(f"A{first}:F{first + 60000}", f'=AND($A{first}<>"",$C{first}=0)', {"font_color": look.RED})
     page.print_columns(len(access.TITLES))
+    if len(blocks[LOSING]) > _PRINTED_PLACES + 1:
+        page.print_only(LOSING.row + _PRINTED_PLACES + 1, len(access.TITLES))
     return page

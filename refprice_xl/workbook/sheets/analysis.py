@@ -5,9 +5,10 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name
 
 from ...analysis.report import Report
+from ...basics.in_words import listed
 from ...basics.names import label
 from ...reports.cells import lines
-from ...reports.tables import column_title, report_cells, unit_of
+from ...reports.tables import column_title, shown_rows, unit_of
 from .. import page as look
 from ..layout import DATA_COLUMN
 from ..native_chart import add_chart
@@ -35,7 +36,11 @@ def draw_report(book: Any, report: Report, name: str, mark: str = "") -> None:
     if sum(widths) > 150:
         page.sheet.set_landscape()
     page.heading(report.title)
-    sentence, notes = lines(report.message), lines(report.note, *report.warnings, width=135)
+    named = list(report.table.groups("procedure")) if report.table else []
+    sentence, notes = (
+        lines(report.message),
+        lines(f"For {listed(named, most=12)}." * bool(named), report.note, *report.warnings, width=135),
+    )
     for row, (line,) in enumerate([*sentence, *notes], 1):
         page.put(row, 0, line, look.LEAD if row <= len(sentence) else look.NOTE)
     top = len(sentence) + len(notes) + 2
@@ -54,7 +59,7 @@ def draw_report(book: Any, report: Report, name: str, mark: str = "") -> None:
     page.header(top, [estimates.get(key, column_title(key)) for key in keys], wordy)
     for column in filter(None, wordy):
         page.put(top, column, label(keys[column]), look.HEADER, {"indent": 1})
-    for row, values in enumerate(report_cells(report)[1:], top + 1):
+    for row, values in enumerate(shown_rows(report), top + 1):
         needed = max(1 + int(len(str(values[k] or "")) * 1.05) // widths[k] for k in wordy) if wordy else 1
         page.row(row, min(2 + 14.5 * needed, 400))
         page.grid(row, 0, [values])

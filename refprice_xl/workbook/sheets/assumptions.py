@@ -9,7 +9,7 @@ from ...basics.in_words import counted, money, plain, to_the_cent
 from ...economics.payments import cap_in_words
 from ...economics.procedure import Procedure
 from ...economics.program import Program
-from ...inputs.presets import FROM_PRESETS, PRESETS
+from ...inputs.presets import FROM_PRESETS, PRESETS, RANGE
 from ...inputs.providers import Providers
 from ...inputs.reconciliation import Reconciliation
 from ...inputs.settings import (
@@ -30,6 +30,7 @@ from ...inputs.settings import (
     Settings,
 )
 from ...reading.scenarios import PROCEDURES_SHEET
+from ...reports import federal
 from ...reports.cells import Cells, lines, tall
 from ...reports.sentences import STATUS, network_name
 from .. import page as look
@@ -41,7 +42,8 @@ YOU, DEFAULT = "You", "The default"
 _LABELS = ("Made on", "Made by", "Scenario", "Result", "Providers")
 _TITLES = ["Setting", "Value", "Where it came from"]
 _RECONCILIATION = ["The claims, reconciled", "Lines", "Dollars"]
-_SECTIONS = EVIDENCE, _DATA, _WARNINGS = "The evidence", "The data, and what was left out", "Warnings"
+EVIDENCE, _DATA, _WARNINGS = "The evidence", "The data, and what was left out", "Warnings"
+_SECTIONS = (EVIDENCE, _DATA, federal.TITLE, _WARNINGS)
 _LIMITS = (
     "The result is a projection, not a measurement. This sheet records what it rests on, for your own disclosures. "
     "It does not show compliance with any actuarial standard or law."
@@ -146,7 +148,7 @@ def _evidence(program: Program) -> list[str]:
         *(f"With Patients move set to {way}, {_PATIENTS_MOVE[way]}" for way in ways),
         *[_TENNESSEE] * bool(ways),
         *(f"Preset {name}, used here: {PRESETS[name].evidence}." for name in used),
-        *(f"Preset {name}, in the range: {one.evidence}." for name, one in PRESETS.items() if name not in used),
+        *(f"Preset {name}, in the range: {PRESETS[name].evidence}." for name in RANGE if name not in used),
         "The paper is Denoyel, Alfandari and Thiele, Optimizing Healthcare Network Design under Reference Pricing and "
         "Parameter Uncertainty. Its values are an example, not estimates for your plan.",
         *["The share of patients who mind is our estimate from rating and price. No survey has tested it."] * estimated,
@@ -189,15 +191,15 @@ def assumptions_blocks(scenario: str, answer: Answer | None, source: str) -> Blo
     facts = (date.today().isoformat(), f"refprice-xl {version('refprice-xl')}", scenario, STATUS[answer.status], size)
     rows = _settings(program)
     warnings = [warning for warning in answer.warnings if warning not in program.table.warnings]
-    sections = {EVIDENCE: _evidence(program), _DATA: _data(program, source), _WARNINGS: [*warnings, _LIMITS]}
+    said = (_evidence(program), _data(program, source), federal.condition_sentences(answer), [*warnings, _LIMITS])
     rows += _reconciliation(program.table.reconciliation)
-    for title, sentences in sections.items():
-        rows += [[], [title], *lines(*sentences, width=124)]
+    for title, sentences in zip(_SECTIONS, said, strict=True):
+        rows += [[], [title], *lines(*sentences, width=120)]
     return {ORIGIN: [list(pair) for pair in zip(_LABELS, facts, strict=True)], ASSUMED: [list(_TITLES), *rows]}
 
 
 def draw_assumptions(book: Any) -> Page:
-    page = Page(book, ASSUMPTIONS, look.TEAL, landscape=False)
+    page = Page(book, ASSUMPTIONS, look.NAVY, landscape=False)
     for column, width in enumerate((44, 28, 40)):
         page.columns(column, width, unit("text"))
     page.heading(ASSUMPTIONS, "What the result rests on.")

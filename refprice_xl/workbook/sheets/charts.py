@@ -1,6 +1,7 @@
 """The Charts sheet. Its charts read fixed ranges with room to spare, so no host redraws them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -28,6 +29,9 @@ from ..layout import (
 from ..native_chart import add_chart
 from ..page import Page
 
+# The axis of ratings is fixed, so the sheet is drawn for one scale.
+_RATED, _TO = "ratings ", " to "
+
 
 @cache
 def any_outcome(several: bool = False) -> Outcome:
@@ -44,9 +48,11 @@ def room_note(count: int, noun: str) -> str:
 
 
 def charts_blocks(answer: Answer | None) -> Blocks:
+    settings = answer.program.settings if answer else Settings()
+    tiers = replace(TIERS_DATA, drawn_for=f"{_RATED}{settings.quality_min!r}{_TO}{settings.quality_max!r}")
     if answer is None:
         titles = (plot(any_outcome()).grid()[:1] for plot in (tiers_plot, savings_plot))
-        return dict(zip((CHARTS_NOTE, TIERS_DATA, SAVINGS_DATA), ([["Not solved yet."]], *titles), strict=True))
+        return dict(zip((CHARTS_NOTE, tiers, SAVINGS_DATA), ([["Not solved yet."]], *titles), strict=True))
     outcome, program = answer.outcome, answer.program
     if program.several:
         note = "Each bubble is a procedure at a provider, sized by its cost today." + room_note(len(program), "row")
@@ -54,24 +60,27 @@ def charts_blocks(answer: Answer | None) -> Blocks:
         note = "Each bubble is a provider, sized by its volume." + room_note(len(program), "provider")
     if np.isnan(program.quality).any():
         note += " Those with no rating lie below the scale."
-    plots: dict[Block, Callable[[Outcome], Plot]] = {TIERS_DATA: tiers_plot, SAVINGS_DATA: savings_plot}
+    plots: dict[Block, Callable[[Outcome], Plot]] = {tiers: tiers_plot, SAVINGS_DATA: savings_plot}
     if program.several:
         plots[PROCEDURES_DATA] = procedures_plot
     return {CHARTS_NOTE: [[note]], **{block: plot(outcome).grid() for block, plot in plots.items()}}
 
 
 def data_at(page: Page, block: Block) -> tuple[int, int]:
-    page.columns(DATA_COLUMN, 14, look.NOTE, last=DATA_COLUMN + 31)
+    page.columns(DATA_COLUMN, 14, look.NOTE, last=DATA_COLUMN + 33)
     page.put(0, DATA_COLUMN, "Data for the charts, rewritten by each solve", look.NOTE, look.BOLD)
     return block.row, block.column
 
 
 def draw_charts(book: Any, blocks: Blocks) -> Page:
     several = PROCEDURES_DATA in blocks
-    page, outcome = Page(book, CHARTS, look.TEAL, landscape=not several), any_outcome(several)
+    page, outcome = Page(book, CHARTS, look.NAVY, landscape=not several), any_outcome(several)
     page.heading("The network in pictures")
     page.style(1, 0, look.NOTE)
-    add_chart(page, tiers_plot(outcome), (3, 0), data_at(page, TIERS_DATA), (950, 450), MAX_POINTS)
+    low, high = map(float, TIERS_DATA.among(blocks).drawn_for.removeprefix(_RATED).split(_TO))
+    add_chart(
+        page, replace(tiers_plot(outcome), scale=(low, high)), (3, 0), data_at(page, TIERS_DATA), (950, 450), MAX_POINTS
+    )
     add_chart(page, savings_plot(outcome), (26, 0), data_at(page, SAVINGS_DATA), (950, 190), refilled=True)
     if several:
         add_chart(page, procedures_plot(outcome), (36, 0), data_at(page, PROCEDURES_DATA), (950, 310), refilled=True)

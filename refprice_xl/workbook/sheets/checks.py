@@ -162,7 +162,7 @@ def _draw_down(page: Page, band: Band, parts: Sequence[Part], count: int) -> Non
 
 
 def draw_checks(book: Any, what_if: WhatIf, with_what_if: bool) -> Page:
-    page, answer, parts = Page(book, CHECKS, look.GREY), what_if.solved, what_if.solved_parts
+    page, answer, parts = Page(book, CHECKS, look.GRAY), what_if.solved, what_if.solved_parts
     page.heading(
         "Checks",
         "Ordinary formulas recompute the result from Network. They check cost and rules, not that it is the cheapest.",

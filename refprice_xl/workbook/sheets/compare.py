@@ -11,6 +11,7 @@ from ...economics.outcome import Outcome
 from ...reports import disruption
 from ...reports.cells import Cells, lines
 from ...reports.sentences import COUNTED_BY_NETWORK, STATUS, proof_sentence
+from ...reports.tables import WORST_CASE
 from .. import page as look
 from ..layout import COMPARE, COMPARED, COMPARED_DISRUPTION, COMPARISON, MOVERS, Blocks, with_room_for
 from ..page import Page, unit
@@ -45,8 +46,8 @@ _ROWS: tuple[tuple[str, str, Callable[[Answer], object]], ...] = (
     ("Plan's cost with the network", "money", lambda a: a.outcome.payer_cost),
     ("Savings", "money", lambda a: a.outcome.savings),
     ("Savings, as a share", "share", lambda a: a.outcome.savings / a.program.baseline_cost),
-    ("Savings, a member a month", "price", lambda a: a.outcome.savings_pmpm),
-    ("Plan's cost in the worst case", "money", lambda a: a.outcome.objective if a.program.robust else None),
+    ("Savings, PMPM", "price", lambda a: a.outcome.savings_pmpm),
+    (WORST_CASE, "money", lambda a: a.outcome.objective if a.program.robust else None),
     ("Members pay extra", "money", lambda a: a.outcome.member_cost),
     ("Mean rating of exempt providers", "rating", _mean_rating),
     ("Patients who mind", "fine share", _minding),
@@ -119,7 +120,7 @@ def _movers(results: Results, several: bool) -> Cells:
     rows = _moving_rows(names, [tiers[key] for key in order])
     nobody = "Nobody." if len(order) > 1 else "Add a scenario in Settings and press Solve all scenarios to compare."
     header: list[object] = ["Who changes tier", *(name for name, _ in order)]
-    return [header, *(rows or [[nobody]]), *lines(*_notes(results), width=100)]
+    return [header, *(rows or [[nobody]]), *lines(*_notes(results), width=90)]
 
 
 def _failure(row: str, error: RefpriceError) -> str | None:
@@ -137,7 +138,7 @@ def compare_blocks(results: Results) -> Blocks:
 
 
 def draw_compare(book: Any, blocks: Blocks) -> Page:
-    page = Page(book, COMPARE, look.TEAL, landscape=False)
+    page = Page(book, COMPARE, look.NAVY, landscape=False)
     page.columns(0, 56)
     page.columns(1, 16, look.RIGHT, last=30)
     page.heading("Scenarios side by side", "Amounts are a year.")

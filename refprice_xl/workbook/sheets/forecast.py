@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...analysis.forecast import KEYS, RANGE_NOTE, forecast, forecast_plot
+from ...analysis.forecast import CHANCE_NOTE, KEYS, forecast, forecast_plot, other_cases_sentence
 from ...analysis.solve import Answer
 from ...inputs.settings import MAX_YEARS
 from ...reports.cells import Cells, tall
@@ -13,19 +13,21 @@ from ..native_chart import add_chart
 from ..page import Page, unit
 from .charts import data_at
 
-_HOW = "The network, the volumes and the cost sharing stay as they are. The trends are under Forecast in Settings."
+_HOW = "The network and the volumes stay as they are. The trends are under Forecast in Settings."
 
 
 def forecast_blocks(answer: Answer | None) -> Blocks:
-    report = answer and forecast(answer)
-    rows = report.rows if report else []
-    words: Cells = [[report.message], [RANGE_NOTE], [_HOW]] if report else tall([["Not solved yet."]], 3)
+    words: Cells = tall([["Not solved yet."]], 3)
+    rows = []
+    if answer:
+        rows = (report := forecast(answer)).rows
+        words = [[report.message], [f"{other_cases_sentence(answer)} {_HOW}"], [CHANCE_NOTE]]
     table: Cells = [[column_title(key) for key in KEYS], *(list(row.values()) for row in rows)]
     return {FORECAST_HEADLINE: words, FORECAST_TABLE: table, FORECAST_DATA: forecast_plot(rows).grid()}
 
 
 def draw_forecast(book: Any) -> Page:
-    page = Page(book, FORECAST, look.TEAL, landscape=False)
+    page = Page(book, FORECAST, look.NAVY, landscape=False)
     page.columns(0, 8, look.LEFT)
     for column, key in enumerate(KEYS[1:], 1):
         page.columns(column, 17, unit("money"), look.BOLD if key == "net_savings" else look.PLAIN)

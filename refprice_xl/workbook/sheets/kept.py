@@ -48,7 +48,7 @@ def kept_notes(rows: Sequence[Row]) -> dict[str, object]:
 
 def draw_archive(book: Any, name: str, sheets: dict[str, Cells]) -> Page:
     """Where nothing recorded what we wrote, a number of the user's looks like one of ours. So all are kept."""
-    page, row = Page(book, name, look.GREY), 3
+    page, row = Page(book, name, look.GRAY), 3
     page.heading(ARCHIVE, "These figures are OUT OF DATE. The result sheets held them before a solve wrote over them.")
     for sheet, cells in sheets.items():
         page.put(row, 0, sheet, look.LEAD)

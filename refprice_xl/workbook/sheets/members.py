@@ -13,6 +13,7 @@ NO_MEMBERS: Cells = [
     ['Optional: where members live, a row a place. With rows here, "Max miles" is measured from their homes.'],
     [label(name) for name in CENSUS_COLUMNS],
 ]
+_PRINTED = 45
 
 
 def draw_members(book: Any, cells: Cells) -> None:
@@ -32,3 +33,5 @@ def draw_members(book: Any, cells: Cells) -> None:
     page.when(f"A{first}:Z60000", filled, {"bg_color": look.INPUT["bg_color"]}, look.LINED)
     page.sheet.freeze_panes(top + 1, 0)
     page.sheet.repeat_rows(top)
+    if len(cells) > _PRINTED:
+        page.print_only(_PRINTED, len(cells[0]))

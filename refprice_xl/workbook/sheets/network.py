@@ -10,7 +10,7 @@ from ...basics.names import label
 from ...inputs.providers import MAX_PROVIDERS, PRICES
 from ...reports.tables import LEADING, fixed_columns, network_cells
 from .. import page as look
-from ..layout import NETWORK, NETWORK_TABLE, Block, Blocks, for_a_program
+from ..layout import NETWORK, NETWORK_TABLE, PROGRAM, Block, Blocks, for_a_program
 from ..marks import STALE_HEADER
 from ..page import Page, unit
 
@@ -18,7 +18,7 @@ from ..page import Page, unit
 _WIDTHS = {"name": 44, "procedure": 24, "money": 14, "number": 9, "stars": 9}
 
 
-_OF_PROGRAM = replace(NETWORK_TABLE, keys=(0, 2), fixed_columns=len(fixed_columns(True)), part_in=2, of_program=True)
+_OF_PROGRAM = replace(NETWORK_TABLE, keys=(0, 2), fixed_columns=len(fixed_columns(True)), part_in=2, drawn_for=PROGRAM)
 
 
 def keyed(block: Block, answer: Answer | None) -> Block:
@@ -35,10 +35,10 @@ def network_blocks(answer: Answer | None) -> Blocks:
 
 
 def draw_network(book: Any, blocks: Blocks, mark: tuple[int, int]) -> Page:
-    page, several = Page(book, NETWORK, look.TEAL), for_a_program(blocks)
+    page, several = Page(book, NETWORK, look.NAVY), for_a_program(blocks)
     fixed = fixed_columns(several)
     for column, (name, kind) in enumerate(fixed.items()):
-        style = {**unit("flag"), **look.CENTRE} if kind == "flag" else look.LEFT if kind == "text" else unit(kind)
+        style = {**unit("flag"), **look.CENTER} if kind == "flag" else look.LEFT if kind == "text" else unit(kind)
         style = {**style, "shrink": True} if kind == "text" else style
         page.columns(column, _WIDTHS.get(name) or _WIDTHS.get(kind, 12), style)
         page.style(0, column, look.HEADER, look.WRAP, {"align": style["align"]})

@@ -12,7 +12,7 @@ _AMOUNT, _VERDICT = 2, 3
 
 
 def draw_prices(book: Any, cells: Cells, name: str = PRICES_SHEET) -> None:
-    page, table = Page(book, name, look.GREY), None
+    page, table = Page(book, name, look.GRAY), None
     for column, width in enumerate(_WIDTHS):
         page.columns(
             column, width, unit("price") if column == _AMOUNT else {**look.LEFT, "indent": int(column == _VERDICT)}

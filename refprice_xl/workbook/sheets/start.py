@@ -26,7 +26,7 @@ _STEPS = (
     ),
     (
         "3. Solve",
-        "Press Solve on the Reference pricing ribbon, and read Summary. Without the add-in, run: "
+        "Press Solve on the Reference pricing ribbon, and read Board pack. Without the add-in, run: "
         "refprice solve BOOK.xlsx --out RESULT.xlsx",
     ),
     ("Then", "Pass the workbook on. What if prices any other network, in any spreadsheet, with no add-in."),
@@ -59,7 +59,7 @@ _ASSUMPTIONS = (
         "At an exempt provider the plan covers the whole price. At a capped one it covers up to the cap, and the "
         "member pays the rest. Any copay and coinsurance come on top of that.",
     ),
-    ("Patients", "The total stays the same. Some move towards exempt providers and away from extra cost."),
+    ("Patients", "The total stays the same. Some move toward exempt providers and away from extra cost."),
     ("Quality", "Exempt providers must rate better than the average provider, on average and not one by one."),
     (
         "Satisfaction",
@@ -68,8 +68,8 @@ _ASSUMPTIONS = (
     ),
     (
         "Evidence",
-        "The default responses are one paper's (Denoyel, Alfandari and Thiele), and move few patients. The calpers "
-        "preset is fitted to one real program. The result is a projection; calibrate it on your own pilot.",
+        "The default responses are one paper's (Denoyel, Alfandari and Thiele), and move far too few patients. The "
+        "calpers preset is fitted to one real program. The result is a projection; calibrate it on your own pilot.",
     ),
 )
 
@@ -96,7 +96,7 @@ def draw_start(book: Any, source: str) -> None:
         ("Input", "Yours to change. Solving never writes here."),
         ("Result", "Rewritten by each solve, around whatever you add. A red line says when it is out of date."),
         ("Exempt", "A provider in the exempt tier, or a check that passes."),
-        ("Tabs", "Green has the answer, orange your inputs, and grey the workings."),
+        ("Tabs", "Green is to pass on, and orange has your inputs. Navy and gray are for the analyst."),
     )
     columns = [(label(name), column.help) for name, column in COLUMNS.items()]
     sections = (

@@ -8,17 +8,21 @@ from ...analysis.plots import savings_plot
 from ...analysis.report import Plot, Series
 from ...analysis.solve import Answer
 from ...basics.in_words import by_procedure, counted
+from ...inputs.presets import MINE, in_words
 from ...models.rules.paper_rules import Quality, Satisfaction
 from ...models.rules.rule import COUNT, MONEY, RATING, SHARE, title
 from ...reports.cells import Cells, lines, tall
 from ...reports.disruption import FIGURES, access_notes, disruption_cells
+from ...reports.ranges import ASSUMED, MOST_CASES, TOGETHER, plan_range_sentence, range_cells, unforced_sentences
 from ...reports.sentences import (
     COUNTED_BY_NETWORK,
     design_notes,
     gain_sentences,
     headline,
+    procedures_in_words,
     scenario_sentence,
     supporting,
+    worst_case_sentences,
 )
 from ...reports.tables import (
     ALTERNATIVE_NAMES,
@@ -26,12 +30,9 @@ from ...reports.tables import (
     COST_NAMES,
     COST_TITLES,
     PROCEDURE_TITLES,
-    RANGE_NAMES,
-    RANGE_TITLES,
     alternative_cells,
     cost_cells,
     procedure_cells,
-    range_cells,
     telling_checks,
 )
 from .. import page as look
@@ -55,8 +56,8 @@ from ..page import Page, unit
 from .charts import any_outcome
 
 NOTES = "Notes"
-_RANGE_ROW, _STALE_ROW = 3, MARKS[SUMMARY][0]
-_HEIGHTS = {HEADLINE: _STALE_ROW, COSTS: 8, ALTERNATIVES: 5, GAIN: 2}
+_RANGE_ROW, _STALE_ROW = 1, MARKS[SUMMARY][0]
+_HEIGHTS = {HEADLINE: _STALE_ROW, COSTS: 8, ALTERNATIVES: 5, GAIN: 2, RANGE: MOST_CASES + 1}
 _RULE_TITLES = ["The rules", "This network", "Limit", "Slack", "Cost of the rule", "Setting", "Unit"]
 _SLACK_NOTE = "Slack is the room left before a rule breaks. A rule's cost is what the plan would save without it."
 _TIGHTEST_NOTE = "A rule is shown where it is tightest, or wherever it is broken. Its cost is over all procedures."
@@ -66,13 +67,16 @@ _RULES_ROOM = 500
 _UNIT_WORDS = {SHARE: "share", RATING: "rating", COUNT: "count", MONEY: "$"}
 
 
-def _rules(answer: Answer) -> Cells:
+def _rules(scenario: str, answer: Answer) -> Cells:
     program = answer.program
     rows: Cells = [
         [c.measure, c.value, c.limit, c.slack, cost, words, _UNIT_WORDS[c.unit]]
         for words, c, cost in telling_checks(answer)
     ]
-    notes = [*answer.warnings, *design_notes(program)]
+    named = procedures_in_words(program, 400)
+    notes = [f"For {named}." if named else "", scenario_sentence(scenario, answer), *answer.warnings]
+    notes += [plan_range_sentence(answer), *unforced_sentences(answer), *worst_case_sentences(answer)]
+    notes += design_notes(program)
     if changes := answer.changes():
         enter, leave = (program.table.count_providers(np.array(changes) == way) for way in ("enters", "leaves"))
         notes.append(
@@ -95,13 +99,13 @@ def _unsolved() -> Blocks:
         DISRUPTION: disruption_cells(None),
         ALTERNATIVES: [list(ALTERNATIVE_TITLES), *lines(*ALTERNATIVE_NAMES[:3])],
         GAIN: [],
-        RANGE: [list(RANGE_TITLES), *lines(*RANGE_NAMES)],
+        RANGE: range_cells(None),
         RULES: [list(_RULE_TITLES), *rules, [], [NOTES], [_SLACK_NOTE]],
     }
 
 
 def _solved(scenario: str, answer: Answer) -> Blocks:
-    said = [headline(answer), *supporting(answer), scenario_sentence(scenario, answer)]
+    said = [headline(answer), *supporting(answer)]
     return {
         HEADLINE: [[sentence] for sentence in said],
         COSTS: cost_cells(answer),
@@ -109,7 +113,7 @@ def _solved(scenario: str, answer: Answer) -> Blocks:
         ALTERNATIVES: alternative_cells(answer),
         GAIN: [[sentence] for sentence in gain_sentences(answer)],
         RANGE: range_cells(answer),
-        RULES: _rules(answer),
+        RULES: _rules(scenario, answer),
     }
 
 
@@ -119,13 +123,23 @@ def summary_blocks(scenario: str, answer: Answer | None) -> Blocks:
     return with_room_for(BY_PROCEDURE, procedure_cells(answer), blocks) if answer and answer.program.several else blocks
 
 
+def range_plot() -> Plot:
+    """For a chart that reads the range's own table."""
+    bars = Series(TOGETHER, [None] * MOST_CASES, [None] * MOST_CASES)
+    return Plot("What the plan and its members save together, a year", "", "", [bars], bars=True)
+
+
+def mark_the_assumed(page: Page, ranged: Block, last: str) -> None:
+    row = ranged.row + 2
+    own = f'=OR(RIGHT($A{row},{len(ASSUMED)})="{ASSUMED}",$A{row}="{in_words(MINE)}")'
+    page.when(f"A{row}:{last}{row + MOST_CASES - 1}", own, look.BAND)
+
+
 def _draw_charts(page: Page, ranged: Block) -> None:
     """Both read the tables below them."""
-    row, bars = _STALE_ROW + 1, [Series("Savings", RANGE_NAMES, RANGE_NAMES)]
-    page.row(row, 165)
-    sure = Plot("Savings a year, under other assumptions", "", "", bars, bars=True)
-    add_chart(page, sure, (row, 0), (ranged.row, 0), (510, 205), refilled=True)
-    add_chart(page, savings_plot(any_outcome()), (row, 0), (COSTS.row + 3, 0), (440, 205), refilled=True, offset=520)
+    page.row(row := _STALE_ROW + 1, 165)
+    add_chart(page, range_plot(), (row, 0), (ranged.row, 0), (570, 205), refilled=True)
+    add_chart(page, savings_plot(any_outcome()), (row, 0), (COSTS.row + 3, 0), (490, 205), refilled=True, offset=580)
 
 
 def _draw_procedures(page: Page, count: int) -> None:
@@ -148,18 +162,18 @@ def draw_disruption(page: Page, block: Block, width: int) -> None:
 
 
 def draw_summary(book: Any, blocks: Blocks) -> Page:
-    page = Page(book, SUMMARY, look.TEAL, landscape=False)
+    page = Page(book, SUMMARY, look.NAVY, landscape=False)
     alternatives, gain, ranged, rules = (block.among(blocks) for block in (ALTERNATIVES, GAIN, RANGE, RULES))
-    if several := BY_PROCEDURE in blocks:
+    if BY_PROCEDURE in blocks:
         _draw_procedures(page, len(blocks[BY_PROCEDURE]))
     page.sheet.fit_to_pages(1, 1)
     page.columns(0, 45)
     page.columns(1, 14.5, look.RIGHT, last=3)
     page.columns(4, 14.5, unit("money"))
-    page.columns(5, 32 if several else 22, {"indent": 1, "shrink": several})
+    page.columns(5, 38, {"indent": 1, "shrink": True})
     page.columns(6, 7, look.NOTE)
     page.row(0, 36)
-    page.style(0, 0, look.TITLE)
+    page.style(0, 0, look.TITLE, {"font_size": 16})
     for row in range(1, _STALE_ROW):
         page.row(row, 18)
         page.style(row, 0, look.LEAD if row == _RANGE_ROW else {"font_size": 12})
@@ -172,10 +186,9 @@ def draw_summary(book: Any, blocks: Blocks) -> Page:
         page.style(block.row, 6, look.HEADER)
     for row in range(gain.row, gain.row + _HEIGHTS[GAIN]):
         page.style(row, 0, {"font_color": look.TEAL})
-    for k in range(1, len(RANGE_NAMES) + 1):
-        weight = look.BOLD if k == 1 else look.PLAIN
-        for column, style in enumerate((look.PLAIN, unit("money"), unit("share"), unit("money"))):
-            page.style(ranged.row + k, column, weight, style)
+    for k in range(1, MOST_CASES + 1):
+        page.style(ranged.row + k, range(1, 5), unit("money"))
+    mark_the_assumed(page, ranged, "G")
     for k in range(1, 8):
         weight = look.BAND if k == 3 else look.PLAIN
         page.style(COSTS.row + k, range(7), weight)
@@ -184,7 +197,9 @@ def draw_summary(book: Any, blocks: Blocks) -> Page:
             page.style(COSTS.row + k, column, weight, unit(name))
     for k in range(1, _HEIGHTS[ALTERNATIVES]):
         weight = look.BOLD if k == 1 else look.PLAIN
-        for column, style in enumerate((look.PLAIN, unit("count"), *[unit("money")] * 3, {"indent": 1})):
+        for column, style in enumerate(
+            (look.PLAIN, unit("count"), *[unit("money")] * 3, {"indent": 1, "shrink": True})
+        ):
             page.style(alternatives.row + k, column, weight, style)
     a, r = alternatives.row + 2, rules.row + 2
     page.when(f"F{a}:F{a + 3}", f'=$F{a}<>"None"', {"font_color": look.RED})

@@ -22,7 +22,7 @@ _MEGABYTE = 1_000_000
 
 
 class _Metered(io.FileIO):
-    """A file on disk that says how much of it has been read, and stops when the work is cancelled."""
+    """A file on disk that says how much of it has been read, and stops when the work is canceled."""
 
     def __init__(self, path: Path, reading: "_Reading") -> None:
         super().__init__(path)

@@ -1,0 +1,241 @@
+"""The board's pack, as sentences and short tables. Whatever the program's size, each page's parts fit on it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..analysis.access import access_sentence, losing_rows
+from ..analysis.forecast import by_year, chance_range, yearly_plot
+from ..analysis.report import Plot
+from ..analysis.solve import Answer
+from ..analysis.uses import too_few_move
+from ..basics.in_words import about, by_procedure, counted, from_to, listed, money, percent, roughly, round_money
+from ..economics.outcome import Outcome
+from ..economics.payments import cap_in_words
+from ..inputs.presets import MINE, NO_RESPONSE, PRESETS, RANGE, in_words
+from ..inputs.providers import Flags
+from ..models.rules.rule import MONEY, RATING, SHARE
+from .cells import Cells
+from .disruption import FIGURES
+from .ranges import (
+    EXTRA,
+    PLAN_SAVES,
+    TOGETHER,
+    plan_range_sentence,
+    regret_sentence,
+    unforced_sentences,
+)
+from .sentences import cap_sentence, members_sentence, plan_sentence, proof_sentence, usual_share, where_patients_go
+from .tables import telling_checks
+
+MOST_PROCEDURES, MOST_PROVIDERS, MOST_YEARS = 10, 8, 10
+_MEANING = (
+    "The plan caps what it pays for a procedure. At a capped provider the member pays the rest. An exempt provider is "
+    'paid in full, and members see it labeled "Designated".'
+)
+
+
+def _sums(outcomes: Sequence[Outcome]) -> list[object]:
+    rows = [
+        (o.program.total_volume, o.program.baseline_cost, o.total_savings, o.savings, o.member_cost) for o in outcomes
+    ]
+    return list(np.sum(rows, axis=0).tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class Pack:
+    answer: Answer
+
+    def recommendation(self) -> list[str]:
+        answer = self.answer
+        return [
+            f"{_MEANING} {cap_sentence(answer)}",
+            f"{plan_sentence(answer)} {plan_range_sentence(answer)}",
+            members_sentence(answer),
+        ]
+
+    def cautions(self) -> list[str]:
+        answer, program = self.answer, self.answer.program
+        doubtful = answer.broken_rules or (answer.proof and not answer.proof.proved)
+        warnings = len(answer.warnings)
+        return [
+            proof_sentence(answer) if doubtful else "",
+            regret_sentence(answer),
+            *unforced_sentences(answer),
+            *too_few_move(program.every_settings[1:]),
+            "The range covers these cases only. The truth can lie outside it.",
+            f"The analysis has {counted(warnings, 'warning')}: see the last page." if warnings else "",
+        ]
+
+    def procedures(self) -> Cells:
+        """The total, then those that save most. The rest share a row."""
+        program, whole = self.answer.program, self.answer.outcome
+        each = sorted(zip(program.procedures, whole.parts, strict=True), key=lambda pair: -pair[1].total_savings)
+        shown = each if len(each) <= MOST_PROCEDURES else each[: MOST_PROCEDURES - 1]
+        rows: Cells = [
+            ["Procedure", "Cap", "Exempt providers", "Cases a year", "Plan's cost today", TOGETHER, PLAN_SAVES, EXTRA]
+        ]
+        if program.several:
+            rows.append(["All procedures", None, None, *_sums([whole])])
+        for one, part in shown:
+            exempt = f"{part.exempt_count:,} of {len(one):,}"
+            rows.append([one.title or "The procedure", cap_in_words(one.reference), exempt, *_sums([part])])
+        if rest := [part for _, part in each[len(shown) :]]:
+            rows.append([f"The other {len(rest):,}", None, None, *_sums(rest)])
+        return rows
+
+    def largest_providers(self) -> Cells:
+        program, outcome = self.answer.program, self.answer.outcome
+        _, first, provider = np.unique(program.table["provider_id"], return_index=True, return_inverse=True)
+        figures = (program.volume, program.volume * program.pays.today, outcome.new_volume * outcome.payer_price)
+        cases, today, after = (np.bincount(provider, values) for values in figures)
+
+        def tier(exempt: Flags) -> str:
+            return "Exempt" if exempt.all() else "Part exempt" if exempt.any() else "Capped"
+
+        rows: Cells = [
+            [
+                program.table.name(first[k]),
+                None,
+                None,
+                None,
+                tier(outcome.exempt[provider == k]),
+                cases[k],
+                today[k],
+                after[k],
+            ]
+            for k in np.argsort(-today, kind="stable")[:MOST_PROVIDERS]
+        ]
+        return [["The largest providers", None, None, None, "Tier", "Cases a year", "Paid today", "Projected"], *rows]
+
+    def access(self) -> list[str]:
+        places = [str(row[0]) for row in losing_rows(self.answer.outcome) if len(row) > 1]
+        said = f"{access_sentence(self.answer.outcome)} An option is a provider at which members pay nothing extra."
+        return [said + (f" The largest places to lose theirs are {listed(places[:3])}." if places else "")]
+
+    def disruption(self) -> Cells:
+        """As projected, and if nobody responds. A figure that is not known is left out."""
+        answers = self.answer, Answer(self.answer.problem, self.answer.cases[NO_RESPONSE])
+        shown = {"count": "{:,.0f}".format, "volume": "{:,.1f}".format, "money": "${:,.0f}".format}
+        rows: Cells = [["What members go through", *[None] * 5, "As projected", "If nobody responds"]]
+        for key, (title, kind) in FIGURES.items():
+            if None not in (figures := [getattr(one.disruption, key) for one in answers]):
+                # Rounded down, as 100% must mean everybody.
+                texts = [shown[kind](v) if kind in shown else percent(int(v * 1000 + 1e-9) / 1000) for v in figures]
+                rows.append([title, *[None] * 5, *texts])
+        return [
+            *rows,
+            [f"{EXTRA} in all, a year", *[None] * 5, *(shown["money"](a.outcome.member_cost) for a in answers)],
+        ]
+
+    def largest_bills(self, most: int) -> Cells:
+        """Of each provider, its largest."""
+        program = self.answer.program
+        bills, found = program.pays.bill_today * ~self.answer.outcome.exempt * (program.volume > 0), dict[str, int]()
+        for row in np.argsort(-bills, kind="stable")[: int((bills > 0).sum())].tolist():
+            if len(found) < most:
+                found.setdefault(program.table["provider_id"][row], row)
+        rows: Cells = [
+            [
+                program.table.name(row),
+                *[None] * 3,
+                program.procedure_of(row).name or None,
+                None,
+                program.volume[row],
+                bills[row],
+            ]
+            for row in found.values()
+        ]
+        header: list[object] = ["The largest extra bills, at today's prices", *[None] * 5, "Cases today", "Each bill"]
+        return [header, *(rows or [["None"]])]
+
+    @cached_property
+    def _years(self) -> dict[str, list[Outcome]]:
+        return by_year(self.answer)
+
+    @cached_property
+    def _together(self) -> dict[str, list[float]]:
+        """By case and year, after admin costs."""
+        admin = self.answer.program.settings.admin_cost
+        return {name: [one.total_savings - admin for one in years] for name, years in self._years.items()}
+
+    def outlook(self) -> list[str]:
+        settings, own = self.answer.program.settings, sum(self._together[self.answer.own_case])
+        admin = (
+            f"after admin costs of {roughly(settings.admin_cost)} a year"
+            if settings.admin_cost
+            else "before any admin costs"
+        )
+        return [
+            f"Over {counted(settings.years, 'year')} the plan and its members {'save' if own > -0.005 else 'lose'} "
+            f"{about(abs(own))}, {admin}. In the other cases they save {from_to(map(sum, self._together.values()))}."
+        ]
+
+    def outlook_notes(self) -> list[str]:
+        settings, (low, high) = self.answer.program.settings, chance_range(self.answer.outcome)
+        return [
+            f"Prices grow by {percent(settings.price_trend)} a year and caps by {percent(settings.cap_trend)}. The "
+            "network and the number of cases stay as they are.",
+            "Chance adds to the doubt. Even if the assumptions hold, in one year in ten the plan's first-year savings "
+            f"before admin costs would be under {round_money(low)} or over {round_money(high)}.",
+        ]
+
+    def years(self) -> Cells:
+        """The total, then each year. Of too many, the first and the last."""
+        admin, own = self.answer.program.settings.admin_cost, self._years[self.answer.own_case]
+        together = np.array(list(self._together.values()))
+
+        def row(name: str, years: slice) -> list[object]:
+            _, today, both, plan, extra = (float(str(figure)) for figure in _sums(own[years]))
+            cost, ends = admin * len(own[years]), together[:, years].sum(axis=1)
+            return [name, today, both - cost, float(ends.min()), float(ends.max()), plan - cost, extra, cost]
+
+        shown = [k for k in range(len(own)) if k < MOST_YEARS - 1 or k == len(own) - 1]
+        header: list[object] = ["After admin costs", "Cost with no program", TOGETHER, "Lowest case", "Highest case"]
+        rows = [row(f"Year {k + 1}", slice(k, k + 1)) for k in shown]
+        return [[*header, PLAN_SAVES, EXTRA, "Admin costs"], row("All years", slice(None)), *rows]
+
+    def plot(self) -> Plot:
+        together = np.array(list(self._together.values()))
+        return outlook_plot(
+            self._together[self.answer.own_case], together.min(axis=0).tolist(), together.max(axis=0).tolist()
+        )
+
+    def assumptions(self) -> list[str]:
+        answer, program = self.answer, self.answer.program
+        presets = dict.fromkeys(procedure.settings.preset for procedure in program.procedures)
+        said = [f"{in_words(name)}: {PRESETS[name].evidence}." for name in presets]
+        said += ["The analyst has changed these responses, or some procedures have their own."] * (
+            answer.own_case == MINE
+        )
+        said.append(f"Patients choose {where_patients_go(program) or 'among all providers, however far away'}.")
+        shares = {
+            p.name: [f"Members also pay {share}."] if (share := usual_share(p.settings)) else []
+            for p in program.procedures
+        }
+        return [" ".join(said), " ".join(by_procedure(shares)[:2])]
+
+    def other_cases(self) -> list[str]:
+        used = {procedure.settings.preset for procedure in self.answer.program.procedures}
+        return [f"{in_words(name)}: {PRESETS[name].evidence}." for name in RANGE if name not in used]
+
+    def rules(self) -> list[str]:
+        """Those that measure something, each where it is tightest."""
+        shown: dict[str, Callable[[float], str]] = {
+            SHARE: partial(percent, digits=3),
+            RATING: "{:.2f}".format,
+            MONEY: money,
+        }
+        return [
+            f"{check.measure}: {shown[check.unit](check.value)}, against a limit of {shown[check.unit](check.limit)}"
+            f"{f' ({check.procedure})' if check.procedure else ''}."
+            for _, check, _ in telling_checks(self.answer)
+            if check.unit in shown
+        ]
+
+
+def outlook_plot(middle: Sequence[float] = (), low: Sequence[float] = (), high: Sequence[float] = ()) -> Plot:
+    title = "What the plan and its members save together, a year"
+    return yearly_plot(title, "As projected", "Lowest and highest case", middle, [low, high])

@@ -1,0 +1,77 @@
+"""How sure an answer is: its range over the presets, and what it could lose against another network."""
+
+from ..analysis.solve import Answer
+from ..basics.in_words import about, from_to, percent, roughly, rounded_up
+from ..inputs.presets import MINE, RANGE, in_words
+from .cells import Cells
+
+TOGETHER, PLAN_SAVES, EXTRA = "Saved together", "Plan saves", "Members pay extra"
+RANGE_TITLES = ["If this comes true", TOGETHER, PLAN_SAVES, EXTRA, "Short of the best", "Preset"]
+# The range has a row for each of its presets, and one for the user's own case if that is another.
+MOST_CASES = len(RANGE) + 1
+ASSUMED = " (assumed)"
+# Less than this share of today's cost is no loss to speak of.
+_SLIGHT = 1e-4
+
+
+def range_sentence(answer: Answer) -> str:
+    outcomes = answer.cases.values()
+    return (
+        f"This is a projection. Together they could save {from_to(one.total_savings for one in outcomes)}, and "
+        f"members could pay up to {rounded_up(max(one.member_cost for one in outcomes))} extra."
+    )
+
+
+def plan_range_sentence(answer: Answer) -> str:
+    cases = answer.cases.values()
+    said = f"The plan's own savings run {from_to(one.savings for one in cases)}."
+    if max(cases, key=lambda one: one.member_cost).savings > answer.outcome.savings + 0.005:
+        return f"{said} They can rise when prices do not fall, as members then pay instead."
+    return said
+
+
+def unforced_sentences(answer: Answer) -> list[str]:
+    outcome = answer.outcome
+    if outcome.savings <= 0 or (share := outcome.unforced_cuts / outcome.savings) < 0.005:
+        return []
+    return [
+        f"Exempt providers are assumed to cut their prices although they are paid in full. That is "
+        f"{about(outcome.unforced_cuts)}, or {percent(share, 2)} of the plan's savings."
+    ]
+
+
+def _if(case: str) -> str:
+    return "on your own assumptions" if case == MINE else f"if {in_words(case).lower().replace(',', ' but')}"
+
+
+def regret_sentence(answer: Answer) -> str:
+    regrets = answer.regrets
+    if not regrets.rows and regrets.proved:
+        return 'No network meets your rules under all five presets. Set "Hedge" to all to see which rule is at fault.'
+    if not regrets.rows:
+        return 'What this network could lose was not found in time. Set "Hedge" to all to guard against a loss.'
+    worst = regrets.largest
+    if answer.hedge and answer.proof:
+        most = rounded_up(worst.regret + max(answer.proof.objective - answer.proof.bound, 0))
+        return f"It is a hedge: in each case that it covers, the plan comes within {most} of the best network."
+    if regrets.proved and worst.regret < _SLIGHT * answer.program.baseline_cost:
+        return (
+            'No other network would save the plan much more under any of these presets, so "Hedge" has little to add.'
+        )
+    loss = about(worst.regret) if regrets.proved else f"{roughly(max(worst.regret, 0))} or more"
+    return (
+        f"{_if(worst.preset).capitalize()}, the plan loses {loss} of the {roughly(worst.best_savings)} that another "
+        'network saves. Set "Hedge" to all to limit that.'
+    )
+
+
+def range_cells(answer: Answer | None) -> Cells:
+    """Each case once. The regret is blank where it is not known."""
+    if answer is None:
+        return [list(RANGE_TITLES), *(list[object]([in_words(name)]) for name in RANGE)]
+    regrets = {row.preset: max(row.regret, 0) for row in answer.regrets.rows}
+    rows: Cells = []
+    for name, one in answer.cases.items():
+        words = in_words(name) + ASSUMED if name == answer.own_case != MINE else in_words(name)
+        rows.append([words, one.total_savings, one.savings, one.member_cost, regrets.get(name), name])
+    return [list(RANGE_TITLES), *rows]

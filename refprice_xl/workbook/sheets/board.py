@@ -1,0 +1,219 @@
+"""The Board pack sheet: five pages, each under its own title."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any, NamedTuple
+
+from ...analysis.access_map import access_plot
+from ...analysis.plots import MAX_POINTS, savings_plot
+from ...analysis.solve import Answer
+from ...basics.in_words import counted
+from ...inputs.settings import MAX_YEARS
+from ...models.rules.geography import located
+from ...reports import federal
+from ...reports.board import Pack, outlook_plot
+from ...reports.cells import Cells, lines, paragraphs, tall
+from ...reports.ranges import MOST_CASES, range_cells, range_sentence
+from ...reports.sentences import headline, procedures_in_words, proof_sentence
+from ...reports.tables import cost_cells
+from .. import page as look
+from ..layout import BOARD, BOARD_SUBJECT, DATA_COLUMN, MARKS, Block, Blocks
+from ..native_chart import add_chart
+from ..page import Page, Style, unit
+from .charts import any_outcome
+from .summary import mark_the_assumed, range_plot
+
+_COLUMNS, _PIXELS, _ROW = 8, 690, 13.5
+_SMALL: Style = {"font_size": 10}
+_CELL: Style = {"font_size": 9, "shrink": True}
+# Each kind of text: its style, the characters in a line, and the line's height.
+_HEADLINE = ({**look.TITLE, "font_size": 15}, 74, 21)
+_LEAD = (look.LEAD, 92, 17)
+_TEXT = (_SMALL, 120, _ROW)
+_FINE = ({"font_size": 9}, 130, 12)
+_MAP_PIXELS, _MAP_SHRUNK = 470, 1.85
+_SECTIONS = ("What is assumed", "The other cases", "The rules", "The data", "Warnings", "For the analyst")
+_ASSUMED, _OTHERS, _RULES, _DATA, _WARNINGS, _ANALYST = _SECTIONS
+_MORE = "... Summary and Assumptions have the rest."
+_NO_MAP = "no map"
+_BILLS, _BILLS_BY_A_MAP = 15, 4
+
+
+class _Part(NamedTuple):
+    """A block, and what comes above it: a page's `title`, or a chart of so many `pixels`.
+
+    It has the `text` of so many `rows`, or else it is a table, whose columns have `units`.
+    """
+
+    title: str = ""
+    pixels: int = 0
+    text: tuple[Style, int, float] | None = None
+    rows: int = 0
+    units: tuple[str, ...] = ("money",) * 7
+    keyed: bool = True
+
+
+_PARTS = {
+    "HEADLINE": _Part(text=_HEADLINE, rows=2),
+    "RANGE_WORDS": _Part(text=_LEAD, rows=3),
+    "WORDS": _Part(text=_TEXT, rows=9),
+    "RANGE": _Part(pixels=200, keyed=False),
+    "CAUTIONS": _Part(text=_TEXT, rows=10),
+    "PROCEDURES": _Part("The program by procedure", units=("number", "number", "count", *["money"] * 4)),
+    "COSTS": _Part(pixels=150, units=("money", *["price"] * 6), keyed=False),
+    "PROVIDERS": _Part(units=(*["number"] * 4, "count", "money", "money")),
+    "ACCESS": _Part("Members: disruption and access", text=_TEXT, rows=3),
+    "DISRUPTION": _Part(units=("number",) * 7),
+    "BILLS": _Part(units=(*["number"] * 3, "text", "number", "volume", "money")),
+    "OUTLOOK": _Part("The forecast", text=_LEAD, rows=3),
+    "OUTLOOK_NOTES": _Part(text=_TEXT, rows=5),
+    "YEARS": _Part(pixels=330),
+    "EVIDENCE": _Part("Assumptions and evidence", text=_FINE, rows=52),
+}
+_OUTLOOK_DATA, _MAP_DATA = (Block(f"RP_BOARD_{name}_DATA", BOARD, 0, DATA_COLUMN) for name in ("OUTLOOK", "MAP"))
+
+
+def _block(name: str) -> Block:
+    keyed = _PARTS[name].text is None and _PARTS[name].keyed
+    return Block(f"RP_BOARD_{name}", BOARD, 0, keys=(0,) if keyed else (), ranked=keyed)
+
+
+def _within(cells: Cells, height: int) -> Cells:
+    return [*cells[: height - 1], [_MORE]] if len(cells) > height else cells
+
+
+def _spread(cells: Cells) -> Cells:
+    """Over every other column, to fill the page's width."""
+    return [[row[0], *(cell for figure in row[1:] for cell in (figure, None))][:-1] for row in cells]
+
+
+def _evidence(scenario: str, pack: Pack, source: str) -> Cells:
+    """The warnings get the room that the rest leaves, and the other cases what is then left."""
+    answer, program = pack.answer, pack.answer.program
+
+    def section(title: str, said: Sequence[str], most: int) -> Cells:
+        found = lines(*said, width=_FINE[1])
+        return [[title], *_within(found, most), []] if found and most > 0 else []
+
+    size = f"{counted(program.table.count_providers(), 'provider')}, with {program.total_volume:,.0f} cases a year."
+    stated = "The providers are made up." if program.table.made_up else source or "No source is stated."
+    analyst = f"Scenario {scenario}, model {program.settings.model}. {proof_sentence(answer)} Summary has the rest."
+    assumed, rules = section(_ASSUMED, pack.assumptions(), 5), section(_RULES, pack.rules(), 5)
+    data = section(_DATA, [f"{size} {stated.partition('. ')[0].removesuffix('.')}."], 2)
+    conditions = section(federal.TITLE, federal.condition_sentences(answer), 21)
+    last = section(_ANALYST, [f"Made on {date.today().isoformat()}.", analyst], 3)[:-1]
+    room = _PARTS["EVIDENCE"].rows - sum(map(len, (assumed, rules, data, conditions, last))) - 2
+    warnings = section(_WARNINGS, answer.warnings, room)
+    others = section(_OTHERS, pack.other_cases(), room - len(warnings))
+    return [*assumed, *others, *rules, *data, *warnings, *conditions, *last]
+
+
+def _contents(scenario: str, pack: Pack, source: str) -> dict[str, Cells]:
+    answer = pack.answer
+    texts: dict[str, Sequence[str]] = {
+        "HEADLINE": [headline(answer)],
+        "RANGE_WORDS": [range_sentence(answer)],
+        "WORDS": pack.recommendation(),
+        "CAUTIONS": pack.cautions(),
+        "ACCESS": pack.access(),
+        "OUTLOOK": pack.outlook(),
+        "OUTLOOK_NOTES": pack.outlook_notes(),
+    }
+    return {
+        **{name: paragraphs(said, (_PARTS[name].text or _TEXT)[1], _PARTS[name].rows) for name, said in texts.items()},
+        "RANGE": tall(_spread([row[:-1] for row in range_cells(answer)]), MOST_CASES + 1),
+        "PROCEDURES": pack.procedures(),
+        "COSTS": _spread(cost_cells(answer)[:7]),
+        "PROVIDERS": pack.largest_providers(),
+        "DISRUPTION": pack.disruption(),
+        "BILLS": pack.largest_bills(_BILLS_BY_A_MAP if located(answer.program).any() else _BILLS),
+        "YEARS": pack.years(),
+        "EVIDENCE": _evidence(scenario, pack, source),
+    }
+
+
+def board_blocks(scenario: str, answer: Answer | None, source: str) -> Blocks:
+    if answer is None:
+        words = "Not solved yet. Fill in Providers and Settings, then press Solve."
+        return {replace(BOARD_SUBJECT, drawn_for="no result"): [[words]]}
+    program, pack = answer.program, Pack(answer)
+    contents = _contents(scenario, pack, source)
+    has_map, named = bool(located(program).any()), procedures_in_words(program, 95)
+    subject = " ".join(filter(None, [named and f"{named}.", "The data is made up." * program.table.made_up]))
+    blocks: Blocks = {replace(BOARD_SUBJECT, drawn_for="a map" if has_map else _NO_MAP): [[subject]]}
+    row = MARKS[BOARD][0] + 1
+    for name, part in _PARTS.items():
+        cells = tall(_within(contents[name], part.rows), part.rows) if part.text else contents[name]
+        row += bool(part.title) + bool(part.pixels)
+        blocks[replace(_block(name), row=row)] = cells
+        row += len(cells) + (not part.text) + (has_map and name == "BILLS")
+    blocks[replace(_OUTLOOK_DATA, row=row + 2)] = tall(pack.plot().grid(), MAX_YEARS + 1)
+    if has_map:
+        blocks[replace(_MAP_DATA, row=row + MAX_YEARS + 4)] = access_plot(answer.outcome, shrunk=_MAP_SHRUNK).grid()
+    return blocks
+
+
+def _draw_table(page: Page, top: int, cells: Cells, units: Sequence[str]) -> None:
+    page.row(top, 26)
+    page.style(top, range(_COLUMNS), look.HEADER, look.WRAP, look.RIGHT, {"font_size": 9})
+    page.style(top, 0, look.HEADER, {"font_size": 9})
+    for row in range(top + 1, top + len(cells) + 1):
+        page.row(row, _ROW)
+        # A name runs on into the blank cells beside it, if there are any.
+        page.style(row, 0, _CELL, {"shrink": cells[0][1] is not None})
+        for column, kind in enumerate(units, 1):
+            page.style(row, column, _CELL, unit(kind), {"shrink": kind != "text"})
+    area = f"A{top + 2}:H{top + len(cells) + 1}"
+    page.when(area, f'=OR($A{top + 2}="All procedures",$A{top + 2}="All years",$A{top + 2}="Savings")', look.BAND)
+
+
+def _draw_charts(page: Page, blocks: Blocks) -> None:
+    ranged, costs, years, bills = (_block(name).among(blocks) for name in ("RANGE", "COSTS", "YEARS", "BILLS"))
+    charts = (
+        ("RANGE", range_plot(), ranged, (ranged.row, 0), 0),
+        ("COSTS", savings_plot(any_outcome()), costs, (costs.row + 3, 0), 0),
+        ("YEARS", outlook_plot(), years, (_OUTLOOK_DATA.among(blocks).row, DATA_COLUMN), MAX_YEARS),
+    )
+    for name, plot, below, data, room in charts:
+        page.row(below.row - 1, 0.75 * _PARTS[name].pixels + 8)
+        add_chart(page, plot, (below.row - 1, 0), data, (_PIXELS, _PARTS[name].pixels), room, refilled=True)
+    if BOARD_SUBJECT.among(blocks).drawn_for != _NO_MAP:
+        page.row(row := bills.row + len(blocks[bills]) + 1, 0.75 * _MAP_PIXELS + 2)
+        data = _MAP_DATA.among(blocks).row, DATA_COLUMN
+        add_chart(page, access_plot(any_outcome()), (row, 0), data, (_PIXELS, _MAP_PIXELS), MAX_POINTS)
+
+
+def draw_board(book: Any, blocks: Blocks) -> Page:
+    page = Page(book, BOARD, look.TEAL, landscape=False)
+    page.sheet.set_zoom(130)
+    page.columns(0, 27)
+    page.columns(1, 9.6, last=_COLUMNS - 1)
+    page.heading("Reference pricing: the recommendation")
+    page.style(BOARD_SUBJECT.row, 0, look.NOTE, _SMALL)
+    if len(blocks) == 1:
+        return page
+    breaks = []
+    for name, part in _PARTS.items():
+        block = _block(name).among(blocks)
+        if part.title:
+            breaks.append(block.row - 1)
+            page.row(block.row - 1, 32)
+            page.put(block.row - 1, 0, part.title, look.TITLE)
+        if part.text is None:
+            _draw_table(page, block.row, blocks[block], part.units)
+            continue
+        for row in range(block.row, block.row + part.rows):
+            page.row(row, part.text[2])
+            page.style(row, 0, part.text[0])
+    mark_the_assumed(page, _block("RANGE").among(blocks), "H")
+    _draw_charts(page, blocks)
+    first = _block("EVIDENCE").among(blocks).row + 1
+    last, titles = first + _PARTS["EVIDENCE"].rows - 1, (f'$A{first}="{one}"' for one in (*_SECTIONS, federal.TITLE))
+    page.when(f"A{first}:H{last}", f"=OR({','.join(titles)})", look.BAND)
+    page.when(f"A{first}:H{last}", f'=AND(MID($A{first},2,2)=". ",ISNUMBER(-LEFT($A{first},1)))', look.BOLD)
+    page.columns(DATA_COLUMN, 14, look.NOTE, last=DATA_COLUMN + 33)
+    page.put(last + 1, DATA_COLUMN, "Data for the charts, rewritten by each solve", look.NOTE, look.BOLD)
+    page.sheet.set_h_pagebreaks(breaks)
+    page.sheet.print_area(0, 0, last - 1, _COLUMNS - 1)
+    return page
