@@ -5,7 +5,7 @@ solve: raise from that, or press Ctrl-C, to cancel.
 """
 
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import SimpleNamespace
@@ -15,11 +15,15 @@ import pandas as pd
 
 from .analysis.best_price import best_price as _best_price
 from .analysis.calibrate import calibrate as _calibrate
+from .analysis.calibrate import calibrate_year
 from .analysis.explain import explain as _explain
 from .analysis.export import exported
 from .analysis.forecast import forecast as _forecast
 from .analysis.portfolio import portfolio as _portfolio
 from .analysis.report import Progress, Report, quietly
+from .analysis.review.design import Design
+from .analysis.review.pairing import Pairing
+from .analysis.review.review import review as _review
 from .analysis.solve import Answer, evaluate_table, rows_solved, solve_table
 from .analysis.stability import DRAWS, SEED
 from .analysis.stability import stability as _stability
@@ -74,12 +78,18 @@ class Solution:
         return self._answer.rule_costs
 
 
-def _opened(providers: Table, scenario: str | None, values: Mapping[str, object]) -> tuple[Source, Settings]:
+def _with_frames(providers: Table, values: Mapping[str, object]) -> tuple[Source, Mapping[str, object]]:
+    """The source with any census or procedures that are DataFrames, and the other settings."""
     source = open_source(providers)
     if isinstance(census := values.get("census"), pd.DataFrame):
         source, values = source.with_census(census), {**values, "census": None}
     if isinstance(procedures := values.get("procedures"), pd.DataFrame):
         source, values = source.with_procedures(procedures), {**values, "procedures": None}
+    return source, values
+
+
+def _opened(providers: Table, scenario: str | None, values: Mapping[str, object]) -> tuple[Source, Settings]:
+    source, values = _with_frames(providers, values)
     return source, source.scenarios.choose(scenario).current.updated(values)
 
 
@@ -232,14 +242,52 @@ def forecast(providers: Table, *, scenario: str | None = None, **settings: objec
     return _public(_forecast(solve_table(*_load(providers, scenario, settings))))
 
 
+def _paired(
+    before: Table, after: Table, comparison: Sequence[Table] | None, scenario: str | None, values: Mapping[str, object]
+) -> Pairing:
+    if comparison is not None and (not isinstance(comparison, list | tuple) or len(comparison) != 2):
+        raise InputError("`comparison` must be a pair of tables or paths: the group's cases before, and after.")
+    source, values = _with_frames(before, values)
+    others = comparison and (open_source(comparison[0]), open_source(comparison[1]))
+    return Pairing.read(Design.of(source, scenario, values), open_source(after), others or None)
+
+
+def review(
+    before: Table,
+    after: Table,
+    *,
+    comparison: Sequence[Table] | None = None,
+    scenario: str | None = None,
+    **settings: object,
+) -> Analysis:
+    """What a program saved in a year, against what its design promised, and the responses for next year.
+
+    `before` is a solved workbook, or a table with `current_tier`. `after` is the year's claims or provider table.
+    Prices would have grown by `price_trend`, or as they did from the first to the second table of `comparison`.
+    """
+    return _public(_review(_paired(before, after, comparison, scenario, settings)))
+
+
 def calibrate(
-    pilot: Table, *, providers: "Table | None" = None, scenario: str | None = None, **settings: object
+    pilot: Table,
+    after: "Table | None" = None,
+    *,
+    providers: "Table | None" = None,
+    comparison: Sequence[Table] | None = None,
+    scenario: str | None = None,
+    **settings: object,
 ) -> Analysis:
     """The response settings from a pilot. `reference_price` must be the one that the pilot used.
 
     From claims with members' ZIP codes, or cases by ZIP code and provider, it gives `travel_miles` instead. `providers`
     is a table that says where each provider is, if the cases do not.
+
+    With `after`, the two tables and any `comparison` are read as `review` reads them.
     """
+    if after is not None:
+        return _public(calibrate_year(_paired(pilot, after, comparison, scenario, settings)))
+    if comparison is not None:
+        raise InputError("`comparison` goes with `after`. For a pilot in one table, give `price_trend`.")
     source, used = _opened(pilot, scenario, settings)
     return _public(_calibrate(source.read_pilot(used, None if providers is None else open_source(providers)), used))
 

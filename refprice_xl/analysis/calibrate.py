@@ -14,10 +14,11 @@ from ..basics.in_words import listed
 from ..basics.names import cited, label
 from ..economics.payments import Payments, against_cap
 from ..economics.program import Program
-from ..inputs.providers import EXEMPT, Flags, Floats, Ints, Providers
+from ..inputs.providers import CAPPED, EXEMPT, Flags, Floats, Ints, Providers
 from ..inputs.setting_kinds import Number, multiple_in
 from ..inputs.settings import ANYWHERE, BY_DISTANCE, MAX_APPEAL, MODELS, SETTINGS, WITHIN_REGION, Settings
 from .report import CAPPED_LOOK, EXEMPT_LOOK, Plot, Report, Series
+from .review.pairing import Pairing
 from .travel import calibrate_travel
 from .uses import unused
 
@@ -40,7 +41,12 @@ def t_quantile(freedom: int) -> float:
 
 
 def _logit(features: Floats, before: Floats, after: Floats, area: Ints) -> Floats:
-    """The coefficients b in after ∝ before·e^(features·b) in each area, by Newton's method, or else NaN."""
+    """The coefficients b in after ∝ before·e^(features·b) in each area, by Newton's method, or else NaN.
+
+    A provider with no cases before counts in what was seen, unless its whole area had none.
+    """
+    known = np.bincount(area, before)[area] > 0
+    features, before, after, area = features[known], before[known], after[known], area[known]
     b, observed = np.zeros(features.shape[1]), after / after.sum()
     for _ in range(60):
         share = before * np.exp(np.clip(features @ b, -200, 200))
@@ -59,7 +65,10 @@ def _logit(features: Floats, before: Floats, after: Floats, area: Ints) -> Float
 
 @dataclass(frozen=True)
 class _Pilot:
-    """`new_above` is the new price less the cap. `cutting` marks those whose cut `excess_retained` is about."""
+    """`new_above` is the new price less the cap. `cutting` marks those whose cut `excess_retained` is about.
+
+    A `newcomer` has only its new price.
+    """
 
     program: Program
     new_above: Floats
@@ -67,6 +76,7 @@ class _Pilot:
     after: Floats
     exempt: Flags
     cutting: Flags
+    newcomer: Flags
 
     def counts(self) -> dict[str, int]:
         """How many providers each estimate rests on."""
@@ -83,8 +93,9 @@ class _Pilot:
 
     def _extra(self, retained: float) -> Floats:
         """What members pay extra, in price units, if providers keep this share."""
-        program, settings = self.program, replace(self.program.settings, excess_retained=retained)
-        return Payments.of(program.table, settings, program.pays.cap).member / settings.price_unit
+        table, settings, cap = self.program.table, self.program.settings, self.program.pays.cap
+        whole, kept = (Payments.of(table, replace(settings, excess_retained=s), cap).member for s in (1, retained))
+        return np.where(self.newcomer, whole, kept) / settings.price_unit
 
     def estimates(self, kept: Flags) -> Floats:
         before, after, exempt = self.before[kept], self.after[kept], self.exempt[kept]
@@ -125,12 +136,16 @@ def _pasteable(rows: list[dict[str, Any]]) -> tuple[dict[str, float], list[str]]
     )
 
 
-def _pilot(table: Providers, settings: Settings, new_price: Floats) -> _Pilot:
+def _pilot(table: Providers, settings: Settings, new_price: Floats, growth: float = 1) -> _Pilot:
+    newcomer = (table["volume"] == 0) & (table["price"] == table["new_price"])
+    unpriced = newcomer | np.isnan(new_price)
+    table = table.with_column("price", np.where(newcomer, new_price, table["price"] * growth))
     # A pilot has no ratings, and none are needed.
     program = Program.of(table.with_column("quality", np.full(len(table), settings.quality_max)), settings)
     exempt, new_above = table["exempt"] == EXEMPT, against_cap(settings, new_price) - program.pays.cap
     alike = np.isnan(table.numbers("exempt_price")) & (settings.exempt_excess_retained is None)
-    return _Pilot(program, new_above, table["volume"], table["new_volume"], exempt, ~exempt | alike)
+    cutting = (~exempt | alike) & ~unpriced
+    return _Pilot(program, np.nan_to_num(new_above), table["volume"], table["new_volume"], exempt, cutting, newcomer)
 
 
 def _without_trend(table: Providers, settings: Settings) -> tuple[_Pilot, list[str]]:
@@ -139,7 +154,7 @@ def _without_trend(table: Providers, settings: Settings) -> tuple[_Pilot, list[s
     cut_then_grown = _pilot(table, settings, table["new_price"] / growth)
     if growth == 1:
         return cut_then_grown, []
-    grown_then_cut = _pilot(table.with_column("price", table["price"] * growth), settings, table["new_price"])
+    grown_then_cut = _pilot(table, settings, table["new_price"], growth)
     trend = f"{settings.say('price_trend')} was taken out"
     if grown_then_cut.misfit() < growth * cut_then_grown.misfit():
         return grown_then_cut, [f"{trend}: the prices fit best as grown by it, and then cut toward the cap."]
@@ -157,9 +172,8 @@ def calibrate(table: Providers, settings: Settings) -> Report:
         raise InputError(f"Exempt is blank for {table.names(blank)}. Enter TRUE or FALSE.")
     warnings = list(table.warnings)
     if (new := table["volume"] == 0).any():
-        warnings.append(f"Left out for having no volume before the pilot: {table.names(new)}.")
-        table = table.take(~new)
-    if not table["new_volume"].any():
+        warnings.append(f"No cases before the pilot at {table.names(new)}: those during it count for its tier.")
+    if new.all() or not table["new_volume"].any():
         raise InputError("The pilot has no volume. Enter each provider's volume before it and during it.")
     pooled = settings.patients_move == BY_DISTANCE
     if pooled:
@@ -193,12 +207,37 @@ def calibrate(table: Providers, settings: Settings) -> Report:
     ]
     lost = listed(label(row["setting"]) for row in rows if row["estimate"] is None)
     parts = [f"gives, with 95% intervals, {listed(found)}"] * bool(found) + [f"cannot identify {lost}"] * bool(lost)
-    change = pilot.after / pilot.before * (pilot.before.sum() / pilot.after.sum()) - 1
+    change = pilot.after / np.where(new, np.nan, pilot.before) * (pilot.before.sum() / pilot.after.sum()) - 1
     series = [
         Series(name, table["price"][members].tolist(), change[members].tolist(), look)
-        for name, look, members in (("Capped", CAPPED_LOOK, ~pilot.exempt), ("Exempt", EXEMPT_LOOK, pilot.exempt))
+        for name, look, members in (
+            ("Capped", CAPPED_LOOK, ~pilot.exempt & ~new),
+            ("Exempt", EXEMPT_LOOK, pilot.exempt & ~new),
+        )
     ]
     plot = Plot("How volume moved in the pilot", "Price before", "Change in share of volume", series, y_unit="share")
     appendix: list[list[object]] = [["Paste into Settings", "Value"], *([label(n), v] for n, v in values.items())]
     message = f"The pilot {'; it '.join(parts)}."
     return Report("Calibrate", message, rows, plot, warnings + caveats, {"settings": values}, appendix, table=table)
+
+
+def calibrate_year(pairing: Pairing) -> Report:
+    """A design and its year, read as a review reads them, as a pilot."""
+    if len(pairing.years) > 1:
+        raise InputError("Calibrate is for one procedure. For a program, a review gives next year's responses.")
+    (year,), used = pairing.years, pairing.years[0].procedure.settings
+    texts = {"provider_id": year.ids, "name": year.names, "exempt": np.where(year.exempt, EXEMPT, CAPPED).tolist()}
+    columns: dict[str, Any] = {name: np.array(values, dtype=object) for name, values in texts.items()}
+    columns |= {"price": np.where(year.is_new, year.new_price, year.old_price), "volume": year.before}
+    columns |= {"new_price": year.new_price, "new_volume": year.after, "provider_cap": year.cap}
+    for name, blank in (("exempt_price", np.nan), ("region", "")):
+        if name in (own := year.procedure.table):
+            columns[name] = np.append(own[name], [blank] * (len(year.ids) - len(own))).astype(own[name].dtype)
+    table = Providers(
+        columns, {}, np.arange(len(year.ids)), tuple(pairing.warnings), reconciliation=pairing.table.reconciliation
+    )
+    # The caps are in the table. Of the design's other settings, only those that the user gave now can be amiss.
+    settings = replace(
+        used, price_trend=year.trend - 1, plan_volume=None, members=None, given=pairing.design.reading.given
+    )
+    return calibrate(table, settings)

@@ -5,14 +5,25 @@ from collections.abc import Collection, Iterable
 from ..basics.in_words import listed
 from ..basics.names import label
 from ..inputs.presets import PAPER, PRESETS
-from ..inputs.settings import BY_DISTANCE, FORECAST, MODELS, ONLY_IN, READING, SETTINGS, SOLVER, Settings
+from ..inputs.settings import (
+    BY_DISTANCE,
+    DESIGN,
+    FORECAST,
+    MODELS,
+    ONLY_IN,
+    READING,
+    REVIEW,
+    SETTINGS,
+    SOLVER,
+    Settings,
+)
 
 
 def _in_groups(*groups: str) -> set[str]:
     return {name for name, setting in SETTINGS.items() if setting.group in groups}
 
 
-_NETWORK = set(SETTINGS) - _in_groups(FORECAST) - {"members", "hedge"}
+_NETWORK = set(SETTINGS) - _in_groups(FORECAST, REVIEW) - {"members", "hedge"}
 _RATINGS = {"ratings", "unrated", *(name for name in _in_groups(READING) if name.startswith("quality_"))}
 _PILOT = _in_groups(READING) - _RATINGS - {"volumes", "procedure_column"}
 _PILOT |= {"reference_price", "copay", "coinsurance", "max_out_of_pocket", "cap_applies_to", "exception_rate"}
@@ -32,6 +43,8 @@ USES = {
 }
 # What calibrate uses of cases by ZIP code, in the place of what it uses of a pilot.
 FOR_TRAVEL = (_in_groups(READING) - _RATINGS - {"volumes", "price_is_total", "exempt_tier"}) | {"procedures"}
+FOR_REVIEW = _NETWORK - _in_groups(SOLVER, DESIGN) - {"quality_uplift", "max_dissatisfied"}
+FOR_REVIEW |= {"price_trend", "admin_cost"}
 
 
 def _changed(settings: Settings) -> set[str]:
@@ -70,7 +83,8 @@ def unused(
     if any(case.members and case.plan_volume and "plan_volume" not in case.given for case in every):
         # The members gave a procedure its volume, by its cases for each 1,000.
         also = [*also, "members"]
-    changed, used = set[str]().union(*map(_changed, every)), {*(instead or USES[command]), *also}
+    # A workbook carries its baseline for a later review, through every other command.
+    changed, used = set[str]().union(*map(_changed, every)), {*(instead or USES[command]), *also, *_in_groups(REVIEW)}
     if any(used.intersection(PRESETS[case.preset].values) for case in every):
         used.add("preset")
     tried = [model for model in MODELS if model in (models or {case.model for case in every})]

@@ -8,12 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.best_price import best_price
-from ..analysis.calibrate import calibrate
+from ..analysis.calibrate import calibrate, calibrate_year
 from ..analysis.explain import explain
 from ..analysis.export import exported
 from ..analysis.forecast import forecast
 from ..analysis.portfolio import portfolio
 from ..analysis.report import Progress, Report
+from ..analysis.review.design import Design
+from ..analysis.review.pairing import Pairing
+from ..analysis.review.review import review
 from ..analysis.scenarios import solve_scenarios
 from ..analysis.solve import Answer, evaluate_table, solve_table
 from ..analysis.stability import stability
@@ -154,6 +157,10 @@ def _command(channel: Channel, given: Mapping[str, Any]) -> _Reply:
             reply.messages = _said(table.notes, table.warnings)
         return reply
     assert source
+    if given.get("after") is not None:
+        return _reported(_year(source, given), given)
+    if given.get("comparison"):
+        raise InputError("--comparison goes with a second file, of the year after. For a pilot, give --price-trend.")
     scenarios = source.scenarios.choose(given["scenario"]).updated(given["settings"])
     channel.expect(scenarios.settings.values())
     if given["command"] == "export":
@@ -162,7 +169,17 @@ def _command(channel: Channel, given: Mapping[str, Any]) -> _Reply:
         return _Reply(messages=_said(table.notes, model.warnings), file=content)
     if given["command"] in ("solve", "evaluate"):
         return _network(source, scenarios, given, channel.progress)
-    report, notes = _analysis(source, scenarios.current, given, channel.progress)
+    return _reported(_analysis(source, scenarios.current, given, channel.progress), given)
+
+
+def _year(before: Source, given: Mapping[str, Any]) -> tuple[Report, Sequence[str]]:
+    design, others = Design.of(before, given["scenario"], given["settings"]), given["comparison"]
+    pairing = Pairing.read(design, open_source(given["after"]), others and tuple(map(open_source, others)))
+    return (review if given["command"] == "review" else calibrate_year)(pairing), pairing.table.notes
+
+
+def _reported(found: tuple[Report, Sequence[str]], given: Mapping[str, Any]) -> _Reply:
+    report, notes = found
     reply = _Reply(_json(report.as_json()) if given["json"] else report_text(report), _said(notes, report.warnings))
     if given["out"]:
         is_csv = given["out"].lower().endswith(".csv")

@@ -50,6 +50,21 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scenario", metavar="NAME", help="The workbook's scenario to use.")
 
 
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", metavar="FILE", help="Write the result to this .xlsx or .csv file.")
+    parser.add_argument("--json", action="store_true", help="Print one JSON object.")
+
+
+def _add_year(parser: argparse.ArgumentParser, count: str | None) -> None:
+    parser.add_argument("after", nargs=count, metavar="AFTER", help="The program year's claims, or its provider table.")
+    parser.add_argument(
+        "--comparison",
+        nargs=2,
+        metavar=("BEFORE", "AFTER"),
+        help="The claims or tables of people outside the program. The growth in their mean price is the trend.",
+    )
+
+
 def _add_prices(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("paths", nargs="+", metavar="PATH", help="A price file or a folder of them: CSV or JSON, plain, .gz or .zip.")
@@ -116,8 +131,7 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     for name, words in COMMANDS.items():
         sub = command(name, words, "%(prog)s INPUT [--SETTING VALUE]... [--out FILE] [--json]")
         _add_input(sub)
-        sub.add_argument("--out", metavar="FILE", help="Write the result to this .xlsx or .csv file.")
-        sub.add_argument("--json", action="store_true", help="Print one JSON object.")
+        _add_output(sub)
         if name in ("sweep", "best-price"):
             sub.add_argument(
                 "--vary", action="append", default=[], metavar="NAME=V1,V2", help="A setting and the values to try."
@@ -127,11 +141,22 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
                 "--provider", action="append", default=[], metavar="ID", help="Only this provider. Repeat it for more."
             )
         if name == "calibrate":
+            _add_year(sub, "?")
             sub.add_argument("--providers", metavar="FILE", help="For cases by ZIP code: where each provider is.")
         if name == "stability":
             sub.add_argument("--draws", metavar="N", help="Cases for each model.")
             sub.add_argument("--seed", metavar="N", help="The seed of the draws.")
         _add_settings(sub)
+    review = command(
+        "review",
+        "Say what a program saved in a year, against what its design promised.",
+        "%(prog)s BEFORE AFTER [--comparison BEFORE AFTER] [--SETTING VALUE]... [--out FILE] [--json]",
+    )
+    review.add_argument("input", metavar="BEFORE", help="A solved workbook, or a table with a current_tier column.")
+    review.add_argument("--scenario", metavar="NAME", help="The workbook's scenario, which must be the one solved.")
+    _add_year(review, None)
+    _add_output(review)
+    _add_settings(review)
     export = command("export", "Write the model for another solver.", "%(prog)s INPUT --out FILE [--SETTING VALUE]...")
     _add_input(export)
     export.add_argument(

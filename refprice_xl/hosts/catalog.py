@@ -172,6 +172,13 @@ BUTTONS = {
             "Find who changes tier when the assumptions change.",
         ),
         Button(
+            "review",
+            "Review",
+            "Analyze",
+            "ReviewCompareTwoVersions",
+            "A year later: say from its claims what the program saved, and set next year's responses.",
+        ),
+        Button(
             "calibrate",
             "Calibrate",
             "Analyze",

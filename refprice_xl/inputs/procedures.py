@@ -24,7 +24,10 @@ OWN_SETTINGS = (
 
 @dataclass(frozen=True)
 class Definition:
-    """A row of Procedures. `settings` has only those that are filled in, and `place` names the row."""
+    """A row of Procedures. `settings` has only those that are filled in, and `place` names the row.
+
+    A table must have rows of it, unless it is `optional`.
+    """
 
     name: str
     place: str = ""
@@ -32,3 +35,4 @@ class Definition:
     network_group: str = ""
     cases_per_1000: float | None = None
     settings: Mapping[str, object] = field(default_factory=dict)
+    optional: bool = False

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..basics.errors import InputError
 from ..basics.in_words import counted, listed, quoted
 from .census import Census
+from .claims import Claims
 from .procedures import Definition
 from .reconciliation import Reconciliation
 from .settings import DROP, IGNORE, Settings
@@ -100,7 +101,8 @@ class Providers:
     `extra` has the user's other columns, and `rows` each row's place in its source, from 0.
     `warnings` say what was left out or assumed, and `notes` how the source was read.
     In a `numbered` table, row numbers stand in for the IDs. `titles` has the user's own for the lenient columns.
-    `homes` counts the members with claims by ZIP code, where that can serve as a census. `trips` are to calibrate from.
+    `homes` counts the members with claims by ZIP code, where that can serve as a census. `trips` are to calibrate from,
+    and `claims` to review.
     """
 
     columns: Mapping[str, NDArray[Any]]
@@ -115,6 +117,7 @@ class Providers:
     procedures: tuple[Definition, ...] = ()
     homes: Mapping[str, int] = field(default_factory=dict)
     trips: Trips | None = None
+    claims: Claims | None = None
 
     def __len__(self) -> int:
         return len(self.rows)

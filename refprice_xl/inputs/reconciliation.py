@@ -44,6 +44,11 @@ class Reconciliation:
         taken = "one year" if self.years == 1 else f"{plain(round(self.years, 2))} years"
         return f"{covered}, and the cases are taken to be those of {taken}."
 
+    @property
+    def as_settings(self) -> dict[str, object]:
+        """What a later review must know of these claims."""
+        return {"baseline_end": str(self.dates[1]) if self.dates else None, "baseline_years": self.years}
+
     def __str__(self) -> str:
         left_out = "".join(f" Left out as {reason}: {tally}." for reason, tally in self.left_out.items())
         column = f", by {quoted(self.amount_column)}" if self.amount_column else ""

@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import dataclass
+from datetime import date, datetime, timedelta
 
 from ..basics.in_words import listed, percent, plain
 from ..basics.names import squash
@@ -12,6 +13,8 @@ LARGEST = 1e12
 OFF, ALL = "off", "all"
 # No plan pays more than 1,000% of Medicare, so a larger number in a cell is an amount.
 LARGEST_MULTIPLE = 10
+# A spreadsheet holds a date as a count of days. These are in 1970 and 2119.
+_FIRST_SERIAL, _LAST_SERIAL = 25_569, 80_000
 # What may stand between a filter's column and its value.
 SIGNS = "!=|<>|<=|>=|==|[=<>≠≤≥]"
 
@@ -178,6 +181,20 @@ class Choices(Kind):
     def chosen(self, value: str | None) -> tuple[str, ...]:
         words = value.split("; ") if value else []
         return tuple(dict.fromkeys(one for word in words for one in (self.every if word == ALL else [word])))
+
+
+class Day(Kind):
+    """Held as text, such as 2025-12-31."""
+
+    @property
+    def wanted(self) -> str:
+        return "a date, such as 2025-12-31"
+
+    def parse(self, value: object) -> str:
+        if isinstance(value, int | float) and _FIRST_SERIAL <= value <= _LAST_SERIAL:
+            return str(date(1899, 12, 30) + timedelta(int(value)))
+        text = str(value).strip().partition(" ")[0].partition("T")[0]
+        return str(datetime.strptime(text, "%m/%d/%Y" if "/" in text else "%Y-%m-%d").date())
 
 
 class Switch(Kind):

@@ -14,6 +14,7 @@ from .setting_kinds import (
     OFF,
     Choice,
     Choices,
+    Day,
     Filters,
     Kind,
     Labels,
@@ -38,6 +39,7 @@ DESIGN = "Design rules (blank is off)"
 RESPONSE = "How providers and patients respond"
 UNCERTAINTY = "Uncertainty (M1R and M2R)"
 FORECAST = "Forecast"
+REVIEW = "A year later"
 SOLVER = "Solver"
 READING = "Reading the table"
 
@@ -229,10 +231,20 @@ class Settings:
     years: int = _declare(
         3, FORECAST, Number(1, MAX_YEARS, whole=True), "years", "For how long the forecast holds the network fixed.")
     price_trend: float = _declare(
-        0.0, FORECAST, Share(-0.5), "share a year", "How much prices and offered prices grow after the first year.")
+        0.0, FORECAST, Share(-0.5), "share a year",
+        "How much prices and offered prices grow in a year. A review takes it for their growth with no program.")
     cap_trend: float = _declare(
         0.0, FORECAST, Share(-0.5), "share a year", "How much every provider's cap grows after the first year.")
     admin_cost: float = _declare(0.0, FORECAST, Number(), "$ a year", "What it costs to run the program.")
+
+    baseline_end: str | None = _declare(
+        None, REVIEW, Day(), "date",
+        "The last date of service behind Providers. A review refuses claims from before it. An import of claims fills "
+        "it in.")
+    baseline_years: float | None = _declare(
+        None, REVIEW, Number(0.01, MAX_YEARS), "years",
+        "If the volumes were counted from claims, the years that they cover. A review then allows for chance in them "
+        "too. An import of claims fills it in.")
 
     gap: float = _declare(
         1e-5, SOLVER, Share(0, 0.5), "share of cost",

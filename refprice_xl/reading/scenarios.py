@@ -47,12 +47,17 @@ def check_format(version: object) -> int:
 
 @dataclass(frozen=True)
 class Scenarios:
-    """Settings by scenario name, in the sheet's order. `cells` places each value, and `columns` each scenario."""
+    """Settings by scenario name, in the sheet's order. `cells` places each value, and `columns` each scenario.
+
+    Their names are in the `header_row`, and that of the chosen one in the `choice_cell`.
+    """
 
     settings: Mapping[str, Settings] = field(default_factory=lambda: {BASE: Settings()})
     chosen: str = BASE
     cells: Mapping[tuple[str, str], tuple[int, int]] = field(default_factory=dict)
     columns: Mapping[str, int] = field(default_factory=dict)
+    header_row: int = 0
+    choice_cell: tuple[int, int] | None = None
 
     @property
     def current(self) -> Settings:
@@ -130,12 +135,14 @@ def read_scenarios(grid: Grid) -> Scenarios | None:
     faults.raise_any()
     if not settings:
         raise InputError(f"{grid.title} has no scenario. Type a name, such as {BASE}, at the end of row {top + 1}.")
-    scenarios = Scenarios(settings, next(iter(settings)), cells, columns)
+    scenarios = Scenarios(settings, next(iter(settings)), cells, columns, grid.top + top)
     if squash(CHOICE_LABEL) in firsts[:top]:
         row = firsts.index(squash(CHOICE_LABEL))
-        choice = next(filter(None, map(text_of, rows[row][starts[row] + 1 :])), None)
+        column = next((k for k in range(starts[row] + 1, width) if text_of(rows[row][k])), starts[row] + 1)
         try:
-            return scenarios.choose(choice)
+            return replace(scenarios, choice_cell=(grid.top + row, grid.left + column)).choose(
+                text_of(rows[row][column])
+            )
         except InputError as error:
             raise InputError(f'{grid.title}, row {grid.top + row + 1}, "{CHOICE_LABEL}": {error}') from None
     return scenarios

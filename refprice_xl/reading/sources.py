@@ -15,7 +15,7 @@ from ..inputs.providers import COLUMNS, PILOT_COLUMNS, PRICES, Providers
 from ..inputs.settings import BY_DISTANCE, JOINED_FILES, READING, SETTINGS, Settings
 from .cells.grid import Grid, carried
 from .columns.header import Header
-from .columns.roles import WITHOUT_RATINGS
+from .columns.roles import WITHOUT_RATINGS, claim_column
 from .formats.frames import frame_grid
 from .formats.packed import contents, start_of
 from .formats.parquet import PARQUET, parquet_grid
@@ -135,6 +135,22 @@ class Source:
             alone = replace(settings, volumes=None, ratings=None)
             return assemble(header, {}, alone, roles, by_procedure=False)
 
+    def counts_claims(self, settings: Settings) -> bool:
+        header = self.header(settings)
+        has_volumes = settings.volumes or settings.volume_column or header.best("volume", [])
+        return claim_column(header) is not None or not has_volumes
+
+    def read_year(self, settings: Settings, definitions: Sequence[Definition], by_procedure: bool) -> Providers:
+        """What a review takes: a year's prices and cases. Claims are known for such, and are kept one by one."""
+        header, roles = self.header(settings), ["provider_id", "name", "price", "volume", "medicare_price", "procedure"]
+        # The review itself checks the dates, and divides by nothing.
+        years = 1 if header.with_aspect("service date") else None
+        own = replace(settings, volumes=None, ratings=None, quality_column=None, quality_scale=None, exempt_tier=None)
+        own = replace(own, aggregate=own.aggregate or self.counts_claims(own))
+        own = replace(own, claim_years=years if own.aggregate else None)
+        with readable(self.name):
+            return assemble(header, {}, own, roles, by_procedure, tuple(replace(d, optional=True) for d in definitions))
+
     def read(self, settings: Settings, by_procedure: bool = False) -> Providers:
         """Scenarios that read the table in the same way share one reading."""
         settings.check()
@@ -178,7 +194,8 @@ class Source:
         }
         with readable(self.name):
             table = assemble(header, files, settings, list(COLUMNS), by_procedure or bool(definitions), definitions)
-        table = self._with_its_census(table, settings)
+        # The cases one by one would be copied to every process that solves.
+        table = self._with_its_census(replace(table, claims=None), settings)
         if self.lost_procedures and settings.network and not definitions:
             table = table.with_warning(
                 f"There is no {PROCEDURES_SHEET} sheet, so every procedure has the general settings."

@@ -18,10 +18,8 @@ from .sentences import cap_verb, procedures_in_words, usual_share
 REGION, PROVIDER, LABEL, KEY = "Region", "Provider", "Label", "Provider ID"
 DESIGNATED, FOR_SOME, NOTHING_EXTRA, NO_PRICE = "Designated", "Designated for some", "Nothing extra", "Ask first"
 EXTRA_TODAY = "Extra at today's price"
-_EMERGENCY = (
-    "In an emergency, call 911 or go to the nearest emergency room. The limit does not apply to emergency care."
-)
-_EXCEPTION = (
+EMERGENCY = "In an emergency, call 911 or go to the nearest emergency room. The limit does not apply to emergency care."
+EXCEPTION = (
     "You can ask for an exception if no provider without an extra cost is close enough, can see you soon enough, or "
     "can treat you safely. Call the number on your member ID card before you book. You can also ask there, at no "
     "charge, for the latest list and for how providers were chosen."
@@ -63,8 +61,8 @@ class Notice:
             f"Each amount is that extra cost for one procedure at today's price{on_top}. It may not count toward "
             "your out-of-pocket maximum. Prices change and your bill can be higher, so ask the provider before you "
             f"book.{no_price}",
-            _EMERGENCY,
-            _EXCEPTION,
+            EMERGENCY,
+            EXCEPTION,
             "SAMPLE: these providers are made up." if program.table.made_up else "",
         ]
 

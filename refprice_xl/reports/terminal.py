@@ -3,14 +3,16 @@
 import numpy as np
 
 from ..analysis.report import Report
+from ..analysis.review.review import Review
 from ..analysis.solve import Answer
 from ..basics.in_words import counted, listed, money
 from ..basics.names import label
 from ..reading.prices.price_table import PriceTable
-from .cells import lines
+from .cells import lines, rectangle
 from .disruption import FIGURES, access_notes, disruption_cells
 from .prices import described_sentences, found_sentence, left_out_lines, plans_sentence
 from .ranges import range_cells, unforced_sentences
+from .review import tables as review_tables
 from .sentences import design_notes, gain_sentences, headline, network_name, supporting, worst_case_sentences
 from .tables import (
     PROCEDURE_TITLES,
@@ -112,7 +114,23 @@ def answer_text(answer: Answer) -> str:
     )
 
 
+def _review_text(review: Review) -> str:
+    said = _wrapped(review.message)
+    for cells, units, note in review_tables(review):
+        shown = [
+            [
+                f"{cell:,.0f}" if kind == "count" and isinstance(cell, float) else _show(cell, kind)
+                for cell, kind in zip(row, ("", *units), strict=True)
+            ]
+            for row in rectangle(cells)
+        ]
+        said += ["", *_table(shown, [True, *[False] * len(units)]), *_wrapped(note)]
+    return "\n".join(said)
+
+
 def report_text(report: Report) -> str:
+    if isinstance(report, Review):
+        return _review_text(report)
     header, rows = report_cells(report)[0], shown_rows(report)
     keys = report.keys
     cells = [[_show(value, unit_of(key, report)) for key, value in zip(keys, row, strict=True)] for row in rows]

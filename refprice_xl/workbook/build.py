@@ -6,6 +6,7 @@ from typing import Any
 
 from ..analysis.access import has_places
 from ..analysis.report import Report
+from ..analysis.review.review import Review
 from ..analysis.solve import Answer
 from ..basics.seal import UNSEALED, sealed
 from ..reading.cells.grid import CellError
@@ -32,6 +33,7 @@ from .sheets.network import draw_network, network_blocks
 from .sheets.prices import draw_prices
 from .sheets.procedures import NO_PROCEDURES, draw_procedures
 from .sheets.providers import draw_providers
+from .sheets.review import draw_review
 from .sheets.settings import draw_settings, settings_cells
 from .sheets.solved_inputs import SolvedInputs, draw_solved_inputs
 from .sheets.start import draw_start
@@ -181,5 +183,12 @@ class ScenarioBook:
         return workbook_bytes(self.draw)
 
 
+def draw_analysis(book: Any, report: Report, name: str, mark: str = "") -> None:
+    if isinstance(report, Review):
+        draw_review(book, report, name, mark)
+    else:
+        draw_report(book, report, name, mark)
+
+
 def report_bytes(report: Report, sheet: str) -> bytes:
-    return workbook_bytes(lambda book: draw_report(book, report, sheet), versioned=False)
+    return workbook_bytes(lambda book: draw_analysis(book, report, sheet), versioned=False)

@@ -5,7 +5,8 @@ from dataclasses import replace
 from ..analysis.access_map import NAMED_REGIONS, TIERS
 from ..analysis.solve import Answer
 from ..inputs.presets import MINE, NO_RESPONSE, PAPER, in_words
-from ..reports.cells import Cells, rectangle
+from ..reports.cells import Cells, lines, rectangle, tall
+from ..reports.notice import EMERGENCY, EXCEPTION, EXTRA_TODAY, KEY, LABEL, NOTHING_EXTRA, PROVIDER, REGION, Notice
 from ..reports.ranges import EXTRA
 from .layout import (
     ACCESS,
@@ -18,6 +19,8 @@ from .layout import (
     FOR_MEMBERS,
     FORECAST,
     FORECAST_DATA,
+    LEAFLET,
+    LEAFLET_TABLE,
     LOSING,
     PROGRAM,
     RANGE,
@@ -52,10 +55,22 @@ def _years(grid: Cells, count: int) -> Cells:
     return [["Year" if k % 2 == 0 else title for k, title in enumerate(header)], *rows]
 
 
+def _notice(answer: Answer) -> Blocks:
+    """It has six columns, and seven lines above them."""
+    notice = Notice(answer)
+    header, *rows = notice.table()
+    table: Cells = [[REGION, PROVIDER, "You pay", EXTRA_TODAY, LABEL, KEY]]
+    for row in (dict(zip(header, cells, strict=True)) for cells in rows):
+        bill = [NOTHING_EXTRA, None] if row[EXTRA_TODAY] == NOTHING_EXTRA else ["Extra", row[EXTRA_TODAY]]
+        table.append([row.get(REGION, "All"), row[PROVIDER], *bill, row[LABEL], row[KEY]])
+    said = f'{notice.limits()[0]} At "Extra" you also pay the rest: about the amount shown, but it can be more.'
+    words = lines(f"{said} {EMERGENCY} {EXCEPTION}", width=116)
+    return {LEAFLET: rectangle(tall([[], *words], 8)), replace(LEAFLET_TABLE, keys=(5,), names_in=1): table}
+
+
 def as_drawn_then(sheet: str, blocks: Blocks, answer: Answer) -> Blocks:
-    """The old notice led with a price cut that no provider had promised, so it is left to be made anew."""
     if sheet == FOR_MEMBERS:
-        return blocks
+        return blocks if answer.program.several else _notice(answer)
     later = {LOSING.name, *(block.name for block in LATER_BLOCKS.values())}
     old = {
         block if block.drawn_for == PROGRAM else replace(block, drawn_for=""): cells

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from ..reading.cells.grid import text_of
+from ..reading.solved import NETWORK_BLOCK
 from ..reports.cells import Cells
 from ..reports.tables import fixed_columns
 
 START, SUMMARY, NETWORK, CHARTS, COMPARE, CHECKS = "Start", "Summary", "Network", "Charts", "Compare", "Checks"
-BOARD, ACCESS, SNAPSHOT, KEPT_NOTES = "Board pack", "Access", "Solved inputs", "Kept notes"
+BOARD, ACCESS, KEPT_NOTES = "Board pack", "Access", "Kept notes"
 WHAT_IF, FOR_MEMBERS, FORECAST, ASSUMPTIONS = "What if", "For members", "Forecast", "Assumptions"
 
 # Chart data lies from this column on, outside the printed page.
@@ -86,7 +87,7 @@ GAIN = Block("RP_GAIN", SUMMARY, 30)
 RANGE = Block("RP_RANGE", SUMMARY, 33)
 RULES = Block("RP_RULES", SUMMARY, 41, keys=(0, 5))
 NETWORK_TABLE = Block(
-    "RP_NETWORK", NETWORK, 0, keys=(0,), fixed_columns=len(fixed_columns(False)), yours="Your notes", names_in=1
+    NETWORK_BLOCK, NETWORK, 0, keys=(0,), fixed_columns=len(fixed_columns(False)), yours="Your notes", names_in=1
 )
 TIERS = Block("RP_WHATIF", WHAT_IF, 12, keys=(0,), ranked=True, yours="Your tier", names_in=1)
 LEAFLET = Block("RP_LEAFLET", FOR_MEMBERS, 2)

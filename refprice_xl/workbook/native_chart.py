@@ -154,7 +154,6 @@ def add_chart(
         x, y = ([page.name, top + 1, column, last, column] for column in (left + 2 * number, left + 2 * number + 1))
         name = [page.name, top, left + 2 * number + 1]
         chart.add_series({"name": name, "categories": x, "values": y, **_look(series, number, plot)})
-    chart.set_title({"name": plot.title, "name_font": {**_FONT, "size": 13, "bold": True, "color": NAVY}})
     if plot.frame:
         _frame(chart, plot.frame, size)
     else:
@@ -164,6 +163,26 @@ def add_chart(
     hidden = [place for place, (_, series) in enumerate(layered) if not series.in_legend]
     legend = {"position": "bottom", "font": _FONT, "delete_series": hidden}
     chart.set_legend(legend if len(plot.series) > 1 else {"none": True})
+    _place(page, chart, plot.title, at, size, offset)
+
+
+def add_bridge(
+    page: Page, title: str, at: tuple[int, int], data: tuple[int, int], steps: int, size: tuple[int, int]
+) -> None:
+    """A waterfall. Beside the names at `data` are each bar's unseen part, then two for a total, a gain and a loss."""
+    chart, (top, left) = page.book.add_chart({"type": "column", "subtype": "stacked"}), data
+    for column, color in enumerate((None, NAVY, NAVY, TEAL, TEAL, RED, RED), left + 1):
+        names, values = ([page.name, top + 1, own, top + steps, own] for own in (left, column))
+        fill = {"color": color} if color else {"none": True}
+        chart.add_series({"categories": names, "values": values, "fill": fill, "gap": 50})
+    chart.set_x_axis(_axis(None, UNITS["number"], False))
+    chart.set_y_axis(_axis(None, UNITS["money"], True))
+    chart.set_legend({"none": True})
+    _place(page, chart, title, at, size)
+
+
+def _place(page: Page, chart: Any, title: str, at: tuple[int, int], size: tuple[int, int], offset: int = 0) -> None:
+    chart.set_title({"name": title, "name_font": {**_FONT, "size": 13, "bold": True, "color": NAVY}})
     chart.set_chartarea({"border": {"color": HAIRLINE}})
     chart.set_size({"width": size[0], "height": size[1]})
-    page.sheet.insert_chart(*at, chart, {"object_position": 2, "description": plot.title, "x_offset": offset})
+    page.sheet.insert_chart(*at, chart, {"object_position": 2, "description": title, "x_offset": offset})

@@ -40,6 +40,7 @@ UNITS = {
     "volume": "#,##0.0",
     "rating": "0.00",
     "stars": "0.0#",
+    "response": "0.000",
     "number": "General",
     # Calc holds TRUE and FALSE as 1 and 0.
     "flag": '"TRUE";"TRUE";"FALSE"',

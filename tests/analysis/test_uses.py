@@ -106,6 +106,8 @@ TABLES = {
 }
 # How a proof is found need not show in its result, so the solver is watched.
 OF_THE_SOLVER = {"gap": 0.01, "time_limit": 50, "method": "paper"}
+# A workbook carries these through every command. test_review.py tries them.
+FOR_A_REVIEW = ("baseline_end", "baseline_years")
 
 
 def as_written(model):
@@ -126,7 +128,7 @@ def given(command, table, settings):
 
 def test_every_command_and_every_setting_is_tried():
     assert set(RUN) == set(USES) >= set(COMMANDS)
-    assert sorted([*TRIED, *TABLES, *OF_THE_SOLVER]) == sorted(SETTINGS)
+    assert sorted([*TRIED, *TABLES, *OF_THE_SOLVER, *FOR_A_REVIEW]) == sorted(SETTINGS)
 
 
 @pytest.mark.slow

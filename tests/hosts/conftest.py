@@ -2,7 +2,12 @@ import shutil
 
 import pytest
 
-from refprice_xl.reading.scenarios import FORMAT
+from refprice_xl.analysis.solve import solve_table
+from refprice_xl.inputs.settings import Settings
+from refprice_xl.reading.scenarios import BASE, FORMAT, Scenarios
+from refprice_xl.reading.sources import open_source
+from refprice_xl.workbook.build import ScenarioBook
+from refprice_xl.workbook.templates.new import inputs_of, source_of
 
 from ..stand_ins.calc import Calc, require_calc
 from ..stand_ins.excel_user import ExcelUser
@@ -30,8 +35,11 @@ def calc(profile):
 @pytest.fixture(scope="session")
 def solved(tmp_path_factory):
     folder = tmp_path_factory.mktemp("solved")
-    flags = ("--mu", "5%", "--alpha", "5%", "--out", folder / "today.xlsx")
-    assert refprice("solve", write_csv(folder / "t.csv", TABLE), *flags).returncode == 0
+    source, settings = open_source(write_csv(folder / "t.csv", TABLE)), Settings().updated({"mu": "5%", "alpha": "5%"})
+    answer = solve_table(source.read(settings), settings)
+    # Compare comes with a second scenario, and stays when that one is gone.
+    inputs, results = inputs_of(source, Scenarios({BASE: settings})), {BASE: answer, "Gone since": answer}
+    (folder / "today.xlsx").write_bytes(ScenarioBook(*inputs, results, source_of(source)).as_bytes())
     return {1: ROOT / "tests/formats/1.xlsx", FORMAT: folder / "today.xlsx"}
 
 

@@ -189,7 +189,7 @@ def test_a_workbook_that_calc_saved_opens_again(book, tmp_path):
 
 
 def test_a_failure_leaves_the_previous_results_whole(book):
-    book.choose("Solve")
+    book.choose("Solve all scenarios")
 
     def results():
         return [[row for row in book.sheet(name) if any(row)] for name in ("Summary", "Compare", "Charts", "Checks")]

@@ -1,5 +1,7 @@
 """What people do to a workbook between solves, in real Calc and in the Excel stand-in, in each format."""
 
+from dataclasses import replace
+
 import pytest
 
 from refprice_xl.hosts.portable.cell_range import column_letters
@@ -24,7 +26,11 @@ def test_an_untouched_workbook_is_solved_with_no_word(book):
 def test_what_is_typed_over_any_block_is_kept(book):
     blocks = [block for block in vars(layout).values() if isinstance(block, layout.Block)]
     blocks += [SOLVED_COUNT, WHATIF_RESULTS, *(band.block for band in BANDS)]
-    blocks = [block for block in blocks if block.sheet in book.sheets() and not block.of_program]
+    blocks = [block for block in blocks if block.sheet in book.sheets() and block.drawn_for != layout.PROGRAM]
+    blocks = [
+        replace(b, row=22, keys=(0,)) if b is layout.LEAFLET_TABLE else b for b in [*blocks, *layout.SUBJECTS.values()]
+    ]
+    blocks = [block for block in blocks if block.sheet in book.sheets()]
     for block in blocks:
         book.put(
             f"{block.sheet}!{column_letters(block.column)}{block.row + 1 + bool(block.keys)}", [[f"my {block.name}"]]

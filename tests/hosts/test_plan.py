@@ -119,11 +119,12 @@ def test_the_buttons_follow_the_members_sheet(calc, tmp_path):
     )
     calc.open(path)
     book, census = Session(calc, tmp_path), settings["census"]
+    sheets = {*RESULT_SHEETS, "Board pack"} - {"Compare"}
     for places in (pd.concat([census.assign(latitude=census["latitude"] + k / 9) for k in range(3)]), census[:2]):
         book.clear("Members!A1:Z99")
         book.put("Members!A1", grid(places.astype(object).fillna("")))
-        assert all(map(book.marked, RESULT_SHEETS))
+        assert all(map(book.marked, sheets))
         assert book.solve() == ""
-        assert not any(map(book.marked, RESULT_SHEETS))
+        assert not any(map(book.marked, sheets))
         optimum = Oracle(table, **settings | {"census": places}).optimum()
         assert (book.get("Checks!A3"), book.get("Checks!B6")) == (PASSED, [[pytest.approx(optimum)]])

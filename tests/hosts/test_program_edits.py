@@ -55,12 +55,19 @@ def assert_current(book, program, typed_cap=False):
     assert book.get("Checks!B6") == [[pytest.approx(program.optimum())]]
     summary = {row["By procedure"]: row["Plan's cost"] for row in table_in(book.sheet("Summary"), "By procedure")}
     assert summary == pytest.approx(costs | {"All procedures": sum(costs.values())})
-    assert book.value("Summary", "As assumed here", "A year") == book.value("Summary", "Savings", "A year")
-    assert {row["Procedure"] for row in table_in(book.sheet("For members"), "Procedure")} == set(costs)
-    assert len(table_in(book.sheet("Compare"), "By procedure")) == 2 * len(costs)
+    assert book.value("Summary", "As assumed here", "Plan saves") == book.value("Summary", "Savings", "A year")
+    notice = table_in(book.sheet("For members"), "Provider ID")[0]
+    assert {title.partition(":")[0] for title in notice if "extra at today" in str(title)} == set(costs)
+    pack = {row["Procedure"]: row for row in table_in(book.sheet("Board pack"), "Procedure", "Cap")}
+    assert {name: row["Plan's cost today"] - row["Plan saves"] for name, row in pack.items()} == pytest.approx(summary)
+    if compared := "Compare" in book.sheets():
+        assert len(table_in(book.sheet("Compare"), "By procedure")) == 2 * len(costs)
     if not typed_cap:
         assert {name: row["Plan's cost"] for name, row in caps(book).items()} == pytest.approx(costs)
-    assert [sheet for sheet in (*REDRAWN, "Checks") if book.marked(sheet)] == []
+    marked = [
+        sheet for sheet in (*REDRAWN, "Board pack", "Checks") if (compared or sheet != "Compare") and book.marked(sheet)
+    ]
+    assert marked == []
 
 
 def test_procedures_come_and_go_around_what_the_user_has_added(host, tmp_path):

@@ -17,7 +17,7 @@ from .test_program_edits import THREE, become, opened
 pytestmark = pytest.mark.slow
 
 # The sheets with tables that grow, and how far to the right their own cells reach.
-WIDTHS = {"Summary": 7, "What if": 10, "For members": 7, "Compare": 2, "Network": 19}
+WIDTHS = {"Summary": 7, "What if": 10, "For members": 8, "Board pack": 8, "Compare": 2, "Network": 19}
 
 
 def subjects(row):

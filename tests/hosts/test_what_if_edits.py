@@ -140,7 +140,8 @@ def test_format_1_keeps_what_its_user_added_and_upgrades_as_a_copy(book):
     assert 'your own sheet of that name is now "Forecast (kept)"' in said
     book.assert_current()
     assert_priced(book)
-    assert book.has("Summary", "As assumed here")
+    assert book.has("Summary", "Nobody responds")
+    assert book.sheets()[0] == "Board pack"
     assert [book.holds(text)[0][0] for text in ("my own forecast", "renegotiate", "check with finance")] == [
         "Forecast (kept)",
         "Network",

@@ -4,11 +4,12 @@ import copy
 import dataclasses
 import re
 from functools import cache
+from types import SimpleNamespace
 from unittest.mock import patch
 
 from pyopenvba import _a1
 from pyopenvba._a1 import quote_sheet
-from pyopenvba.apps.excel import _engine_book, _sheet_copy
+from pyopenvba.apps.excel import _editing, _engine_book, _sheet_copy
 from pyopenvba.apps.excel._calc import Calculator
 from pyopenvba.apps.excel._model import NameEntry, Range, Worksheet
 from pyopenvba.interpreter import MISSING, NOTHING, VBAObject, member, method, setter
@@ -32,8 +33,9 @@ def _copy(sheet, before, after):
     """Within a workbook, the copy gets its own version of each name that points at the sheet."""
     with patch.multiple(sheet, validations=[], notes={}, part_name=""):
         _sheet_copy.copy_sheet(sheet, before, after)
-    book = after.book
-    made = book.sheets_[book.sheets_.index(after) + 1]
+    beside, step = (before, -1) if after is MISSING else (after, 1)
+    book = beside.book
+    made = book.sheets_[book.sheets_.index(beside) + step]
     made.notes = copy.deepcopy(sheet.notes)
     for entry in list(book.names_.entries) if book is sheet.book else ():
         moved = _sheet_copy.formula(entry.refers_to, sheet, made.name, False)
@@ -136,6 +138,18 @@ def _read(engine, formula, read=_engine_book.EngineBook.read, parsed={}):  # noq
     return parsed[key]
 
 
+def _defined_name(engine, name, sheet, find=_engine_book.EngineBook.defined_name):
+    """The model goes through every name for each that it looks up. This shows it only those that could be meant."""
+    entries, known = engine.book.names_.entries, vars(engine.book).setdefault("names by spelling", [None, {}])
+    if known[0] != (spellings := [entry.name for entry in entries]):
+        known[:] = spellings, {}
+        for place, spelling in enumerate(spellings):
+            known[1].setdefault(spelling.rpartition("!")[2].casefold(), []).append(place)
+    few = SimpleNamespace(entries=[entries[place] for place in known[1].get(name.casefold(), ())])
+    return find(SimpleNamespace(book=SimpleNamespace(names_=few), read=engine.read), name, sheet)
+
+
+_engine_book.EngineBook.defined_name, _editing.tokenize = _defined_name, cache(_editing.tokenize)
 Calculator._keep, Calculator._reading, _engine_book.EngineBook.read = _keep, _reading, _read
 _a1.split_sheet, _engine_book._check_absolute = cache(_a1.split_sheet), cache(_engine_book._check_absolute)
 supply(Worksheet, "Copy", _copy, names=("Before", "After"))

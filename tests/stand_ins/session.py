@@ -12,7 +12,7 @@ from ..support.oracle import Oracle
 
 TABLE = with_places(sample(9, 4)).drop(columns=["region", "latitude", "longitude"])
 RESULT_SHEETS = ("Summary", "Network", "Charts", "Compare", "Checks")
-LATER_SHEETS = ("What if", "For members", "Forecast", "Assumptions")
+LATER_SHEETS = ("Board pack", "What if", "For members", "Forecast", "Assumptions")
 
 only_calc = pytest.mark.parametrize("host", ["calc"], indirect=True)
 only_format_1 = pytest.mark.parametrize("book", [1], indirect=True)
@@ -93,13 +93,17 @@ class Session:
         paid = sum(network[key]["Payer cost"] for key in ids)
         assert self.value("Summary", "Plan's cost with this network", "A year") == pytest.approx(paid)
         assert self.find("Checks", "All checks pass.")
-        later = LATER_SHEETS * ("What if" in self.sheets())
-        assert [sheet for sheet in (*RESULT_SHEETS, *later) if self.marked(sheet)] == []
+        later = LATER_SHEETS * ("What if" in (names := self.sheets()))
+        # Compare comes with a second scenario, and the pack with format 3.
+        there = [name for name in (*RESULT_SHEETS, *later) if name not in ("Compare", "Board pack") or name in names]
+        assert [sheet for sheet in there if self.marked(sheet)] == []
+        if "Board pack" in names:
+            assert self.value("Board pack", "Plan's cost with this network", "A year") == pytest.approx(paid)
         if later:
             tiers, members = self.table("What if"), self.table("For members")
             assert [tiers[key]["Solved tier"] == "exempt" for key in ids] == list(best)
             free = [exempt or price <= oracle.cap for exempt, price in zip(best, oracle.p, strict=True)]
-            assert [members[key]["You pay"] == "Nothing extra" for key in ids] == free
+            assert ["Nothing extra" in members[key].values() for key in ids] == free
             top, column = self.find("Forecast", "Plan's cost")
             years = self.sheet("Forecast")[top:]
             assert next(row[column] for row in years if row[years[0].index("Year")] == 1) == pytest.approx(paid)

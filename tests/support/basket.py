@@ -65,6 +65,8 @@ def program_workbook(path, oracle, yours=Yours(), exempt=None):  # noqa: B008
     except rp.Infeasible:
         results, exempt = None, [k % 2 == 0 for k in range(len(table))]
     results = results or {"Base": rp.evaluate(table, exempt, **settings)._answer}
+    # Compare comes with a second scenario, and stays when that one is gone.
+    results |= {"Gone since": results["Base"]}
     members, procedures = members_of(source, scenarios.current), procedures_cells(source.procedures)
     path.write_bytes(
         ScenarioBook(*inputs_of(source, scenarios), results, "", yours, members, [], procedures).as_bytes()

@@ -20,7 +20,7 @@ SETTINGS = {"reference_price": 30_000, "census": CENSUS, "max_miles": 20, "min_a
 
 
 def blocks(answer, sheet):
-    return result_blocks("Base", {"Base": answer}, "")[sheet]
+    return result_blocks("Base", {"Base": answer}, "", ["Compare"])[sheet]
 
 
 def test_access_is_that_of_all_members_and_the_rule_has_its_own():
@@ -44,7 +44,7 @@ def test_a_place_loses_its_last_option_only_for_the_procedure_that_is_too_dear()
 def test_assumptions_has_travel_miles_only_where_it_is_used():
     for how in ("by_distance", "anywhere"):
         answer = rp.evaluate(TABLE, [True, False], patients_move=how, **SETTINGS)._answer
-        _, rows = blocks(answer, "Assumptions").values()
+        _, rows, _ = blocks(answer, "Assumptions").values()
         assert [row[1] for row in rows if row[0] == "Travel miles"] == ["10"] * (how == "by_distance")
 
 

@@ -21,6 +21,8 @@ def test_the_layout_is_that_of_the_format():
 def test_no_two_blocks_overlap():
     names = openpyxl.load_workbook(ROOT / "workbook_templates/plan.xlsx", read_only=True).defined_names
     blocks = [(name, CellRange(one.value)) for name, one in names.items() if name[:3] == "RP_" and "!" in one.value]
+    # These only say what a sheet was drawn for.
+    blocks = [(name, cells) for name, cells in blocks if name.count("_FOR_") == 0]
     assert len(blocks) > 25
     assert [(a, b) for (a, x), (b, y) in combinations(blocks, 2) if x.title == y.title and not x.isdisjoint(y)] == []
 

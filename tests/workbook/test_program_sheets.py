@@ -62,18 +62,16 @@ def test_summary_has_the_totals_each_procedure_and_what_sharing_costs(sheets, fl
 
 
 def test_members_find_each_bill_in_one_list(sheets, flags):
-    rows = {(row["Provider ID"], row["Procedure"]): row for row in table_in(sheets["For members"], "Region")}
+    rows = {row["Provider ID"]: row for row in table_in(sheets["For members"], "Region")}
     for name, oracle in SHARED.oracles.items():
         for provider, exempt, bill in zip(oracle.table["provider_id"], flags[name], oracle.bills, strict=True):
-            row = rows.get((provider, name)) or rows[provider, "All 3 procedures"]
-            expected = ["Nothing extra", None] if exempt or not bill else ["Extra", pytest.approx(bill)]
-            assert [row["You pay"], row["Extra if its price does not fall"]] == expected
-    limits = {row[0]: row[1] for row in sheets["For members"]}
-    assert (
-        limits["Knee"]
-        == 'You pay 20% of the price, up to $3,000 in all. At "Extra" your plan covers prices up to $30,000.'
-    )
-    assert limits["Colonoscopy"] == 'At "Extra" your plan pays at most $1,500.'
+            expected = "Nothing extra" if exempt or not bill else pytest.approx(bill)
+            assert rows[provider][f"{name}: extra at today's price"] == expected
+            assert (rows[provider]["Label"] == "Designated") == exempt
+    limits = [row[0] for row in sheets["For members"]]
+    share = "20% coinsurance, up to an out-of-pocket maximum of $3,000"
+    assert f"Knee: your plan allows up to $30,000. Your usual share is {share}." in limits
+    assert "Colonoscopy: your plan pays at most $1,500." in limits
 
 
 def test_access_counts_options_for_each_procedure_in_each_region(sheets, flags):
@@ -143,7 +141,7 @@ def test_an_unproved_network_says_what_could_still_be_gained():
 def test_the_terminal_and_a_formula_give_each_procedure():
     answer = answer_of(APART)
     lines, cells = answer_text(answer).splitlines(), dict(map(tuple, summary_cells(answer)))
-    assert lines[0].startswith("Use 3 networks and save")
+    assert lines[0].startswith("Use 3 networks: the plan and its members together save")
     assert "Reference price" not in cells
     for name, oracle in APART.oracles.items():
         assert any(line.startswith(name) and f"${oracle.optimum():,.0f}" in line for line in lines)
@@ -167,7 +165,8 @@ def test_one_procedure_with_no_ratings_has_no_rule_on_them(tmp_path):
     assert done.returncode == 0, done.stderr
     assert "Needs every rating" in done.stdout
     assert "No rule of the form" not in done.stdout
-    compared = {row[0]: row[1] for row in sheet_rows(path, "Compare")}
+    figures, *_ = compare_blocks({"Base": rp.solve(table, alpha="off", mu="off")._answer}).values()
+    compared = dict(map(tuple, figures))
     assert [compared[name] for name in ("Quality uplift", "Mean rating of exempt providers")] == ["off", None]
     assert sheet_rows(path, "Checks")[2][0] == "All checks pass."
 

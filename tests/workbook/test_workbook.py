@@ -39,10 +39,11 @@ def described(path, about=lambda value: value):
         if cell.value is not None and (sheet.title != "Solved inputs" or cell.column > 1 or cell.row < 5)
     }
     cells.pop(("Assumptions", "B4"), None)  # the date
+    cells = {key: found for key, found in cells.items() if not str(found[1]).startswith("Made on ")}
     if "Solved inputs" in values:
         # The record of the results is compressed, so it is compared unpacked.
         for name, block in Record.read(list(values["Solved inputs"].values)).blocks.items():
-            cells[name] = [list(map(about, row)) for row in block.cells if row[0] != "Made on"]
+            cells[name] = [list(map(about, row)) for row in block.cells if not str(row[0]).startswith("Made on")]
     charts = [name for name in zipfile.ZipFile(path).namelist() if name.startswith("xl/charts/")]
     return cells, {name: defined.value for name, defined in formulas.defined_names.items()}, charts
 
@@ -87,11 +88,14 @@ def result(tmp_path_factory):
 
 def test_the_answer_comes_first_and_the_workings_last(result):
     book = openpyxl.load_workbook(result[0])
-    answer = ["Summary", "What if", "Network", "For members", "Forecast", "Charts", "Access", "Compare", "Assumptions"]
-    inputs = ["Start", "Providers", "Procedures", "Members", "Settings"]
-    assert book.sheetnames == [*answer, *inputs, "Checks", "Solved inputs"]
-    colors = [{book[name].sheet_properties.tabColor.rgb for name in names} for names in (answer, inputs, ["Checks"])]
-    assert (list(map(len, colors)), len(set.union(*colors))) == ([1, 1, 1], 3)
+    front, inputs = (
+        ["Board pack", "For members", "What if"],
+        ["Start", "Providers", "Procedures", "Members", "Settings"],
+    )
+    behind = ["Summary", "Network", "Forecast", "Charts", "Access", "Assumptions"]
+    assert (book.sheetnames, book.active.title) == ([*front, *inputs, *behind, "Checks", "Solved inputs"], front[0])
+    colors = [{book[name].sheet_properties.tabColor.rgb for name in own} for own in (front, inputs, behind, ["Checks"])]
+    assert (list(map(len, colors)), len(set.union(*colors))) == ([1, 1, 1, 1], 4)
     assert book.defined_names["RP_FORMAT"].value == "3"
     labels = {row[0].value for row in book["Settings"].iter_rows()}
     assert {s.label for name, s in SETTINGS.items() if name not in FILE_SETTINGS} <= labels

@@ -35,7 +35,7 @@ from ..portable.spreadsheet import DOCTOR, OLDEST_PROTOCOL, PROTOCOL
 from ..rewriting.inputs import set_own
 from ..rewriting.upgrade import upgrade_inputs
 from ..worker.channel import Channel
-from . import importing
+from . import importing, reviewing
 from .checkup import run_checkup
 from .open_book import OpenBook
 from .questions import choose, read_with_questions
@@ -174,7 +174,9 @@ def calibrate(book: OpenBook) -> None:
         return
     pilot = read_with_questions(book.host, settings.updated(dict.fromkeys(SPENT_ON_READING)), source.read_pilot)
     known = "" if text_of(settings.reference_price).startswith("P") else text_of(settings.reference_price)
-    if pilot and (typed := book.host.ask("What reference price did the pilot use?", known)):
+    if pilot and pilot[0].trips:
+        book.add_report(calibration.calibrate(pilot[0], settings))
+    elif pilot and (typed := book.host.ask("What reference price did the pilot use?", known)):
         book.add_report(calibration.calibrate(pilot[0], settings.updated({"reference_price": typed})))
 
 
@@ -235,7 +237,7 @@ def help(book: OpenBook) -> None:
 def run(channel: Channel, name: str, protocol: int = 1) -> None:
     if not OLDEST_PROTOCOL <= protocol <= PROTOCOL:
         raise InputError("The add-in is older than its Python package. Close Calc, and run: refprice addin install")
-    actions = vars(importing) | globals()
+    actions = vars(importing) | vars(reviewing) | globals()
     if name == DOCTOR:
         return run_checkup(channel, actions)
     if name not in BUTTONS or name not in actions:

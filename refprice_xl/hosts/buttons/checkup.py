@@ -114,6 +114,10 @@ class _Checkup:
             direct = api.calibrate(pd.DataFrame(pilot), reference_price=scratch.PILOT_CAP)
             self._shows("Calibrate", *direct.rows["estimate"].tolist())
 
+        def reviewed() -> None:
+            """Of the tiers that Price my network left."""
+            self._shows("Review", api.review(table, table, price_trend=0.05).savings)
+
         def upgraded() -> None:
             self._has_network(direct := api.solve(table, **settings))
             _expect(_alike(direct.objective, api.solve(copy).objective), "The saved copy gives another result.")
@@ -128,6 +132,7 @@ class _Checkup:
             "best_price": ([], rows("Best price", "objective", api.best_price)),
             "explain": (["all"], rows("Explain", "flip_cost", api.explain)),
             "stability": ([], rows("Stability", "exempt_share", api.stability)),
+            "review": ([str(table), "all", "5%", False], reviewed),
             "calibrate": ([str(scratch.PILOT_CAP)], calibrated),
             "portfolio": ([], rows("Portfolio", "savings", api.portfolio)),
             "export": (["1", str(model)], lambda: _expect("exempt(001)" in model.read_text(), "No model was written.")),

@@ -8,6 +8,7 @@ from typing import Any
 from ...basics.errors import InputError, Question
 from ...basics.in_words import counted, listed, quoted
 from ...basics.names import label
+from ...inputs.reconciliation import Reconciliation
 from ...inputs.settings import SPENT_ON_READING
 from ...reading.cells.billing_codes import APC, MS_DRG
 from ...reading.prices.price_table import PriceTable, price_table
@@ -41,10 +42,12 @@ _CMS_FILES = {
 _SAID_IN_A_DIALOG = 4
 
 
-def _clear_readings(book: OpenBook, scenarios: Scenarios) -> list[str]:
+def _clear_readings(book: OpenBook, scenarios: Scenarios, tied: Reconciliation | None) -> list[str]:
+    """The baseline becomes that of the new rows, if they are from claims, and is otherwise cleared."""
+    baseline = tied.as_settings if tied else dict.fromkeys(("baseline_end", "baseline_years"))
     cleared = [name for name in _SPENT_ON_IMPORT if any(getattr(one, name) for one in scenarios.settings.values())]
     for name, settings in scenarios.settings.items():
-        book.set_settings(scenarios.choose(name), settings.updated(dict.fromkeys(cleared)))
+        book.set_settings(book.scenarios().choose(name), settings.updated(dict.fromkeys(cleared) | baseline))
     return [f'"{label(name)}" was about the old rows, so it is now cleared in Settings.' for name in cleared]
 
 
@@ -63,6 +66,7 @@ def _fill(
     more: Sequence[str],
     prices: Cells | None = None,
     answers: Mapping[str, object] | None = None,
+    tied: Reconciliation | None = None,
 ) -> None:
     scenarios, own = book.scenarios(), len(own_rows(list(book.grid(PROVIDERS_SHEET).rows())))
     if own and not book.host.confirm(
@@ -70,7 +74,7 @@ def _fill(
         "A copy of the sheet is kept."
     ):
         return
-    said = [*replace_providers(book.host, cells, bool(own), source, prices), *_clear_readings(book, scenarios)]
+    said = [*replace_providers(book.host, cells, bool(own), source, prices), *_clear_readings(book, scenarios, tied)]
     if answers:
         book.keep_answer(answers)
         now = (f"{label(name)} {'blank' if value is None else value}" for name, value in answers.items())
@@ -88,7 +92,15 @@ def import_providers(book: OpenBook) -> None:
         count = len(table.groups("procedure"))
         done = f"Imported {counted(len(table), 'row')}{f' of {count:,} procedures' if count > 1 else ''}."
         said = [*table.warnings, *([str(table.reconciliation)] if table.reconciliation else []), *table.notes]
-        _fill(book, providers_cells(table), provenance(Path(path).name, table), done, said, answers=answers)
+        _fill(
+            book,
+            providers_cells(table),
+            provenance(Path(path).name, table),
+            done,
+            said,
+            answers=answers,
+            tied=table.reconciliation,
+        )
 
 
 def _names(host: Spreadsheet, what: str, example: str) -> list[str] | None:

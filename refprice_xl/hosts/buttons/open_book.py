@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from itertools import count
 from typing import Any, cast
 
 from ...analysis.report import Report
@@ -85,15 +86,27 @@ class OpenBook:
 
     def set_settings(self, scenarios: Scenarios, settings: Settings) -> None:
         """Make the chosen scenario these settings. One that an older workbook has no row for gets a new one."""
-        free = len(self.cells[SETTINGS_SHEET])
+        free, following = len(self.cells[SETTINGS_SHEET]), scenarios.current.updated({"preset": settings.preset})
+        following = replace(following, preset=scenarios.current.preset)
         for name, setting in SETTINGS.items():
-            if (value := getattr(settings, name)) == getattr(scenarios.current, name):
+            # What follows from another preset stays blank.
+            if (value := getattr(settings, name)) == getattr(following, name):
                 continue
             place = scenarios.cells.get((scenarios.chosen, name))
             if place is None:
                 place, free = (free, scenarios.columns[scenarios.chosen]), free + 1
                 self.host.set_cell(SETTINGS_SHEET, place[0], scenarios.columns[LABELS], setting.label)
             self.host.set_cell(SETTINGS_SHEET, *place, shown_value(setting, value))
+
+    def add_scenario(self, name: str, settings: Settings) -> None:
+        """In the first free column, and as the one to solve."""
+        scenarios, rows = self.scenarios(), self.cells[SETTINGS_SHEET]
+        used = {column for row in rows[scenarios.header_row :] for column, cell in enumerate(row) if text_of(cell)}
+        column = next(k for k in count(max(scenarios.columns.values())) if k not in used)
+        self.host.set_cell(SETTINGS_SHEET, scenarios.header_row, column, name)
+        self.set_settings(self.scenarios().choose(name), settings)
+        if scenarios.choice_cell:
+            self.host.set_cell(SETTINGS_SHEET, *scenarios.choice_cell, name)
 
     def keep_answer(self, values: Mapping[str, object]) -> None:
         """An answer is about the table, so it holds for each scenario that had the same doubt as the chosen one."""

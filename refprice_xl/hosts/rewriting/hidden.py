@@ -1,13 +1,12 @@
 """The hidden sheet of an open workbook: what it says of the last solve, and how it is renewed."""
 
 from ...basics.in_words import quoted
+from ...reading.solved import SNAPSHOT, TOP, Copies
 from ...reports.cells import Cells
-from ...workbook.layout import SNAPSHOT
 from ...workbook.marks import STATE, stamp_of
 from ...workbook.sheets.solved_inputs import (
     ABOUT,
     STATE_CELL,
-    TOP,
     Record,
     SolvedInputs,
     Written,
@@ -47,10 +46,17 @@ class Hidden:
         if self.record is None:
             return self._format_1
         return filled_in([row[1:] for row in self.cells[TOP:]]) == self.record.filled and (
-            filled_in(self.cells[:TOP]) <= 2 + 2 * len(self.record.shapes)
+            filled_in(self.cells[:TOP]) <= 2 + 2 * len(self.record.copies)
         )
 
-    def rewrite(self, inputs: SolvedInputs, blocks: dict[str, Written]) -> list[str]:
+    def _as_solved(self, inputs: SolvedInputs) -> Copies | None:
+        """The inputs of the last solve, if these are others. A review reads its design from them."""
+        if self.record is None:
+            return None
+        changed = stamp_of(*self.record.copies.values()) != inputs.stamp
+        return self.record.solved or (self.record.copies if changed else None)
+
+    def rewrite(self, inputs: SolvedInputs, blocks: dict[str, Written], solving: bool) -> list[str]:
         """Gives what the user must be told."""
         edits, said = self.edits, []
         if self.name == SNAPSHOT and self._only_ours():
@@ -63,7 +69,7 @@ class Hidden:
                 said.append(f"{quoted(SNAPSHOT)} is the add-in's own sheet. Your version is kept as {quoted(kept)}.")
             edits.add(SNAPSHOT, draw_about)
             edits.last.append(["hide_sheet", SNAPSHOT])
-        cells = inputs.cells(blocks)
+        cells = inputs.cells(blocks, None if solving else self._as_solved(inputs))
         edits.values.append(["write", CellRange(SNAPSHOT, TOP, 0, len(cells), len(cells[0])), cells])
         edits.names[STATE] = STATE_CELL
         edits.formulas += [

@@ -120,9 +120,9 @@ def offer_to_restore(host: Spreadsheet, sheet: str) -> bool:
     hidden = Hidden(edits, {})
     if sheet not in (PROVIDERS_SHEET, SETTINGS_SHEET, PROCEDURES_SHEET) or hidden.record is None:
         return False
-    cells = hidden.record.copy_of(sheet, hidden.cells)
+    cells = hidden.record.copies.get(sheet, [[None]])
     grid = Grid.of(sheet, cells)
-    if sheet == PROCEDURES_SHEET and not (len(hidden.record.shapes) > 2 and lists_procedures(grid)):
+    if sheet == PROCEDURES_SHEET and not lists_procedures(grid):
         return False
     if not host.confirm(f"This workbook has no {quoted(sheet)} sheet. Make it anew, as it was when last solved?"):
         return False

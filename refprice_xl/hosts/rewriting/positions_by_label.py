@@ -27,11 +27,13 @@ from .positions import Found, numbered, row_name, spread
 from .sheet import Damaged, Formula, Sheet, blank
 
 _RULE = "|".join(map(title, ("rule", *SETTINGS)))
+# The labels of rows in older sheets, and today's.
+_RENAMED = {"Savings, a member a month": "Savings, PMPM", "Plan's cost in the worst case": WORST_CASE}
 _WORDS = (
     *("Change", "enters", "leaves", "Today", "Exempt", "Capped", EXEMPT, CAPPED, *MODELS, *map(label, COLUMNS)),
     *("Proved optimal", "NOT PROVED", "Your network", "No network", "None", "share", "rating", "count", "$"),
-    *("A member a month", "New price", "New price (plan's share)", "Plan's cost in the worst case"),
-    *("A procedure", "PMPM", WORST_CASE, "Savings, a member a month", "Members pay extra, a procedure"),
+    *("A member a month", "New price", "New price (plan's share)", "PMPM", WORST_CASE, *_RENAMED),
+    *("A procedure", "Members pay extra, a procedure"),
     *("Today's tiers, under these settings", "Nobody.", "Providers has no regions or coordinates."),
     *("Each breaks one", *PRESETS, DESIGNATED, FOR_SOME, NOTHING_EXTRA, NO_PRICE),
 )
@@ -116,7 +118,8 @@ class Presumer:
         labels = {plain(row[0]) for row in cells} | set(_WORDS)
         labeled = [r for r in room if plain(sheet.at(r, column)) in labels - {""}]
         expected = [plain(row[0]) for row in cells if not blank(row[0])]
-        if [plain(sheet.at(r, column)) for r in labeled][: len(expected)] != expected[: len(labeled)] or not labeled:
+        found = [_RENAMED.get(text := plain(sheet.at(r, column)), text) for r in labeled]
+        if found[: len(expected)] != expected[: len(labeled)] or not labeled:
             raise Damaged
         return dict(enumerate(labeled))
 

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from ...workbook.layout import CHECKS, SNAPSHOT
+from ...reading.solved import SNAPSHOT
+from ...workbook.layout import CHECKS
 from ..portable.spreadsheet import Spreadsheet
 from .sheet import Formula, Sheet, is_what_if_formula
 

@@ -105,10 +105,8 @@ def make_room(
         cells = cells or (edits.host.read_sheet(old.name) if FIRST_BLOCKS[name].yours else [])
         kept, more = _set_aside(edits, before, old, name, wanted)
         return kept, cells, said + more
-    if (
-        not moved
-        and before.has_hidden_sheet
-        and (before.recorded(name) or name not in (ACCESS, COMPARE, *LATER_SHEETS))
-    ):
+    # An older workbook that has no record still had Compare, as only format 3 goes without.
+    added_later = (ACCESS, *LATER_SHEETS, *([COMPARE] if before.record else []))
+    if not moved and before.has_hidden_sheet and (before.recorded(name) or name not in added_later):
         said.append(f"The {name} sheet was missing, so it was made anew.")
     return None, cells, said

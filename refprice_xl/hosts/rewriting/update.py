@@ -11,7 +11,7 @@ from ...basics.in_words import listed, quoted
 from ...reading.cells.grid import Row
 from ...reports.cells import Cells
 from ...workbook import format_1, format_2
-from ...workbook.build import draw_results, result_blocks
+from ...workbook.build import draw_analysis, draw_results, result_blocks
 from ...workbook.checks.layout import WORKING
 from ...workbook.checks.values import WhatIf
 from ...workbook.layout import (
@@ -37,7 +37,6 @@ from ...workbook.layout import (
     for_a_program,
 )
 from ...workbook.marks import STALE_ANALYSIS, STALE_HEADER, mark
-from ...workbook.sheets.analysis import draw_report
 from ...workbook.sheets.compare import Results
 from ...workbook.sheets.kept import ARCHIVE, Kept, draw_archive, draw_kept_notes, kept_notes
 from ...workbook.sheets.solved_inputs import SolvedInputs, written
@@ -58,7 +57,10 @@ from .sheet import Damaged, Sheet, blank
 _ANALYSES = ("Sweep", "Best price", "Explain", "Stability", "Portfolio")
 _READ_BY_CHECKS = (NETWORK_TABLE.name, TIERS.name)
 _UNTRACKED = "This analysis may be OUT OF DATE: nothing records which inputs it came from. Run it again."
-_FROM_A_PILOT = "This is from the pilot as it was when you pressed Calibrate."
+_FROM_ELSEWHERE = {
+    "Calibrate": "This is from the pilot as it was when you pressed Calibrate.",
+    "Review": "This is of the design that was last solved when you pressed Review.",
+}
 
 
 class Update:
@@ -193,7 +195,10 @@ class Update:
         start, answer = self.edits.actual(START), results[scenario]
         assert isinstance(answer, Answer)
         source = source_in(self.host.read_sheet(start)) if start else ""
-        sheets = result_blocks(scenario, results, source, [*filter(self.before.ours, (ACCESS, COMPARE)), *also])
+        kept_up = [*filter(self.before.ours, (ACCESS, COMPARE)), *also]
+        if self.format < 3 or self.before.recorded(COMPARE):
+            kept_up.append(COMPARE)
+        sheets = result_blocks(scenario, results, source, kept_up)
         if self.format < 3:
             del sheets[BOARD]
         old = filter(self.before.drawn_before_format_3, sheets if self.format < 3 else ())
@@ -232,7 +237,7 @@ class Update:
                 worked = workings.counts_in(self.ranges) if name == CHECKS else worked
             previous = name
         workings.fill_workings(self.edits, worked, network, rows, sheets[CHECKS], not self.is_format_1)
-        self._finish()
+        self._finish(solving=True)
 
     def analysis(self, report: Report) -> str:
         """On a new sheet each time, so that no earlier result or note of the user's is lost. Gives its name."""
@@ -240,9 +245,9 @@ class Update:
             for name in filter(self.before.ours, FIRST_BLOCKS):
                 self._mark(self._read(name), self.hidden.old_stamp)
         sheet = self.edits.unused(report.title)
-        words = mark(self.inputs.stamp, STALE_ANALYSIS) if report.title in _ANALYSES else _FROM_A_PILOT
-        self.edits.add(sheet, partial(draw_report, report=report, name=sheet, mark=words))
-        self._finish()
+        words = mark(self.inputs.stamp, STALE_ANALYSIS) if report.title in _ANALYSES else _FROM_ELSEWHERE[report.title]
+        self.edits.add(sheet, partial(draw_analysis, report=report, name=sheet, mark=words))
+        self._finish(solving=False)
         return sheet
 
     def _mark_old_analyses(self) -> None:
@@ -261,7 +266,7 @@ class Update:
             f"It is now in the sheet {quoted(name)}."
         )
 
-    def _finish(self) -> None:
+    def _finish(self, solving: bool) -> None:
         if self.hidden.record is None:
             self._mark_old_analyses()
         if self.kept:
@@ -270,7 +275,7 @@ class Update:
             name = self.edits.unused(ARCHIVE)
             self.edits.add(name, partial(draw_archive, name=name, sheets=self.archive))
             self.edits.last.append(["hide_sheet", name])
-        self.said += self.hidden.rewrite(self.inputs, self.record)
+        self.said += self.hidden.rewrite(self.inputs, self.record, solving)
         # A name that is defined again makes the spreadsheet compile the formulas again.
         if not self.edits.structure:
             settled = {

@@ -8,7 +8,8 @@ from ...inputs.presets import PRESETS
 from ...inputs.settings import SETTINGS, Settings
 from ...reading.cells.grid import text_of
 from ...reading.scenarios import FORMAT, MEMBERS_SHEET, PROCEDURES_FORMAT, PROCEDURES_SHEET, SETTINGS_SHEET, Scenarios
-from ...workbook.layout import SNAPSHOT, START, SUMMARY
+from ...reading.solved import SNAPSHOT
+from ...workbook.layout import START, SUMMARY
 from ...workbook.sheets.members import NO_MEMBERS, draw_members
 from ...workbook.sheets.procedures import NO_PROCEDURES, draw_procedures
 from ...workbook.sheets.settings import draw_settings

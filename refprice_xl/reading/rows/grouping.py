@@ -176,7 +176,7 @@ class Grouping:
     def refuse_empty_procedures(self, found: Found, key: Ints, left_out: str) -> None:
         """`key` is that of the rows that count, and `left_out` says what became of the others."""
         there, faults = {found.names[k] for k in pd.unique(key).tolist() if k >= 0}, Faults()
-        for one in (one for one in self.definitions if found.by_codes and one.name not in there):
+        for one in (one for one in self.definitions if found.by_codes and not (one.name in there or one.optional)):
             said = f"{one.place}: no row of {self.header.grid.title} counts for {quoted(one.name)}"
             if one.codes:
                 own = sorted({k for n, (_, of) in enumerate(self.codes) if of is one for k in self.places[n]})

@@ -77,6 +77,9 @@ def merge_codes(table: Providers, grouping: Grouping) -> Providers:
     """From a row for each provider and code, to one for each provider and procedure."""
     names = {key: grouping.procedure_of(key) for key in set(table["procedure"])}
     table = table.with_column("procedure", np.array([names[key] for key in table["procedure"]], dtype=object))
+    if claims := table.claims:
+        named = np.array([names[key] for key in claims.procedure], dtype=object)
+        table = replace(table, claims=replace(claims, procedure=named))
     owner = Labels(map("\0".join, zip(table["provider_id"], table["procedure"], strict=True))).codes
     first, faults = np.unique(owner, return_index=True)[1], Faults()
     if len(first) == len(table):

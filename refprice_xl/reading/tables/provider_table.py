@@ -8,6 +8,7 @@ from ...basics.errors import InputError, Question
 from ...basics.in_words import counted, listed, quoted
 from ...basics.names import cited, label, squash
 from ...inputs.baskets import NETWORK_CHOICES
+from ...inputs.claims import Claims
 from ...inputs.providers import ALL_COLUMNS, AMOUNT, Floats, Ints, Providers
 from ...inputs.settings import BY_DISTANCE, NETWORKS, Settings
 from ..cells.codes import plain_code
@@ -146,6 +147,13 @@ def read_rows(
     )
 
 
+def _fill_in_newcomers(cells: dict[str, list[object]]) -> None:
+    """In a pilot, a provider that had no cases before may have no price before. Its new one stands in."""
+    for k, (price, volume) in enumerate(zip(cells["price"], cells["volume"], strict=True)):
+        if text_of(price) in ("", "0") and text_of(volume) in ("", "0"):
+            cells["price"][k], cells["volume"][k] = cells["new_price"][k], 0
+
+
 def read_amounts(records: Records, settings: Settings, claims: bool) -> dict[str, Floats]:
     """The numeric columns. A row with a suppressed count or price is left out."""
     if records.header.is_price_table and "volume" in records.cells:
@@ -155,6 +163,8 @@ def read_amounts(records: Records, settings: Settings, claims: bool) -> dict[str
                 "prices again with CMS's Hospital General Information and its inpatient or outpatient file."
             )
         records.cells["volume"] = [cell if text_of(cell) else HIDDEN for cell in records.cells["volume"]]
+    if {"new_price", "price", "volume"} <= records.cells.keys():
+        _fill_in_newcomers(records.cells)
     numbers, suppressed = read_numbers(records.cells, settings, records.header.grid.delimiter, records.complain, claims)
     if records.found:
         suppressed &= records.kept
@@ -251,6 +261,13 @@ def _from_claims(records: Records, values: Values, settings: Settings) -> Cases:
     return cases
 
 
+def _one_by_one(records: Records, values: Values, cases: Cases) -> Claims:
+    rows = np.flatnonzero(cases.count)
+    procedure = values["procedure"][rows] if "procedure" in values else np.full(len(rows), "", dtype=object)
+    provider = np.array(records.ids, dtype=object)[records.owner[rows]]
+    return Claims(provider, procedure, values["price"][rows], cases.lines.day[rows])
+
+
 def _warnings(records: Records, values: Values, by_procedure: bool) -> list[str]:
     found, price = [], records.title_of("price")
     if "provider_id" in records.columns and (twins := twin_ids(records.ids)):
@@ -286,12 +303,12 @@ def read_table(
     values = _read_cells(records, settings, claims, by_procedure)
     if settings.aggregate:
         records.warnings += merging_warnings(records, values.get("volume"), claims or bool(settings.volumes))
-    reconciliation, homes = None, {}
+    reconciliation, homes, each_case = None, {}, None
     if claims and settings.price_is_total:
         records.warnings.append('"Price is total" (price_is_total) has no effect, as each claim is one case.')
     if claims:
         cases = _from_claims(records, values, settings)
-        reconciliation, homes = cases.reconciliation, cases.homes
+        reconciliation, homes, each_case = cases.reconciliation, cases.homes, _one_by_one(records, values, cases)
     else:
         _for_one_case(records, values, settings)
         if records.found:
@@ -332,4 +349,5 @@ def read_table(
         titles={role: records.title_of(role) for role in records.columns if ALL_COLUMNS[role].lenient},
         reconciliation=reconciliation,
         homes=homes,
+        claims=each_case,
     )

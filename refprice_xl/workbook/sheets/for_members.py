@@ -10,7 +10,7 @@ from ...inputs.providers import MAX_PROVIDERS
 from ...reports.cells import Cells, lines, paragraphs, tall
 from ...reports.notice import DESIGNATED, EXTRA_TODAY, KEY, LABEL, NOTHING_EXTRA, PROVIDER, REGION, Notice
 from .. import page as look
-from ..layout import FOR_MEMBERS, LEAFLET, LEAFLET_TABLE, LIMITS, Blocks
+from ..layout import FOR_MEMBERS, LEAFLET, LEAFLET_TABLE, LIMITS, PROGRAM, Blocks
 from ..page import Page, unit
 
 _WIDTHS = {REGION: 23, PROVIDER: 44, "Address": 30, "City": 16, "Phone": 15, LABEL: 18, KEY: 12}
@@ -34,9 +34,10 @@ def for_members_blocks(answer: Answer | None) -> Blocks:
         keys=(fixed.index(KEY),),
         fixed_columns=len(fixed),
         names_in=fixed.index(PROVIDER),
-        drawn_for=" ".join([*fixed[:-2], "several" if several else "one"]),
+        drawn_for=" ".join(fixed[:-2]),
     )
-    return {LEAFLET: tall(words, _HEIGHT), LIMITS: [[_LIMITS_TITLE], *limits], block: table}
+    listed = replace(LIMITS, drawn_for=PROGRAM) if several else LIMITS
+    return {LEAFLET: tall(words, _HEIGHT), listed: [[_LIMITS_TITLE], *limits], block: table}
 
 
 def _draw_columns(page: Page, fixed: list[str], procedures: int) -> None:

@@ -1,19 +1,16 @@
 """The hidden sheet: a copy of the inputs, formulas that compare them with it, and a record of what we last wrote."""
 
-import base64
-import json
-import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
 
 from ...reading.cells.grid import CellError, Row, carried
-from ...reading.scenarios import MEMBERS_SHEET, PROCEDURES_SHEET, PROVIDERS_SHEET, SETTINGS_SHEET
+from ...reading.solved import INPUT_SHEETS, SNAPSHOT, TOP, Copies, copies_in, packed, unpacked
 from ...reports.cells import Cells, rectangle
 from .. import page as look
-from ..layout import SNAPSHOT, Blocks
+from ..layout import Blocks
 from ..marks import STATE, plain, stamp_of
 from ..page import Page
 
@@ -21,12 +18,6 @@ ABOUT = (
     "The add-in keeps here a copy of the inputs and of its last results, to tell what has changed. Type nothing here."
 )
 STATE_CELL = f"='{SNAPSHOT}'!$A$2"
-INPUT_SHEETS = (SETTINGS_SHEET, PROVIDERS_SHEET, MEMBERS_SHEET, PROCEDURES_SHEET)
-# The record runs down the first column from this row, and the copies lie beside it.
-TOP = 4
-# Excel refuses much longer text in an array that is written to it.
-_CHUNK = 900
-_LARGEST_RECORD = 400_000_000
 
 
 @dataclass(frozen=True)
@@ -39,34 +30,31 @@ class Written:
 
 @dataclass(frozen=True)
 class Record:
-    """`filled` counts the cells of the copies, which shows whether anyone has typed among them."""
+    """`filled` counts the cells of the `copies`, which shows whether anyone has typed among them.
 
-    blocks: dict[str, Written] = field(default_factory=dict)
-    shapes: Sequence[Sequence[int]] = ()
-    filled: int = 0
+    `solved` has the inputs of the last solve, if an analysis has since renewed the copies.
+    """
+
+    blocks: dict[str, Written]
+    copies: Copies
+    filled: int
+    solved: Copies | None = None
 
     @staticmethod
     def read(sheet: Sequence[Row]) -> "Record | None":
         """None if the sheet holds no record, as in format 1, or a damaged one."""
-        text = "".join(plain(row[0]).removeprefix("#") for row in sheet[TOP:])
+        found = unpacked(sheet)
         try:
-            found = json.loads(zlib.decompressobj().decompress(base64.b64decode(text), _LARGEST_RECORD))
             blocks = {name: Written(rectangle(cells), tuple(keys)) for name, (cells, keys) in found["blocks"].items()}
-            return Record(blocks, found["shapes"], found["filled"])
-        except (ValueError, TypeError, KeyError, zlib.error):
+            return Record(blocks, copies_in(sheet, found), found["filled"], found.get("solved"))
+        except (ValueError, TypeError, KeyError):
             return None
 
     def chunks(self) -> list[str]:
         blocks = {name: [one.cells, one.keys] for name, one in self.blocks.items()}
-        whole = {"blocks": blocks, "shapes": self.shapes, "filled": self.filled}
-        text = base64.b64encode(zlib.compress(json.dumps(whole, default=lambda v: v.item()).encode(), 1)).decode()
-        return [f"#{text[start : start + _CHUNK]}" for start in range(0, len(text), _CHUNK)]
-
-    def copy_of(self, name: str, sheet: Sequence[Row]) -> Cells:
-        """Settings, Providers, or else the last of the input sheets, as last solved."""
-        place = {SETTINGS_SHEET: 0, PROVIDERS_SHEET: 1}.get(name, len(self.shapes) - 1)
-        (height, width), left = self.shapes[place], 1 + sum(width for _, width in self.shapes[:place])
-        return rectangle([list(row[left : left + width]) for row in sheet[TOP : TOP + height]])
+        shapes = [(len(copy), len(copy[0])) for copy in self.copies.values()]
+        copies = {"sheets": list(self.copies), "shapes": shapes, "filled": self.filled, "solved": self.solved}
+        return packed({"blocks": blocks, **copies})
 
 
 def written(blocks: Blocks) -> dict[str, Written]:
@@ -91,10 +79,10 @@ class SolvedInputs:
         self.copies = {name: _copy(sheets[name]) for name in INPUT_SHEETS if name in sheets}
         self.stamp = stamp_of(*self.copies.values())
 
-    def cells(self, blocks: dict[str, Written]) -> Cells:
+    def cells(self, blocks: dict[str, Written], solved: Copies | None = None) -> Cells:
         """From row TOP down."""
         copies = list(self.copies.values())
-        record = Record(blocks, [(len(copy), len(copy[0])) for copy in copies], sum(map(filled_in, copies)))
+        record = Record(blocks, self.copies, sum(map(filled_in, copies)), solved)
         parts: list[Cells] = [[[chunk] for chunk in record.chunks()], *copies]
         return [
             [cell for part in parts for cell in (part[r] if r < len(part) else [None] * len(part[0]))]

@@ -101,7 +101,9 @@ def inputs_of(source: Source, scenarios: Scenarios) -> tuple[Cells, Scenarios]:
         return source.cells(settings), scenarios.updated(dict.fromkeys(SHEET_FOR))
     # A table that was solved is reused. A new workbook may hold several procedures, for a portfolio.
     table = source.read(settings, by_procedure=not (source.tables or settings.aggregate))
-    return providers_cells(table), scenarios.updated(_SPENT)
+    return providers_cells(table), scenarios.updated(
+        _SPENT | (table.reconciliation.as_settings if table.reconciliation else {})
+    )
 
 
 def members_of(source: Source, settings: Settings) -> Cells:

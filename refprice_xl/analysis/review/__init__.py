@@ -1,0 +1,1 @@
+"""A year later: what the program saved, against what its design promised."""

@@ -1,0 +1,154 @@
+"""The review as a report: the figures, the verdict, who raised prices, and next year's responses."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...basics.in_words import about, counted, from_to, listed, percent, quoted, roughly
+from ...economics.payments import against_cap
+from ..report import Plot, Report
+from ..uses import FOR_REVIEW, unused
+from .pairing import Pairing
+from .responses import next_responses, noise_before
+from .savings import CONFIDENCE, Variance, figures, promised, variance
+from .years import Year
+
+TITLE = "Review"
+PARTS = ("savings_from_price_cuts", "savings_from_patients_moving", "member_cost")
+# A price has been raised if it is this share above the trend, and with claims so many standard errors, too.
+_RAISED, _SURELY = 0.02, 2.33
+# With this share of the dear capped providers' claims exactly at the cap, the amounts were cut off there.
+_AT_THE_CAP = 0.3
+
+
+@dataclass(frozen=True)
+class Review(Report):
+    """`verdict` has the message, sentence by sentence."""
+
+    verdict: Sequence[str] = field(default_factory=tuple)
+
+
+def _interval(middle: float, variances: Sequence[Variance | None]) -> dict[str, float | None]:
+    known = [one for one in variances if one is not None]
+    if not any(one.parts for one in known):
+        return {"low": None, "high": None}
+    margin = sum(known, Variance()).margin
+    return {"low": middle - margin, "high": middle + margin}
+
+
+def _row(year: Year) -> dict[str, Any]:
+    found = figures(year)
+    sure = _interval(found["savings"], [variance(year)])
+    return {
+        "procedure": year.procedure.title,
+        **found,
+        **sure,
+        "projected": promised(year)["savings"],
+        "trend": year.trend - 1,
+    }
+
+
+def _raised(year: Year) -> list[dict[str, Any]]:
+    """The providers that were under the cap, and came nearer to it than the trend and chance explain."""
+    chance = np.sqrt((year.spread or 0) ** 2 / np.maximum(year.after, 1) + year.trend_variance + noise_before(year))
+    rise, under = year.price / year.grown - 1, against_cap(year.procedure.settings, year.grown) < year.cap
+    return [
+        {
+            "provider_id": year.ids[k],
+            "name": year.names[k],
+            "procedure": year.procedure.title,
+            "cases": float(year.after[k]),
+            "price_with_trend": float(year.grown[k]),
+            "price": float(year.price[k]),
+            "cap": float(year.cap[k]),
+        }
+        for k in np.flatnonzero(under & (rise > np.maximum(_RAISED, _SURELY * chance))).tolist()
+    ]
+
+
+def _cut_off_at_the_cap(year: Year) -> bool:
+    if year.cases is None:
+        return False
+    (provider, price), settings = year.cases, year.procedure.settings
+    dear = (~year.exempt & (against_cap(settings, year.grown) > year.cap))[provider]
+    at_cap = np.abs(against_cap(settings, price) - year.cap[provider])[dear] < 0.01
+    return bool(len(at_cap) > 2 and at_cap.mean() > _AT_THE_CAP)
+
+
+def _chance(totals: dict[str, Any]) -> list[str]:
+    low, high, cases = totals["low"], totals["high"], counted(round(totals["cases"]), "case")
+    if low is None:
+        return ["Without claims, one by one, nothing tells how much of this is chance."]
+    found = f"Allowing for chance, the plan's savings lie {from_to((low, high))} (a {percent(CONFIDENCE)} interval)."
+    if low <= 0 <= high:
+        return [f"With {cases}, this year cannot tell success from chance.", found]
+    said = [f"That is more than chance would {'give' if low > 0 else 'lose'}.", found]
+    if low > 0 >= totals["total_low"]:
+        said.append(
+            f"But with {cases}, the year cannot tell from chance whether anything was saved beyond the cost that was "
+            "shifted to members."
+        )
+    return said
+
+
+def _verdict(pairing: Pairing, totals: dict[str, Any]) -> list[str]:
+    savings, projected, settings = totals["savings"], totals["projected"], pairing.design.settings
+    said = [
+        f"The plan {'saved' if savings > -0.005 else 'lost'} {about(abs(savings))} on "
+        f"{counted(round(totals['cases']), 'case')}, where the design promised {roughly(projected)}.",
+        *_chance(totals),
+    ]
+    if totals["low"] is not None and not totals["low"] <= 0 <= totals["high"]:
+        side = "above" if projected > totals["high"] else "below" if projected < totals["low"] else "within"
+        said.append(f"The projection is {side} that interval.")
+    together, admin = totals["total_savings"], f" of {roughly(settings.admin_cost)}" if settings.admin_cost else ""
+    said.append(
+        f"Members paid {about(max(totals['member_cost'], 0))} above the cap, so together they and the plan "
+        f"{'saved' if together > -0.005 else 'lost'} {about(abs(together))}. All figures are before admin costs{admin}."
+    )
+    trends = " to ".join(percent(one, 3) for one in sorted({f(y.trend - 1 for y in pairing.years) for f in (min, max)}))
+    why = "as they did in the comparison group" if pairing.compared else "which is your assumption"
+    return [*said, f"With no program, prices are taken to have grown by {trends}, {why}."]
+
+
+def _warnings(pairing: Pairing, has_interval: bool) -> list[str]:
+    design, found = pairing.design, list(pairing.warnings)
+    if cut := [quoted(year.procedure.title or "the procedure") for year in pairing.years if _cut_off_at_the_cap(year)]:
+        found.append(
+            f"Many claims of {listed(cut)} are exactly at the cap. If the amounts were cut off there, what members "
+            "paid above it counts here as a price cut. Give the amounts before the cap."
+        )
+    if has_interval and not design.settings.baseline_years:
+        found.append(
+            "The interval takes the design's prices and shares as exact. If they were counted from claims, give "
+            '"Baseline years" (baseline_years), which widens it.'
+        )
+    if has_interval and (single := [quoted(year.procedure.name) for year in pairing.years if variance(year) is None]):
+        found.append(f"The interval leaves out {listed(single)}, with one claim.")
+    if pairing.compared and "price_trend" in design.reading.given:
+        found.append('"Price trend" (price_trend) has no effect, as the comparison group gives the trend.')
+    return found + unused("review", [design.reading], models=[design.settings.model], instead=FOR_REVIEW)
+
+
+def review(pairing: Pairing) -> Review:
+    years, design = pairing.years, pairing.design
+    rows = list(map(_row, years))
+    totals: dict[str, Any] = {key: sum(row[key] for row in rows) for key in (*figures(years[0]), "projected")}
+    totals |= _interval(totals["savings"], list(map(variance, years)))
+    totals["total_savings"] = totals["savings"] - totals["member_cost"]
+    together = _interval(totals["total_savings"], [variance(year, together=True) for year in years])
+    totals |= {f"total_{end}": value for end, value in together.items()}
+    totals |= {f"projected_{part}": sum(promised(year)[part] for year in years) for part in PARTS}
+    responses = next_responses(years, design.settings if design.program.several else design.program.settings)
+    raised = [one for year in years for one in _raised(year)]
+    beside = totals | {
+        "raised_prices": sorted(raised, key=lambda one: one["cases"] * (one["price_with_trend"] - one["price"])),
+        "new_providers": list(dict.fromkeys(year.ids[k] for year in years for k in np.flatnonzero(year.is_new))),
+        "responses": list(map(asdict, responses)),
+        "settings": {one.setting: one.next_year for one in responses},
+    }
+    verdict, warnings = _verdict(pairing, totals), _warnings(pairing, totals["low"] is not None)
+    plot = Plot("From projected to actual savings", "", "", [])
+    return Review(TITLE, " ".join(verdict), rows, plot, warnings, beside, table=pairing.table, verdict=verdict)

@@ -1,0 +1,223 @@
+"""Each procedure's providers before the program and in its year, side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...basics.errors import InputError
+from ...basics.in_words import counted, listed, percent, quoted
+from ...basics.names import cited, squash
+from ...economics.outcome import Outcome
+from ...economics.procedure import Procedure
+from ...inputs.providers import Flags, Floats, Ints, Providers
+from ...inputs.setting_kinds import multiple_in
+from ...reading.cells.codes import is_same, starts_with, without_zeros
+from .design import Design
+
+# With more of the cases than this at unknown providers, the IDs are of another kind.
+_MOST_NEW = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """One procedure's rows of a table, and from claims each case's row and price."""
+
+    table: Providers
+    cases: tuple[Ints, Floats] | None
+
+    @staticmethod
+    def of(table: Providers, names: Sequence[str] | None) -> "Sample":
+        """The rows of the procedures of these names, or else all."""
+        own = table if names is None else table.take(np.isin(table["procedure"], names))
+        if not (claims := table.claims):
+            return Sample(own, None)
+        kept = np.ones(len(claims.price), dtype=bool) if names is None else np.isin(claims.procedure, names)
+        row = {provider: k for k, provider in enumerate(own["provider_id"].tolist())}
+        return Sample(own, (np.array([row[one] for one in claims.provider[kept]], dtype=np.intp), claims.price[kept]))
+
+    @property
+    def mean_price(self) -> float:
+        return float(np.average(self.table["price"], weights=self.table["volume"]))
+
+    @property
+    def mean_variance(self) -> float:
+        """Of the mean price, as a share of its square. A table is taken as it stands."""
+        prices = self.cases[1] if self.cases else np.zeros(0)
+        return float(prices.var(ddof=1) / len(prices) / prices.mean() ** 2) if len(prices) > 1 else 0.0
+
+
+def samples(design: Design, name: str, table: Providers) -> tuple[list[Sample], list[str]]:
+    """One for each procedure of the design, and warnings."""
+    procedures, there = design.program.procedures, list(dict.fromkeys(table.columns.get("procedure", ())))
+    if not design.program.several and (procedures[0].title is None or len(there) < 2):
+        title = procedures[0].title
+        other = title and there and there[0] and not (is_same(there[0], title) or starts_with(there[0], title))
+        said = f"The cases of {name} are of {quoted(there[0])}, and are taken for {quoted(title)}." if other else ""
+        return [Sample.of(table, None)], [said] if said else []
+    if not any(there):
+        raise InputError(f'{name} does not say which procedure a row is of. Add a "Procedure" column, or codes.')
+    own = [[one for one in there if is_same(one, p.title or "")] for p in procedures]
+    own = [
+        same or [one for one in there if starts_with(one, p.title or "")]
+        for same, p in zip(own, procedures, strict=True)
+    ]
+    if not any(own):
+        raise InputError(
+            f"{name} has {listed(map(quoted, there))}, and the design is for "
+            f"{listed(quoted(p.title) for p in procedures)}. Name them alike, or keep one with {cited('where')}."
+        )
+    others = [one for one in there if not any(one in names for names in own)]
+    warnings = [f"Left out of {name}, as not in the design: {listed(map(quoted, others))}."] if others else []
+    return [Sample.of(table, names) for names in own], warnings
+
+
+def _rows_in(before: Providers, after: Providers) -> Ints:
+    """For each row after, its row before or -1. Leading zeros may be lost, and a name may stand in for an ID."""
+    found: dict[str, int] = {}
+    for spelled in (str, without_zeros):
+        found = {spelled(one): k for k, one in enumerate(before["provider_id"].tolist())} | found
+    names = [squash(before.name(k)) for k in range(len(before))]
+    by_name = {name: k for k, name in enumerate(names)}
+    by_name = by_name if len(by_name) == len(names) else {n: k for n, k in by_name.items() if names.count(n) == 1}
+    rows = []
+    for k, one in enumerate(after["provider_id"].tolist()):
+        named = by_name.get(squash(after.name(k)), -1)
+        has_no_id = named >= 0 and (one == after.name(k) or before["provider_id"][named] == before.name(named))
+        rows.append(found.get(one, found.get(without_zeros(one), named if has_no_id else -1)))
+    return np.array(rows, dtype=np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    """One procedure, with a value for each provider: the design's first, then those it left out, then the new ones.
+
+    Prices are as the tables list them, and NaN where there is none. `cases` has each claim's provider and price.
+    `counted` is the number of claims behind `before`, if it is from claims.
+    """
+
+    projection: Outcome
+    ids: list[str]
+    names: list[str]
+    exempt: Flags
+    cap: Floats
+    old_price: Floats
+    before: Floats
+    new_price: Floats
+    after: Floats
+    cases: tuple[Ints, Floats] | None
+    counted: float | None
+    trend: float = 1.0
+    trend_variance: float = 0.0
+
+    @staticmethod
+    def of(design: Design, projection: Outcome, sample: Sample) -> "Year":
+        (procedure,), table = projection.program.procedures, design.table
+        ours = np.isin(table.rows, procedure.table.rows)
+        left_out = ~np.isin(table.rows, design.program.table.rows)
+        if design.program.several:
+            left_out &= np.array([one.casefold() == procedure.name.casefold() for one in table["procedure"]])
+        before, after = table.take(np.concatenate([np.flatnonzero(ours), np.flatnonzero(left_out)])), sample.table
+        rows = _rows_in(before, after)
+        new = np.flatnonzero((rows < 0) & (after["volume"] > 0))
+        rows[new] = len(before) + np.arange(len(new))
+        known, size = rows >= 0, len(before) + len(new)
+
+        def mean(values: Floats) -> Floats:
+            weights = np.where(np.isnan(values), 0, after["volume"])[known]
+            total, count = (
+                np.bincount(rows[known], w, size) for w in (np.nan_to_num(values[known]) * weights, weights)
+            )
+            return np.asarray(total / np.where(count > 0, count, np.nan))
+
+        def padded(values: Floats, blank: float) -> Floats:
+            return np.pad(values, (0, size - len(values)), constant_values=blank)
+
+        medicare = mean(after.numbers("medicare_price"))
+        medicare = np.where(np.isnan(medicare), padded(before.numbers("medicare_price"), np.nan), medicare)
+        years = design.settings.baseline_years
+        return Year(
+            projection,
+            [*before["provider_id"].tolist(), *after["provider_id"][new].tolist()],
+            [*map(before.name, range(len(before))), *map(after.name, new.tolist())],
+            padded(projection.exempt.astype(float), 0) > 0,
+            _caps(procedure, padded(before.numbers("provider_cap"), np.nan), medicare),
+            padded(before["price"], np.nan),
+            padded(before["volume"], 0),
+            mean(after["price"]),
+            np.bincount(rows[known], after["volume"][known], size).astype(float),
+            sample.cases and (rows[sample.cases[0]], sample.cases[1]),
+            years * float(before["volume"].sum()) if years else None,
+        )
+
+    @property
+    def procedure(self) -> Procedure:
+        return self.projection.program.procedures[0]
+
+    @property
+    def is_new(self) -> Flags:
+        return np.asarray(np.isnan(self.old_price))
+
+    @property
+    def share(self) -> Floats:
+        """s"""
+        return np.asarray(self.before / self.before.sum())
+
+    @cached_property
+    def grown(self) -> Floats:
+        """The price before with the trend. A new provider has only its own."""
+        return np.where(self.is_new, self.new_price, self.trend * self.old_price)
+
+    @cached_property
+    def price(self) -> Floats:
+        """In the program's year. One with no cases is taken to have followed the trend."""
+        return np.where(self.after > 0, self.new_price, self.grown)
+
+    @cached_property
+    def spread(self) -> float | None:
+        """The standard deviation of a case's price, as a share of its provider's mean. None without claims to tell."""
+        if self.cases is None or (freedom := self.after.sum() - np.count_nonzero(self.after)) < 1:
+            return None
+        provider, price = self.cases
+        return float(np.sqrt(((price / self.price[provider] - 1) ** 2).sum() / freedom))
+
+
+def _caps(procedure: Procedure, own: Floats, medicare: Floats) -> Floats:
+    """A provider with no Medicare price gets the design's mean cap."""
+    multiple = multiple_in(procedure.reference)
+    common = np.full(len(own), procedure.reference) if multiple is None else multiple * medicare
+    usual = float(np.average(procedure.pays.cap, weights=procedure.volume))
+    return np.nan_to_num(np.where(np.isnan(own), common, own), nan=usual)
+
+
+def check_providers(name: str, years: Sequence[Year], numbered: bool) -> list[str]:
+    """Warnings about the new providers. Raises if they are too many for the IDs to be those of the design."""
+    new = {year.ids[k]: year.names[k] for year in years for k in np.flatnonzero(year.is_new)}
+    old = {year.ids[k]: year.names[k] for year in years for k in np.flatnonzero(~year.is_new)}
+    total = sum(year.after.sum() for year in years)
+    if not total:
+        raise InputError(f"{name} has no cases of the design's procedures. Give the claims of the program's year.")
+    strangers = sum(year.after[k] for year in years for k in np.flatnonzero(year.is_new) if year.ids[k] not in old)
+    if strangers > _MOST_NEW * total:
+        theirs, ours = (listed(map(quoted, list(ids)[:3])) for ids in ([one for one in new if one not in old], old))
+        raise InputError(
+            f"The provider IDs of {name} do not match the design's: {percent(strangers / total, 2)} of its cases are "
+            f"at providers such as {theirs}, and the design has {ours}. Use one kind of ID in both, such as the NPI or "
+            f"the CCN. If {name} has it in another column, name that in {cited('id_column')}."
+        )
+    warnings = [f"The providers have no IDs or names, so those of {name} are matched by their row."] * numbered
+    if new:
+        share = sum(year.after[year.is_new].sum() for year in years) / total
+        warnings.append(
+            f"Not in the design, and so counted as new and capped: {counted(len(new), 'provider')} with "
+            f"{percent(share, 2)} of the cases ({listed(map(quoted, new.values()))})."
+        )
+    known = {squash(one) for one in old.values()}
+    if twins := [quoted(named) for one, named in new.items() if one not in old and squash(named) in known]:
+        warnings.append(
+            f"The design has {listed(twins)} under another ID. If it is the same provider, make the IDs match."
+        )
+    if new and any(multiple_in(year.procedure.reference) and year.is_new.any() for year in years):
+        warnings.append(f'A new provider has the design\'s mean cap, unless {name} gives its "Medicare price".')
+    return warnings

@@ -1,0 +1,67 @@
+"""The Review button."""
+
+from itertools import count
+
+from ...analysis.review.design import Design
+from ...analysis.review.pairing import Named, Pairing, reader
+from ...analysis.review.review import review as reviewed
+from ...basics.in_words import percent, quoted
+from ...reading.scenarios import Scenarios
+from ...reading.solved import SNAPSHOT
+from ...reading.sources import open_source
+from ..worker.channel import decode_cells
+from .open_book import OpenBook
+from .questions import read_with_questions
+
+_COMPARE, _NEXT_YEAR = "compare", "Next year"
+
+
+def _picked(book: OpenBook, design: Design, title: str) -> Named | None:
+    """None if the user cancels."""
+    if not (path := book.host.pick_file(title, "")):
+        return None
+    question = (
+        "Which rows are that year's? Leave this as it is for all of them, or type COLUMN=VALUE, such as: Year=2026"
+    )
+    if not (where := book.host.ask(question, "all").strip()):
+        return None
+    source, settings = open_source(path), design.reading.updated({"where": "" if where.lower() == "all" else where})
+    found = read_with_questions(book.host, settings, reader(design, source))
+    return (source.name, found[0]) if found else None
+
+
+def _pairing(book: OpenBook) -> Pairing | None:
+    rows = decode_cells(book.host.read_sheet(SNAPSHOT)) if book.has(SNAPSHOT) else []
+    design = Design.in_sheet(rows, {})
+    if not (after := _picked(book, design, "The claims of the program's year, or its provider table")):
+        return None
+    question = (
+        "By how much would prices have grown with no program? Type a percentage, such as 5%. Or type "
+        f'"{_COMPARE}" to pick the claims of people outside the program, before and after.'
+    )
+    if not (typed := book.host.ask(question, percent(design.settings.price_trend, 8)).strip()):
+        return None
+    if typed.lower() != _COMPARE:
+        return Pairing.of(Design.in_sheet(rows, {"price_trend": typed}), after)
+    earlier = _picked(book, design, "The comparison group's claims BEFORE the program")
+    later = earlier and _picked(book, design, "The comparison group's claims in the program's year")
+    return Pairing.of(design, after, (earlier, later)) if earlier and later else None
+
+
+def _free_name(scenarios: Scenarios) -> str:
+    names = (f"{_NEXT_YEAR} {number}" if number > 1 else _NEXT_YEAR for number in count(1))
+    return next(name for name in names if name.casefold() not in map(str.casefold, scenarios.settings))
+
+
+def review(book: OpenBook) -> None:
+    scenarios = book.scenarios()
+    if not (pairing := _pairing(book)):
+        return
+    book.add_report(report := reviewed(pairing))
+    name = _free_name(scenarios)
+    if book.host.confirm(
+        f"{' '.join(report.verdict[:2])}\n\nAdd a scenario {quoted(name)} to Settings, with next year's responses? "
+        "Solve will then use it. To design on this year's prices too, first import its claims.\n\nA solve replaces "
+        "the design that was reviewed, so keep a copy of the workbook."
+    ):
+        book.add_scenario(name, pairing.design.settings.updated(report.beside["settings"]))

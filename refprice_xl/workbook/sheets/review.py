@@ -1,0 +1,71 @@
+"""The Review sheet: the verdict, the bridge from projected to actual, and next year's responses, on one page."""
+
+from itertools import accumulate, pairwise
+from typing import Any
+
+from ...analysis.review.review import Review
+from ...basics.in_words import listed_within, money
+from ...reports.cells import Cells, lines
+from ...reports.review import Table, bridge, tables
+from .. import page as look
+from ..layout import DATA_COLUMN
+from ..native_chart import add_bridge
+from ..page import Page, unit
+
+_STEPS = ("Projected", "Prices", "Patients moving", "Shifted to members", "Actual")
+_WIDTH, _CHART_ROWS = 8, 14
+
+
+def _bridge_data(review: Review) -> Cells:
+    """Each bar, as the part that is not seen, and the parts above and below 0 of a total, a gain or a loss."""
+    _, *parts, total = (
+        [float(str(cell)) for cell in row[1:]] if k else [] for k, row in enumerate(bridge(review).cells)
+    )
+    levels = list(accumulate((part[2] for part in parts), initial=total[0]))
+    rows: Cells = [["Step", "Unseen", "Total", "Total", "Gain", "Gain", "Loss", "Loss"]]
+    for name, (start, end) in zip(_STEPS, [(0.0, total[0]), *pairwise(levels), (0.0, total[1])], strict=True):
+        low, high, is_total = min(start, end), max(start, end), name in (_STEPS[0], _STEPS[-1])
+        unseen, figures = max(low, 0) + min(high, 0), [0.0] * 6
+        place = 0 if is_total else 2 if end >= start else 4
+        figures[place : place + 2] = max(high, 0) - max(low, 0), min(low, 0) - min(high, 0)
+        rows.append([f"{name}\n{'' if is_total or end < start else '+'}{money(end - start)}", unseen, *figures])
+    return rows
+
+
+def _draw_table(page: Page, top: int, table: Table) -> int:
+    """Gives the next free row."""
+    header, *rows = table.cells
+    page.row(top, 19)
+    page.header(top, [*header, *[None] * (_WIDTH - len(header))])
+    for row, cells in enumerate(rows, top + 1):
+        weight = look.BOLD if cells[0] in ("Plan's savings", "All procedures") else look.PLAIN
+        page.put(row, 0, cells[0], weight, {"shrink": True})
+        for column, (cell, kind) in enumerate(zip(cells[1:], table.units, strict=False), 1):
+            page.put(row, column, cell, weight, unit(kind), {"shrink": True})
+    page.put(top + len(rows) + 1, 0, table.note, look.NOTE)
+    return top + len(rows) + 2 + bool(table.note)
+
+
+def draw_review(book: Any, review: Review, name: str, mark: str = "") -> None:
+    page = Page(book, name, look.TEAL, landscape=False)
+    page.columns(0, 36)
+    page.columns(1, 14, last=_WIDTH - 1)
+    named = listed_within([row["procedure"] for row in review.rows if row["procedure"]], 80)
+    page.heading("A year later: did the program save what we said?", f"{named}. {mark}" if named else mark)
+    lead, rest = lines(" ".join(review.verdict[:2]), width=125), lines(" ".join(review.verdict[2:]), width=150)
+    for row, (line,) in enumerate([*lead, *rest], 3):
+        page.put(row, 0, line, look.LEAD if row < 3 + len(lead) else look.PLAIN)
+    row = 4 + len(lead) + len(rest)
+    page.put(0, DATA_COLUMN, "Data for the chart", look.NOTE, look.BOLD)
+    page.grid(1, DATA_COLUMN, _bridge_data(review))
+    add_bridge(page, review.plot.title, (row, 0), (1, DATA_COLUMN), len(_STEPS), (975, 20 * _CHART_ROWS - 10))
+    row += _CHART_ROWS
+    *first, last = tables(review)
+    for table in first:
+        row = _draw_table(page, row, table)
+    tied = review.table.reconciliation if review.table else None
+    for (line,) in lines(*review.warnings, str(tied or ""), width=150):
+        page.put(row, 0, line, look.NOTE)
+        row += 1
+    page.sheet.print_area(0, 0, _draw_table(page, row + 1, last), _WIDTH - 1)
+    page.sheet.fit_to_pages(1, 1)
