@@ -27,7 +27,7 @@ def bridge(review: Review) -> Table:
 
 def procedures(review: Review) -> Table:
     keys = ("cases", "cost_without", "payer_cost", "savings", "low", "high", "projected")
-    header = ["By procedure", "Cases", "With no program", "Plan paid", "Plan saved", "90% low", "90% high", "Projected"]
+    header = ["By procedure", "Cases", "No program", "Plan paid", "Plan saved", "90% low", "90% high", "Projected"]
     rows = [*review.rows, review.beside | {"procedure": "All procedures"}] if len(review.rows) > 1 else review.rows
     cells: Cells = [[row["procedure"] or "The procedure", *(row[key] for key in keys)] for row in rows]
     return Table([list(header), *cells], ("count", *["money"] * 6))

@@ -104,7 +104,7 @@ def test_the_headline_says_when_only_the_label_saves():
 
 
 def test_summary_says_what_an_unhedged_network_could_lose():
-    table, settings = sample(9, 2).to_dict("list"), LOOSE | {"reference_price": 27_000, "max_dissatisfied": 0.03}
+    table, settings = sample(9, 5).to_dict("list"), LOOSE | {"reference_price": 22_000}
     solution = rp.solve(pd.DataFrame(table), **settings, preset="calpers")
     oracles = [Oracle(table, **under(name, settings)) for name in FIVE]
     loss = max(one.cost(solution.providers["exempt"].tolist()) - one.optimum() for one in oracles)

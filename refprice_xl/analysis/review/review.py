@@ -1,7 +1,7 @@
 """The review as a report: the figures, the verdict, who raised prices, and next year's responses."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -25,9 +25,10 @@ _AT_THE_CAP = 0.3
 
 @dataclass(frozen=True)
 class Review(Report):
-    """`verdict` has the message, sentence by sentence."""
+    """The message is the `verdict`, and then its `grounds`."""
 
-    verdict: Sequence[str] = field(default_factory=tuple)
+    verdict: str = ""
+    grounds: str = ""
 
 
 def _interval(middle: float, variances: Sequence[Variance | None]) -> dict[str, float | None]:
@@ -77,40 +78,42 @@ def _cut_off_at_the_cap(year: Year) -> bool:
     return bool(len(at_cap) > 2 and at_cap.mean() > _AT_THE_CAP)
 
 
-def _chance(totals: dict[str, Any]) -> list[str]:
-    low, high, cases = totals["low"], totals["high"], counted(round(totals["cases"]), "case")
+def _chance(totals: dict[str, Any]) -> tuple[str, str]:
+    """Whether the year can tell, and the interval."""
+    low, high, projected = totals["low"], totals["high"], totals["projected"]
     if low is None:
-        return ["Without claims, one by one, nothing tells how much of this is chance."]
-    found = f"Allowing for chance, the plan's savings lie {from_to((low, high))} (a {percent(CONFIDENCE)} interval)."
-    if low <= 0 <= high:
-        return [f"With {cases}, this year cannot tell success from chance.", found]
-    said = [f"That is more than chance would {'give' if low > 0 else 'lose'}.", found]
-    if low > 0 >= totals["total_low"]:
-        said.append(
-            f"But with {cases}, the year cannot tell from chance whether anything was saved beyond the cost that was "
-            "shifted to members."
-        )
-    return said
-
-
-def _verdict(pairing: Pairing, totals: dict[str, Any]) -> list[str]:
-    savings, projected, settings = totals["savings"], totals["projected"], pairing.design.settings
-    said = [
-        f"The plan {'saved' if savings > -0.005 else 'lost'} {about(abs(savings))} on "
-        f"{counted(round(totals['cases']), 'case')}, where the design promised {roughly(projected)}.",
-        *_chance(totals),
-    ]
-    if totals["low"] is not None and not totals["low"] <= 0 <= totals["high"]:
-        side = "above" if projected > totals["high"] else "below" if projected < totals["low"] else "within"
-        said.append(f"The projection is {side} that interval.")
-    together, admin = totals["total_savings"], f" of {roughly(settings.admin_cost)}" if settings.admin_cost else ""
-    said.append(
-        f"Members paid {about(max(totals['member_cost'], 0))} above the cap, so together they and the plan "
-        f"{'saved' if together > -0.005 else 'lost'} {about(abs(together))}. All figures are before admin costs{admin}."
+        return "Without claims, one by one, nothing tells how much of this is chance.", ""
+    side = "above" if projected > high else "below" if projected < low else "within"
+    interval = (
+        f"Allowing for chance, the plan's savings lie {from_to((low, high))}. The projection is {side} that "
+        f"{percent(CONFIDENCE)} interval."
     )
-    trends = " to ".join(percent(one, 3) for one in sorted({f(y.trend - 1 for y in pairing.years) for f in (min, max)}))
+    cases = counted(round(totals["cases"]), "case")
+    if low <= 0 <= high:
+        return f"With {cases}, this year cannot tell success from chance.", interval
+    if high < 0:
+        return "The plan's loss is more than chance would give.", interval
+    if totals["total_high"] < 0:
+        return "The plan's savings are more than chance would give, and so is what they lost together.", interval
+    if totals["total_low"] <= 0:
+        return f"With {cases}, this year cannot tell any savings beyond that shift from chance.", interval
+    return "Both are more than chance would give.", interval
+
+
+def _verdict(pairing: Pairing, totals: dict[str, Any]) -> tuple[str, str]:
+    """What a board must hear, and what it rests on."""
+    savings, together, admin = totals["savings"], totals["total_savings"], pairing.design.settings.admin_cost
+    (tells, interval), trends = _chance(totals), sorted(year.trend - 1 for year in pairing.years)
+    grown = " to ".join(dict.fromkeys(percent(one, 3) for one in (trends[0], trends[-1])))
     why = "as they did in the comparison group" if pairing.compared else "which is your assumption"
-    return [*said, f"With no program, prices are taken to have grown by {trends}, {why}."]
+    return (
+        f"The plan {'saved' if savings > -0.005 else 'lost'} {about(abs(savings))} on "
+        f"{counted(round(totals['cases']), 'case')}, where the design promised {roughly(totals['projected'])}. "
+        f"It shifted {about(max(totals['member_cost'], 0))} to members, so together they "
+        f"{'saved' if together > -0.005 else 'lost'} {about(abs(together))}. {tells}",
+        f"{interval} With no program, prices are taken to have grown by {grown}, {why}. All figures are before admin "
+        f"costs{f' of {roughly(admin)}' if admin else ''}.".strip(),
+    )
 
 
 def _warnings(pairing: Pairing, has_interval: bool) -> list[str]:
@@ -149,6 +152,7 @@ def review(pairing: Pairing) -> Review:
         "responses": list(map(asdict, responses)),
         "settings": {one.setting: one.next_year for one in responses},
     }
-    verdict, warnings = _verdict(pairing, totals), _warnings(pairing, totals["low"] is not None)
+    (verdict, grounds), warnings = _verdict(pairing, totals), _warnings(pairing, totals["low"] is not None)
     plot = Plot("From projected to actual savings", "", "", [])
-    return Review(TITLE, " ".join(verdict), rows, plot, warnings, beside, table=pairing.table, verdict=verdict)
+    message = f"{verdict} {grounds}"
+    return Review(TITLE, message, rows, plot, warnings, beside, table=pairing.table, verdict=verdict, grounds=grounds)

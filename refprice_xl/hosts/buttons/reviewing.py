@@ -60,8 +60,8 @@ def review(book: OpenBook) -> None:
     book.add_report(report := reviewed(pairing))
     name = _free_name(scenarios)
     if book.host.confirm(
-        f"{' '.join(report.verdict[:2])}\n\nAdd a scenario {quoted(name)} to Settings, with next year's responses? "
-        "Solve will then use it. To design on this year's prices too, first import its claims.\n\nA solve replaces "
+        f"{report.verdict}\n\nAdd a scenario {quoted(name)} to Settings, with next year's responses? "
+        "Solve will then use it. They describe the move from the prices now in Providers.\n\nA solve replaces "
         "the design that was reviewed, so keep a copy of the workbook."
     ):
         book.add_scenario(name, pairing.design.settings.updated(report.beside["settings"]))

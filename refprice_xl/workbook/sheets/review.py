@@ -52,7 +52,10 @@ def draw_review(book: Any, review: Review, name: str, mark: str = "") -> None:
     page.columns(1, 14, last=_WIDTH - 1)
     named = listed_within([row["procedure"] for row in review.rows if row["procedure"]], 80)
     page.heading("A year later: did the program save what we said?", f"{named}. {mark}" if named else mark)
-    lead, rest = lines(" ".join(review.verdict[:2]), width=125), lines(" ".join(review.verdict[2:]), width=150)
+    lead, rest = (
+        lines(review.verdict, width=135),
+        lines(review.grounds, *(f"Warning: {w}" for w in review.warnings), width=155),
+    )
     for row, (line,) in enumerate([*lead, *rest], 3):
         page.put(row, 0, line, look.LEAD if row < 3 + len(lead) else look.PLAIN)
     row = 4 + len(lead) + len(rest)
@@ -64,7 +67,7 @@ def draw_review(book: Any, review: Review, name: str, mark: str = "") -> None:
     for table in first:
         row = _draw_table(page, row, table)
     tied = review.table.reconciliation if review.table else None
-    for (line,) in lines(*review.warnings, str(tied or ""), width=150):
+    for (line,) in lines(str(tied or ""), width=155):
         page.put(row, 0, line, look.NOTE)
         row += 1
     page.sheet.print_area(0, 0, _draw_table(page, row + 1, last), _WIDTH - 1)
