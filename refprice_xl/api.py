@@ -315,12 +315,15 @@ def prices(
     medicare: Tables = None,
     npis: Tables = None,
     medicare_code: str | None = None,
+    cache: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
     progress: Progress = quietly,
 ) -> Prices:
     """A provider table from published price files, or folders of them. `progress` counts megabytes.
 
     With a list of codes, or with `procedures` and None for `code`, it has a row for each provider and procedure.
     Where a provider's rates differ by setting or by severity, `InputError` asks for `setting` or `severity`.
+    `cache` is a folder that keeps each file's findings, and `scheduler` the address of a Dask cluster to read them on.
     """
     named = map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths)
     definitions = () if procedures is None else read_procedures(procedures_in(procedures))
@@ -328,7 +331,7 @@ def prices(
         code, payer, plan, definitions, setting=setting, severity=severity, medicare_code=medicare_code
     )
     besides = [Path(procedures)] if isinstance(procedures, str | os.PathLike) else []
-    found = price_table(named, wanted, progress, hospitals, medicare, npis, besides)
+    found = price_table(named, wanted, progress, hospitals, medicare, npis, besides, cache, scheduler)
     numbers = dict.fromkeys(("volume", "quality", "medicare_price"), float)
     rows = pd.DataFrame(found.rows, columns=found.keys).astype(numbers)
     return Prices(rows, found.left_out, found.warnings, found.plans)

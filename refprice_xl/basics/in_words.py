@@ -64,6 +64,21 @@ def about(amount: float) -> str:
     return "nothing" if abs(amount) < 0.005 else f"about {roughly(amount)}"
 
 
+def in_bytes(count: float) -> str:
+    for size, unit in ((1e12, "TB"), (1e9, "GB")):
+        if count >= size:
+            return f"{count / size:,.2f} {unit}"
+    return f"{count / 1e6:,.0f} MB"
+
+
+def duration(seconds: float) -> str:
+    """An estimate: about 40 seconds, or about 3 hours."""
+    for size, unit in ((86_400, "day"), (3600, "hour"), (60, "minute")):
+        if seconds >= 1.5 * size:
+            return f"about {counted(round(seconds / size), unit)}"
+    return f"about {counted(max(round(seconds), 1), 'second')}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 

@@ -3,7 +3,7 @@
 import base64
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +22,13 @@ from ..analysis.solve import Answer, evaluate_table, solve_table
 from ..analysis.stability import stability
 from ..analysis.sweep import checked_values, parse_vary, sweep
 from ..basics.errors import Infeasible, InputError
+from ..basics.in_words import counted, listed
 from ..basics.input_guard import guarding
 from ..hosts.worker.channel import Channel
 from ..inputs.settings import Settings
 from ..models.export import model_bytes
 from ..reading.cells.grid import Grid
+from ..reading.prices.files.index import in_network_files
 from ..reading.prices.price_table import price_table
 from ..reading.prices.traits import TRAITS
 from ..reading.prices.wanted import Wanted
@@ -130,9 +132,9 @@ def _prices(channel: Channel, given: Mapping[str, Any]) -> _Reply:
     path, out = given["settings"].get("procedures"), given["out"] or ""
     grid = procedures_in(path) if path else None
     wanted = Wanted.each(given["code"], given["payer"], given["plan"], read_procedures(grid) if grid else (), **choices)
-    joined = {name: given[name] for name in ("hospitals", "medicare", "npis")}
+    joined = {name: given[name] for name in ("hospitals", "medicare", "npis", "cache", "scheduler")}
     besides = [Path(one) for one in (path, out if out and is_earlier_output(Path(out)) else None) if one]
-    prices = price_table(map(Path, given["paths"]), wanted, channel.reading, **joined, besides=besides)
+    prices = price_table(map(Path, given["paths"]), wanted, channel.meter(), **joined, besides=besides)
     reply = _Reply(_json(prices.as_json()) if given["json"] else prices_text(prices), _said((), prices.warnings))
     if not prices.rows:
         reply.code = BAD_INPUT
@@ -147,9 +149,21 @@ def _prices(channel: Channel, given: Mapping[str, Any]) -> _Reply:
     return reply
 
 
+def _index(channel: Channel, given: Mapping[str, Any]) -> _Reply:
+    files = in_network_files(Path(given["index"]), given["plan"], channel.meter())
+    plans = listed(dict.fromkeys(plan for one in files for plan in one.plans))
+    reply = _Reply(messages=[f"{counted(len(files), 'in-network file')} of {plans}. Nothing was downloaded."])
+    reply.text = (
+        _json({"rows": list(map(asdict, files))}) if given["json"] else "\n".join(one.location for one in files)
+    )
+    return reply
+
+
 def _command(channel: Channel, given: Mapping[str, Any]) -> _Reply:
     if given["command"] == "prices":
         return _prices(channel, given)
+    if given["command"] == "index":
+        return _index(channel, given)
     source = None if given["input"] is None else open_source(given["input"])
     if given["command"] == "new":
         reply = _Reply(file=new_workbook(given["template"], given["settings"], source))

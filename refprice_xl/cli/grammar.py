@@ -99,6 +99,16 @@ def _add_prices(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="A table with an NPI and a CCN, such as CMS's Hospital Enrollments.",
     )
+    add(
+        "--cache",
+        metavar="DIR",
+        help="Keep each file's findings in this folder, so that a later run reads what is new.",
+    )
+    add(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Read the files on this Dask cluster. Its workers must see the same paths.",
+    )
     add("--out", metavar="FILE", help="Write the table to this .csv file, or a scenario workbook to this .xlsx file.")
     add("--json", action="store_true", help="Print one JSON object.")
 
@@ -128,6 +138,13 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     new.add_argument("--force", action="store_true", help="Replace BOOK.xlsx if it exists.")
     _add_settings(new)
     _add_prices(command("prices", "Make a provider table from hospitals' and insurers' published price files."))
+    index = command("index", "List the in-network files of a plan, from an insurer's index file, for you to download.")
+    index.add_argument("index", metavar="FILE", help="The index, or table of contents: JSON, plain, .gz or .zip.")
+    index.add_argument(
+        "--plan", metavar="NAME_OR_EIN", required=True, help="Words of its or its sponsor's name, or its ID."
+    )
+    index.add_argument("--json", action="store_true", help="Print one JSON object, with each file's plans.")
+    index.set_defaults(out=None)
     for name, words in COMMANDS.items():
         sub = command(name, words, "%(prog)s INPUT [--SETTING VALUE]... [--out FILE] [--json]")
         _add_input(sub)

@@ -29,7 +29,12 @@ class _ProgressLine:
 
     def __call__(self, text: str) -> bool:
         if text != self.shown and time.monotonic() > self.due:
-            print(f"\r{text}" if self.live else text, end="" if self.live else "\n", file=sys.stderr, flush=True)
+            print(
+                f"\r{text:{len(self.shown)}}" if self.live else text,
+                end="" if self.live else "\n",
+                file=sys.stderr,
+                flush=True,
+            )
             self.shown, self.due = text, time.monotonic() + (0 if self.live else 3)
         return False
 

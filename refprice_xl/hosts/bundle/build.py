@@ -19,7 +19,7 @@ PYTHON, LICENSES = "python", "Licenses"
 _PACKAGES = f"{PYTHON}/Lib/site-packages"
 # It makes the `refprice` command.
 _FOR_SETUP = ["distlib>=0.3.8"]
-_WANTED = 'Give the "Windows embeddable package (64-bit)" of Python 3.11 or later, from python.org.'
+_WANTED = 'Give the "Windows embeddable package (64-bit)" of Python {}, from python.org.'
 _LICENSE = re.compile(
     r"(licen[cs]e|copying|notice|copyright|authors)[^/]*(?<!\.py)$|\.dist-info/licenses/", re.IGNORECASE
 )
@@ -32,18 +32,26 @@ _LEFT_OUT = re.compile(
 _AMD64 = b"PE\0\0\x64\x86"
 
 
-def _embedded_python(path: Path) -> tuple[str, dict[str, bytes]]:
+def _versions(ours: Distribution) -> list[str]:
+    """Those of Python for which every library has a wheel."""
+    return [line.rpartition(" :: ")[2] for line in ours.metadata.get_all("Classifier", []) if "Python :: 3." in line]
+
+
+def _embedded_python(path: Path, versions: list[str]) -> tuple[str, dict[str, bytes]]:
     """Its version, and its files by name."""
+    wanted = _WANTED.format(f"{versions[0]} to {versions[-1]}")
     try:
         with zipfile.ZipFile(path) as archive:
             paths = [PurePosixPath(name) for name in archive.namelist() if not name.endswith("/")]
             home = next((one.parent for one in paths if one.name == "python.exe"), None)
             files = {one.name: archive.read(str(one)) for one in paths if one.parent == home}
     except (OSError, zipfile.BadZipFile):
-        raise InputError(f"{quoted(path)} cannot be read as a zip file. {_WANTED}") from None
+        raise InputError(f"{quoted(path)} cannot be read as a zip file. {wanted}") from None
     minor = next((found[1] for name in files if (found := re.fullmatch(r"python3(\d+)\._pth", name))), None)
-    if minor is None or int(minor) < 11 or _AMD64 not in files["python.exe"][:1024]:
-        raise InputError(f"{quoted(path)} is not a Python that the bundle can use. {_WANTED}")
+    if minor is None or _AMD64 not in files["python.exe"][:1024]:
+        raise InputError(f"{quoted(path)} is not a Python that the bundle can use. {wanted}")
+    if f"3.{minor}" not in versions:
+        raise InputError(f"{quoted(path)} is Python 3.{minor}, which refprice-xl does not run on. {wanted}")
     # pywin32 sets itself up through a .pth file, which only `site` reads.
     files[f"python3{minor}._pth"] = f"python3{minor}.zip\r\n.\r\nLib\\site-packages\r\nimport site\r\n".encode()
     return f"3.{minor}", files
@@ -96,7 +104,8 @@ def _for_windows(text: str) -> bytes:
 def build(python_zip: Path, constraint: Path | None) -> bytes:
     if constraint and not constraint.is_file():
         raise InputError(f"There is no file {quoted(constraint)}. Check its name and folder.")
-    (version, python), ours = _embedded_python(python_zip), distribution("refprice-xl")
+    ours = distribution("refprice-xl")
+    version, python = _embedded_python(python_zip, _versions(ours))
     files = {f"{PYTHON}/{name}": content for name, content in python.items()} | dict(_ourselves(ours))
     files[f"{LICENSES}/Python/LICENSE.txt"] = python["LICENSE.txt"]
     contents = [f"Python {version}: Python Software Foundation License"]

@@ -43,8 +43,9 @@ def _download(wanted: list[Requirement], python: str, constraint: Path | None, f
     if done.returncode:
         lines = [line for line in done.stderr.splitlines() if line.strip() and not line.startswith("WARNING")]
         raise RefpriceError(
-            f"pip could not fetch the Windows wheels. It said: {' '.join(lines[-3:])[-600:]} "
-            "Check the network and any constraints, and that this Python has pip."
+            f"pip could not fetch the Windows wheels for Python {python}. It said: {' '.join(lines[-3:])[-600:]} If it "
+            "lists versions, none of them fits this Python and any constraints. If not, check the network, and that "
+            "this Python has pip."
         )
 
 

@@ -163,7 +163,7 @@ def _find_prices(book: OpenBook) -> PriceTable | None:
     while True:
         try:
             wanted = Wanted.each(payers=payers, plans=plans, **answers)
-            return price_table(paths, wanted, book.channel.reading, **joined)  # type: ignore[arg-type]
+            return price_table(paths, wanted, book.channel.meter(), **joined)  # type: ignore[arg-type]
         except Question as unsettled:
             if not (answer := settle(host, unsettled)):
                 return None

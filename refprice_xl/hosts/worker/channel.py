@@ -3,9 +3,10 @@
 import json
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import IO, Any
 
+from ...basics.in_words import duration, in_bytes
 from ...inputs.settings import Settings
 from ...reading.cells.grid import CellError
 from ..portable.client import PATIENCE_SECONDS
@@ -57,8 +58,17 @@ class Channel:
     def progress(self, done: int, total: int) -> None:
         self.send({"progress": f"Solved {done:,} of {total:,}..."})
 
-    def reading(self, done: int, total: int) -> None:
-        self.send({"progress": f"Read {done:,} of {total:,} MB..."})
+    def meter(self, clock: Callable[[], float] = time.monotonic) -> Callable[[int, int], None]:
+        """For one reading of files, in megabytes. What is done at the first call took no time, as it was cached."""
+        start: list[float] = []
+
+        def show(done: int, total: int) -> None:
+            start[:] = start or (clock(), done)
+            spent, read = clock() - start[0], done - start[1]
+            left = f", {duration(spent / read * (total - done))} left" if spent >= 1 and read and done < total else ""
+            self.send({"progress": f"Read {in_bytes(done * 1e6)} of {in_bytes(total * 1e6)}{left}..."})
+
+        return show
 
     def ask(self, method: str, *arguments: object) -> Any:
         self.send({"ask": method, "arguments": arguments})

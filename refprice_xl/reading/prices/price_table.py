@@ -1,5 +1,6 @@
 """Price files to one table, with a row for each provider and procedure. Each file is read once for all the codes."""
 
+import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -11,9 +12,10 @@ from ...basics.in_words import by_procedure, listed
 from ...inputs.providers import HOSPITAL, SURGERY_CENTER
 from .code_mix import procedure_rows
 from .code_prices import ROW_KEYS, CodePrices, code_prices, with_its_type
+from .files.cache import Cache
 from .files.findings import MAX_RATES, FileFindings, too_many_rates
 from .files.folders import files_in, short_names
-from .files.streams import read_files
+from .files.readings import read_files
 from .providers.ccn_matching import Matcher
 from .providers.cms_tables import (
     MedicareFiles,
@@ -113,16 +115,19 @@ def price_table(
     medicare: Tables = None,
     npis: Tables = None,
     besides: Iterable[Path] = (),
+    cache: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
 ) -> PriceTable:
     """CMS's tables are read first, so that a mistake in one does not cost the long wait."""
     tables = [
         Path(one) for own in (hospitals, medicare, npis) for one in each_table(own) if isinstance(one, str | Path)
     ]
-    files = files_in(list(paths), [*tables, *besides])
+    kept = None if cache is None else Cache.of(cache, wanted)
+    files = files_in(list(paths), [*tables, *besides, *([kept.folder] if kept else [])])
     matcher, paid = Matcher(read_hospitals(hospitals), read_npis(npis)), MedicareFiles(medicare)
     for one in wanted:
         paid.of(one.in_medicare)
-    findings = _named(read_files(files, wanted, progress))
+    findings = _named(read_files(files, wanted, progress, kept, scheduler))
     read, skipped = [one for one in findings if not one.failure], [one for one in findings if one.failure]
     by_code = [[one.each[k] for one in read] for k in range(len(wanted))]
     if sum(len(one.usable) for own in by_code for one in own) > MAX_RATES:

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import refprice_xl as rp
-from refprice_xl.reading.prices.files.streams import read_files
+from refprice_xl.reading.prices.files.readings import read_files
 from refprice_xl.reading.prices.wanted import Wanted
 
 from ...support.helpers import refprice, refprice_json

@@ -15,17 +15,23 @@ MAX_FILES = 10_000
 
 def files_in(paths: Sequence[Path], besides: Collection[Path] = ()) -> list[Path]:
     """Each file once. A folder gives all below it, but for hidden ones and those `besides`."""
+
+    def is_wanted(path: Path) -> bool:
+        return not is_hidden(path.name) and not any(is_same_file(path, other) for other in besides)
+
     found: dict[Path, Path] = {}
     for path in paths:
         if "\0" in str(path) or not (path.is_file() or path.is_dir()):
             raise InputError(f"There is no file or folder {quoted(path)}. Check its name.")
+        if path.is_dir() and any(is_same_file(path, other) for other in besides):
+            raise InputError(f"{quoted(path)} has the files to read. Give the cache a folder of its own.")
         if path.is_file():
             found.setdefault(path.resolve(), path)
         protect_folder(path, besides)
         for folder, folders, names in os.walk(path):
-            folders[:] = sorted(name for name in folders if not is_hidden(name))
-            for file in (Path(folder, name) for name in sorted(names) if not is_hidden(name)):
-                if file.is_file() and not any(is_same_file(file, other) for other in besides):
+            folders[:] = sorted(name for name in folders if is_wanted(Path(folder, name)))
+            for file in (Path(folder, name) for name in sorted(names)):
+                if file.is_file() and is_wanted(file):
                     found.setdefault(file.resolve(), file)
             if len(found) > MAX_FILES:
                 raise InputError(

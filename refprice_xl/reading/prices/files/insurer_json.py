@@ -110,15 +110,17 @@ class Insurer:
         self.waiting.append((found, rate, groups, references))
         self.needed.update(references)
 
+    def read_reference(self, record: bytes) -> None:
+        if (match := _ID.search(record)) and (key := match[1].decode("latin-1")) in self.needed:
+            for reference in objects(next(parsed(record))):
+                known = self.references.get(key, ([], ""))[0]
+                self.references[key] = [*known, *_groups(reference)], ", ".join(texts(reference.get("network_name")))
+
     def read_references(self, records: Records, count: int) -> None:
+        """From the file's start, and no further than the last of them."""
+        self.references.clear()
         for _, record in records.holding({REFERENCES: _ID}):
-            if (match := _ID.search(record)) and (key := match[1].decode("latin-1")) in self.needed:
-                for reference in objects(next(parsed(record))):
-                    known = self.references.get(key, ([], ""))[0]
-                    self.references[key] = (
-                        [*known, *_groups(reference)],
-                        ", ".join(texts(reference.get("network_name"))),
-                    )
+            self.read_reference(record)
             if records.counts[REFERENCES] == count:
                 return
 

@@ -12,20 +12,27 @@ from .insurer_json import REFERENCES, Insurer
 from .json_records import Records, objects, parsed, text
 
 _CHARGES, _IN_NETWORK = "standard_charge_information", "in_network"
+_ANY_RECORD = re.compile(b"")
 _OTHER_FILES = {
     "reporting_structure": "is an insurer's table of contents, which holds only links. Download the in-network files "
-    "that it lists, and give those.",
+    "that it lists, and give those. For a plan's, run: refprice index FILE --plan NAME_OR_EIN",
     "out_of_network": "has an insurer's out-of-network amounts. Give its in-network file.",
 }
 
 
 def read_json(stream: IO[bytes], reopen: Callable[[], AbstractContextManager[IO[bytes]]], found: FileFindings) -> None:
-    """An insurer's groups may come before its rates or after, so those that are needed take a second pass."""
+    """Which of an insurer's groups are needed is known only after its rates. Any before those take a second pass."""
     needle = re.compile(rb'code"\s*+:\s*+"?+[^",0-9]{0,12}0*+' + found.pattern.encode())
     records, insurer = Records(stream), Insurer(found)
-    for name, record in records.holding({_CHARGES: needle, _IN_NETWORK: needle}):
+    needles, later = {_CHARGES: needle, _IN_NETWORK: needle}, 0
+    for name, record in records.holding(needles):
         if name == _IN_NETWORK:
             insurer.read_item(record, records.counts[name])
+            if insurer.needed and not records.counts.get(REFERENCES):
+                needles[REFERENCES] = _ANY_RECORD
+        elif name == REFERENCES:
+            insurer.read_reference(record)
+            later += 1
         else:
             for item in objects(next(parsed(record))):
                 read_hospital_item(item, records.counts[name], found)
@@ -36,7 +43,7 @@ def read_json(stream: IO[bytes], reopen: Callable[[], AbstractContextManager[IO[
     if is_a_hospitals:
         return
     if isinstance(about.get(_IN_NETWORK), list):
-        if insurer.needed and records.counts.get(REFERENCES):
+        if insurer.needed and records.counts.get(REFERENCES, 0) > later:
             with reopen() as again:
                 insurer.read_references(Records(again), records.counts[REFERENCES])
         insurer.finish(about)

@@ -1,0 +1,109 @@
+"""An insurer's index file, or table of contents: which in-network files are those of a plan."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ....basics.errors import InputError, Unusable
+from ....basics.in_words import listed, quoted
+from ....basics.names import squash
+from ...formats.packed import contents
+from ...sources import readable
+from .json_records import Records, objects, parsed, text
+from .streams import opened
+
+STRUCTURE = "reporting_structure"
+_NAMES = ("plan_name", "plan_sponsor_name")
+_MEGABYTE, _EXAMPLES = 1_000_000, 8
+
+
+@dataclass
+class InNetworkFile:
+    location: str
+    description: str
+    plans: list[str] = field(default_factory=list)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.casefold().replace("'", "").replace("’", ""))
+
+
+def _is_meant(plan: Mapping[str, Any], sought: str) -> bool:
+    """By its whole ID, or by whole words of its names. An EIN that was a number has lost any 0 in front."""
+    if squash(sought).lstrip("0") == squash(text(plan.get("plan_id"))).lstrip("0") and text(plan.get("plan_id")):
+        return True
+    return set(_words(sought)) <= {word for key in _NAMES for word in _words(text(plan.get(key)))}
+
+
+def _needle(sought: str) -> re.Pattern[bytes]:
+    """What a record must hold to be worth parsing. JSON may spell any other letter than ASCII's in two ways."""
+    longest = max(re.findall(r"[a-z1-9][a-z0-9]*", sought.casefold()), key=len, default="") if sought.isascii() else ""
+    # Between two letters there may be a hyphen or an apostrophe, which JSON may also escape.
+    return re.compile(r"(?:[^a-z0-9]{1,3}|\\u2019|\\u0027)?".join(longest).encode(), re.IGNORECASE)
+
+
+def _printable(value: object) -> str:
+    return "".join(c for c in text(value) if c.isprintable())
+
+
+def _described(plan: Mapping[str, Any]) -> str:
+    known_as = " ".join(filter(None, (_printable(plan.get("plan_id_type")).upper(), _printable(plan.get("plan_id")))))
+    return f"{_printable(plan.get('plan_name'))} ({known_as})"
+
+
+def _structures(path: Path, needle: re.Pattern[bytes], progress: Callable[[int, int], None]) -> Iterator[bytes]:
+    done, shown, total = 0, -1, path.stat().st_size
+
+    def meter(count: int) -> None:
+        nonlocal done, shown
+        done += count
+        if shown != (shown := min(done, total) // _MEGABYTE):
+            progress(shown, total // _MEGABYTE)
+
+    for content in contents(path):
+        with opened(content, meter) as stream:
+            records = Records(stream)
+            yield from (record for _, record in records.holding({STRUCTURE: needle}))
+            if STRUCTURE not in records.outline():
+                raise Unusable(f'is not an insurer\'s index file: it has no "{STRUCTURE}".')
+
+
+def _matches(path: Path, sought: str, progress: Callable[[int, int], None]) -> list[InNetworkFile]:
+    found: dict[str, InNetworkFile] = {}
+    for record in _structures(path, _needle(sought), progress):
+        plans = [
+            _described(one) for one in objects(next(parsed(record, "reporting_plans"), None)) if _is_meant(one, sought)
+        ]
+        for file in objects(next(parsed(record, "in_network_files"), None)) if plans else ():
+            if location := _printable(file.get("location")):
+                own = found.setdefault(location, InNetworkFile(location, _printable(file.get("description"))))
+                own.plans = list(dict.fromkeys([*own.plans, *plans]))
+    return list(found.values())
+
+
+def _first_plans(path: Path) -> list[str]:
+    names: dict[str, None] = {}
+    for record in _structures(path, re.compile(b""), lambda done, total: None):
+        names |= dict.fromkeys(map(_described, objects(next(parsed(record, "reporting_plans"), None))))
+        if len(names) >= _EXAMPLES:
+            break
+    return list(names)[:_EXAMPLES]
+
+
+def in_network_files(path: Path, sought: str, progress: Callable[[int, int], None]) -> list[InNetworkFile]:
+    """Each once, in the index's order. `progress` gets the megabytes read and their total."""
+    if not _words(sought):
+        raise InputError("The plan is blank. Give words of its name, or its EIN.")
+    try:
+        with readable(path):
+            if found := _matches(path, sought, progress):
+                return found
+            examples = listed(_first_plans(path), most=_EXAMPLES) or "no plan at all"
+    except Unusable as error:
+        raise InputError(f"{path.name} {error.what}") from None
+    raise InputError(
+        f"{path.name} lists no in-network file for a plan {quoted(sought)}. It starts with {examples}. Give whole "
+        "words of the plan's name or its sponsor's, or its EIN."
+    )
