@@ -41,6 +41,7 @@ from ..reports.prices import PRICES_SHEET, code_cells, evidence_cells, prices_pr
 from ..reports.tables import network_cells, report_cells
 from ..reports.terminal import answer_text, prices_text, report_text
 from ..workbook.build import ScenarioBook, report_bytes
+from ..workbook.checks.working import why_no_formulas
 from ..workbook.layout import KEPT_NOTES
 from ..workbook.sheets.compare import Results
 from ..workbook.sheets.kept import kept_notes
@@ -98,6 +99,7 @@ def _network(source: Source, scenarios: Scenarios, given: Mapping[str, Any], pro
         reply.file = ScenarioBook(
             cells, kept, results, source_of(source), yours, members, prices, procedures
         ).as_bytes()
+        reply.messages += filter(None, [why_no_formulas(answer)])
     return reply
 
 

@@ -52,7 +52,7 @@ PRESETS = {
     ),
     NO_RESPONSE: Preset(
         "Nobody responds",
-        "no price falls and no patient moves. It is the most that members could pay, not an estimate",
+        "no price falls and no patient moves. It is the most that members could pay at average prices, not an estimate",
         {"excess_retained": 1.0, "price_sensitivity": 0.0, **_NOBODY_MOVES},
     ),
     "payment_cap": Preset(

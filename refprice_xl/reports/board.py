@@ -36,6 +36,11 @@ _MEANING = (
     'paid in full, and members see it labeled "Designated".'
 )
 
+_AVERAGES = (
+    "Each provider is taken at its average price. Single cases vary, so real bills can be more in number, and larger "
+    "one by one and in all."
+)
+
 
 def _sums(outcomes: Sequence[Outcome]) -> list[object]:
     rows = [
@@ -113,7 +118,8 @@ class Pack:
     def access(self) -> list[str]:
         places = [str(row[0]) for row in losing_rows(self.answer.outcome) if len(row) > 1]
         said = f"{access_sentence(self.answer.outcome)} An option is a provider at which members pay nothing extra."
-        return [said + (f" The largest places to lose theirs are {listed(places[:3])}." if places else "")]
+        said += f" The largest places to lose theirs are {listed(places[:3])}." if places else ""
+        return [f"{said} {_AVERAGES}"]
 
     def disruption(self) -> Cells:
         """As projected, and if nobody responds. A figure that is not known is left out."""
@@ -124,7 +130,7 @@ class Pack:
             if None not in (figures := [getattr(one.disruption, key) for one in answers]):
                 # Rounded down, as 100% must mean everybody.
                 texts = [shown[kind](v) if kind in shown else percent(int(v * 1000 + 1e-9) / 1000) for v in figures]
-                rows.append([title, *[None] * 5, *texts])
+                rows.append([title + ", at today's prices" * (key == "largest_bill"), *[None] * 5, *texts])
         return [
             *rows,
             [f"{EXTRA} in all, a year", *[None] * 5, *(shown["money"](a.outcome.member_cost) for a in answers)],
@@ -207,9 +213,8 @@ class Pack:
         answer, program = self.answer, self.answer.program
         presets = dict.fromkeys(procedure.settings.preset for procedure in program.procedures)
         said = [f"{in_words(name)}: {PRESETS[name].evidence}." for name in presets]
-        said += ["The analyst has changed these responses, or some procedures have their own."] * (
-            answer.own_case == MINE
-        )
+        if answer.own_case == MINE:
+            said.insert(0, "The responses are the analyst's own, or differ by procedure. They started from this case.")
         said.append(f"Patients choose {where_patients_go(program) or 'among all providers, however far away'}.")
         shares = {
             p.name: [f"Members also pay {share}."] if (share := usual_share(p.settings)) else []

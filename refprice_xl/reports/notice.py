@@ -58,9 +58,9 @@ class Notice:
         return [
             f'Your plan has a limit on what it pays for {what}. It does not apply at a "{DESIGNATED}" provider. '
             "At any other, you pay the part of the price that is above the limit.",
-            f"Each amount is that extra cost for one procedure at today's price{on_top}. It may not count toward "
-            "your out-of-pocket maximum. Prices change and your bill can be higher, so ask the provider before you "
-            f"book.{no_price}",
+            f"Each amount is that extra cost for one procedure at today's average price{on_top}. It may not count "
+            f'toward your out-of-pocket maximum. Unless a provider is "{DESIGNATED}", your bill can be higher, even '
+            f'where it says "{NOTHING_EXTRA}". So ask before you book.{no_price}',
             EMERGENCY,
             EXCEPTION,
             "SAMPLE: these providers are made up." if program.table.made_up else "",

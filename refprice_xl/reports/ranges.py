@@ -18,7 +18,7 @@ def range_sentence(answer: Answer) -> str:
     outcomes = answer.cases.values()
     return (
         f"This is a projection. Together they could save {from_to(one.total_savings for one in outcomes)}, and "
-        f"members could pay up to {rounded_up(max(one.member_cost for one in outcomes))} extra."
+        f"at average prices members could pay up to {rounded_up(max(one.member_cost for one in outcomes))} extra."
     )
 
 
@@ -52,7 +52,7 @@ def regret_sentence(answer: Answer) -> str:
         return 'What this network could lose was not found in time. Set "Hedge" to all to guard against a loss.'
     worst = regrets.largest
     if answer.hedge and answer.proof:
-        most = rounded_up(worst.regret + max(answer.proof.objective - answer.proof.bound, 0))
+        most = rounded_up(max(worst.regret + max(answer.proof.objective - answer.proof.bound, 0), 1))
         return f"It is a hedge: in each case that it covers, the plan comes within {most} of the best network."
     if regrets.proved and worst.regret < _SLIGHT * answer.program.baseline_cost:
         return (

@@ -88,7 +88,7 @@ def cap_sentence(answer: Answer) -> str:
         )
     others = f"The other {program.table.count_providers() - answer.outcome.exempt_count:,} are capped"
     if program.several:
-        cap = f"at each procedure's reference price. One network serves all {procedures}"
+        cap = f"at each procedure's reference price. One network serves the {procedures}"
         return f"{others}, {'at their own caps or ' * own}{cap}."
     cap = f"{money(program.pays.cap[0])} a procedure" if first.one_cap else cap_in_words(first.reference)
     cap += ", or a provider's own cap" * own

@@ -19,6 +19,7 @@ from .checks.values import WhatIf
 from .layout import ACCESS, BOARD, CHECKS, COMPARE, IN_FRONT, MARKS, NETWORK, START, SUBJECTS, SUMMARY, WHAT_IF, Blocks
 from .marks import mark
 from .page import LEFT, NOTE, LoneBook, Page
+from .readable import require_readable
 from .sheets.access import access_blocks, draw_access
 from .sheets.analysis import draw_report
 from .sheets.assumptions import assumptions_blocks, draw_assumptions
@@ -95,10 +96,11 @@ def result_blocks(scenario: str, results: Results, source: str, kept_up: Collect
     """
     answer = results.get(scenario)
     assert answer is None or isinstance(answer, Answer)
+    live = WhatIf.of(answer, Yours())
     sheets = {
         BOARD: board_blocks(scenario, answer, source),
         layout.FOR_MEMBERS: for_members_blocks(answer),
-        WHAT_IF: what_if_blocks(answer),
+        WHAT_IF: what_if_blocks(live.solved),
         SUMMARY: summary_blocks(scenario, answer),
         NETWORK: network_blocks(answer),
         layout.FORECAST: forecast_blocks(answer),
@@ -106,7 +108,7 @@ def result_blocks(scenario: str, results: Results, source: str, kept_up: Collect
         ACCESS: access_blocks(answer) if answer and (ACCESS in kept_up or has_places(answer.program.table)) else {},
         COMPARE: compare_blocks(results) if COMPARE in kept_up or len(results) > 1 else {},
         layout.ASSUMPTIONS: assumptions_blocks(scenario, answer, source),
-        CHECKS: checks_blocks(answer),
+        CHECKS: checks_blocks(live.solved, live.left_out),
     }
     for name in [name for name in SUBJECTS if sheets[name]]:
         sheets[name][SUBJECTS[name]] = [[procedures_in_words(answer.program, 70) if answer else None]]
@@ -163,7 +165,7 @@ class ScenarioBook:
         )
         copies = {SETTINGS_SHEET: settings_cells(self.scenarios), PROVIDERS_SHEET: providers, MEMBERS_SHEET: members}
         inputs = SolvedInputs(copies | {PROCEDURES_SHEET: procedures})
-        sheets, what_if = result_blocks(self.scenarios.chosen, self.results, self.source), WhatIf(answer, self.yours)
+        sheets, what_if = result_blocks(self.scenarios.chosen, self.results, self.source), WhatIf.of(answer, self.yours)
         stamp = inputs.stamp if answer else None
         for sheet in IN_FRONT:
             draw_results(book, sheet, sheets[sheet], stamp, what_if)
@@ -180,7 +182,10 @@ class ScenarioBook:
         book.get_worksheet_by_name(BOARD if answer else START).activate()
 
     def as_bytes(self) -> bytes:
-        return workbook_bytes(self.draw)
+        file = workbook_bytes(self.draw)
+        # Of the results, only the user's entries are read.
+        require_readable(file, unread=MARKS.keys() - {NETWORK, WHAT_IF})
+        return file
 
 
 def draw_analysis(book: Any, report: Report, name: str, mark: str = "") -> None:

@@ -23,10 +23,10 @@ from ..support.every_network import verdict
 from ..support.helpers import SHARED, sample
 from ..support.oracle import MODELS
 from ..support.wide_cases import wide_case
-from .files import many_codes, prices, reading
+from .files import gzipped, many_codes, prices, reading, workbooks
 from .hosts import calc, first_formula, what_if
 from .measure import EXAMPLE, GAP, clean, peak_megabytes, require, timed, wrong
-from .programs import hard_programs, programs, tennessee
+from .programs import hard_programs, hedge, programs, tennessee
 from .release import beside_release
 from .speed import hard, regions, speed, tail
 
@@ -190,6 +190,9 @@ SECTIONS = {
         reading,
         prices,
         many_codes,
+        gzipped,
+        workbooks,
+        hedge,
         beside_release,
         calc,
         what_if,
@@ -197,7 +200,7 @@ SECTIONS = {
         startup,
     )
 }
-NEED_SHARED = ("hard", "regions", "speed", "tail", "programs", "hard_programs", "tennessee")
+NEED_SHARED = ("hard", "regions", "speed", "tail", "programs", "hard_programs", "tennessee", "hedge")
 NEED_SHARED += ("reference", "local", "states", "rules", "analyses")
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """What the benchmark's sections share. `wrong` has the answers that were."""
 
 import math
+import os
 import subprocess
 import sys
 import time
@@ -42,3 +43,12 @@ def peak_megabytes(statement):
     if sys.platform != "linux":
         return math.nan
     return int(subprocess.check_output([sys.executable, "-c", f"{setup_code}; {statement}; {report}"])) / 1024
+
+
+def whole_command(*arguments):
+    """Its seconds, the peak megabytes of its largest process, and what it printed."""
+    started, command = time.perf_counter(), [sys.executable, "-m", "refprice_xl", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        said, (_, code, usage) = process.stdout.read(), os.wait4(process.pid, 0)
+    require(code == 0, f"refprice {arguments[0]} failed")
+    return time.perf_counter() - started, usage.ru_maxrss / 1024, said

@@ -97,6 +97,19 @@ def programs():
         require(not subprocess.run([sys.executable, "-c", statement], cwd=ROOT).returncode, case)
 
 
+def hedge():
+    virginia = {"reference_price": "250%", "max_dissatisfied": 0.05, "quality_uplift": 0.05}
+    by_distance = {"patients_move": "by_distance", "census": SHARED / "data/geography/california_population.csv"}
+    for name, settings in (
+        ("commercial/virginia_anthem_ppo.csv", virginia),
+        ("clean/us_2011.csv", {}),
+        ("clean/ca_2011.csv", by_distance),
+        ("clean/ca_2011_basket.csv", {"network": "shared"}),
+    ):
+        seconds, result = timed(rp.solve, SHARED / "data" / name, **CALPERS | settings, hedge="all")
+        print(f"{name}: {result.status} in {seconds:.1f} s, regret {result.objective:,.0f}, gap {result.gap:.1e}")
+
+
 def hard_programs():
     """The two baskets with one network, under random limits, rules and presets."""
     tables = [pd.read_csv(SHARED / "data/commercial/employer_basket.csv", dtype=str), clean("ca_2011_basket.csv")]

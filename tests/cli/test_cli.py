@@ -50,9 +50,8 @@ def test_json_has_the_documented_keys(small):
 
 def test_the_summary_reads_as_sentences(small):
     done = refprice("solve", small, *LOOSE)
-    assert done.stdout.startswith(
-        f"Exempt {sum(min(ORACLE.networks(), key=ORACLE.cost))} of 9 providers and save about $"
-    )
+    count = sum(min(ORACLE.networks(), key=ORACLE.cost))
+    assert done.stdout.startswith(f"Exempt {count} of 9 providers: the plan and its members together save about $")
     assert f"${ORACLE.optimum():,.0f}" in done.stdout
     assert 'Price = "price"' in done.stderr
 
@@ -193,7 +192,7 @@ def test_a_file_open_in_excel_is_left_alone(small, old_result):
 @needs_linux
 @pytest.mark.parametrize(
     ("target", "sent", "message"),
-    [("command", "SIGINT", "Cancelled"), ("solver", "SIGKILL", "stopped unexpectedly"), ("command", "SIGKILL", "")],
+    [("command", "SIGINT", "Canceled"), ("solver", "SIGKILL", "stopped unexpectedly"), ("command", "SIGKILL", "")],
 )
 def test_an_interrupted_solve_leaves_the_old_file_and_no_process(tmp_path, old_result, target, sent, message):
     slow = [write_csv(tmp_path / "big.csv", sample(600)), "--model", "M1R", "--method", "paper", "--out", old_result]

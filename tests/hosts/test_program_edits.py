@@ -1,5 +1,6 @@
 """A program solved again in a workbook that its user has edited, in real Calc and in the Excel stand-in."""
 
+import re
 import shutil
 
 import pandas as pd
@@ -55,7 +56,8 @@ def assert_current(book, program, typed_cap=False):
     assert book.get("Checks!B6") == [[pytest.approx(program.optimum())]]
     summary = {row["By procedure"]: row["Plan's cost"] for row in table_in(book.sheet("Summary"), "By procedure")}
     assert summary == pytest.approx(costs | {"All procedures": sum(costs.values())})
-    assert book.value("Summary", "As assumed here", "Plan saves") == book.value("Summary", "Savings", "A year")
+    own = next(row[0] for row in book.sheet("Summary") if re.fullmatch(r"As assumed here|.* \(assumed\)", str(row[0])))
+    assert book.value("Summary", own, "Plan saves") == book.value("Summary", "Savings", "A year")
     notice = table_in(book.sheet("For members"), "Provider ID")[0]
     assert {title.partition(":")[0] for title in notice if "extra at today" in str(title)} == set(costs)
     pack = {row["Procedure"]: row for row in table_in(book.sheet("Board pack"), "Procedure", "Cap")}

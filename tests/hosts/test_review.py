@@ -23,6 +23,9 @@ def test_a_review_is_of_the_design_as_solved_and_sets_next_years_responses(calc,
     for name, value in {"Reference price": CAP, "Quality uplift": 0, "Max dissatisfied": 0.05}.items():
         book.set(name, value)
     book.put(f"Settings!E{book.find('Settings', 'Min options per region')[0] + 1}", [[None]])
+    if not book.has("Settings", "Hedge"):
+        book.put(f"Settings!A{len(book.sheet('Settings')) + 1}", [["Hedge"]])
+    book.set("Hedge", "no_response")
     book.press("import_providers", [write_csv(tmp_path / "2025.csv", first), "all", "1", *[True] * ("2" in start)])
     book.solve()
     tiers = {key: "exempt" if row["Exempt"] else "capped" for key, row in book.table("Network").items()}
@@ -42,6 +45,7 @@ def test_a_review_is_of_the_design_as_solved_and_sets_next_years_responses(calc,
     book.solve()
     book.save(tmp_path / "saved.xlsx")
     again = rp.solve(tmp_path / "saved.xlsx")
-    assert {name: again.settings[name] for name in direct.settings} == pytest.approx(direct.settings)
-    assert again.settings["reference_price"] == CAP
+    assert [again.settings[name] for name in TRUTH] == pytest.approx([direct.settings[name] for name in TRUTH])
+    assert (again.settings["reference_price"], again.settings["hedge"]) == (CAP, "no_response; mine")
+    assert not [warning for warning in again.warnings if "no effect" in warning]
     assert book.value("Summary", "Savings", "A year") == pytest.approx(again.savings)

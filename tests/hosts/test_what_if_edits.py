@@ -152,3 +152,22 @@ def test_format_1_keeps_what_its_user_added_and_upgrades_as_a_copy(book):
     assert sheet_rows(copy, "What if")[12][6] == "Your tier"
     assert rp.solve(copy).objective == pytest.approx(book.oracle()[0].optimum())
     assert rp.solve(copy, preset="calpers").settings["exemption_appeal"] == 0.47
+
+
+@only_calc
+@only_todays_format
+def test_the_live_sheets_are_left_out_of_a_large_network_and_come_back(book):
+    _, *rows = book.sheet("Providers")
+    book.put("What if!G15", [["exempt"]])
+    book.put(f"Providers!A{len(rows) + 2}", [[f"X{k}", *rows[k % len(rows)][1:]] for k in range(5000)])
+    book.set("Gap", 0.01)
+    said = book.solve()
+    assert "LEFT OUT" in said
+    assert "What if!G15" in said
+    assert "LEFT OUT" in book.get("Checks!A3")[0][0]
+    assert "LEFT OUT" in book.get("What if!A5")[0][0]
+    book.clear(f"Providers!A{len(rows) + 2}:Z6000")
+    book.set("Gap", None)
+    assert book.solve() == ""
+    book.assert_current()
+    assert_priced(book)

@@ -1,7 +1,9 @@
 """Made-up price files in CMS's formats, and CMS's tables to go with them."""
 
 import csv
+import gzip
 import json
+import zipfile
 
 KNEE = "Made-up knee replacement"
 ABOUT = {"name": "Made-up General Hospital", "address": "12 Elm Street, Madeup, VA 23219", "npi": "1000000001"}
@@ -145,3 +147,30 @@ def market(folder, count=8):
         listed.append([f"0900{k:02}", name, street, "VA", "23219", 1 + (3 * k) % 5])
         paid += [[f"0900{k:02}", code, 20 + 7 * k, 90_000, 14_000 + k] for code in ("469", "470") if k < count - 1]
     return cms_list(folder.parent / "hospitals.csv", *listed), write_rows(folder.parent / "inpatient.csv", paid)
+
+
+def mixed_files(folder):
+    """Eight hospitals, two in one zip, an insurer with two groups, a damaged file, and one with another code."""
+    market(folder)
+    with zipfile.ZipFile(folder / "two.zip", "w") as archive:
+        for path in (folder / "6.csv", folder / "7.csv"):
+            archive.write(path, path.name)
+            path.unlink()
+    contracts = [
+        {"provider_references": [k], "negotiated_prices": [price(31_000 + k), price(9, "per diem")]} for k in (0, 1)
+    ]
+    groups = [{"provider_group_id": k, "provider_groups": [group(f"{k + 1}" * 9, 2 * 10**9 + k)]} for k in (0, 1)]
+    insurer = {
+        "reporting_entity_name": "Acme Insurance",
+        "provider_references": groups,
+        "in_network": [item(contracts)],
+    }
+    (folder / "insurer.json.gz").write_bytes(gzip.compress(json.dumps(insurer).encode()))
+    (folder / "cut.json").write_text(json.dumps(insurer)[:-40])
+    tall(folder / "other.csv", [rate(40_000, code="471")], name="Made-up Other Hospital", npi="1000000077")
+    return folder
+
+
+def whole(prices):
+    """All that `rp.prices` gave, to compare."""
+    return vars(prices) | {"rows": json.loads(prices.rows.to_json(orient="records", double_precision=15))}

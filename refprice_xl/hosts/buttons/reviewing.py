@@ -1,11 +1,15 @@
 """The Review button."""
 
+from collections.abc import Mapping, Sequence
 from itertools import count
 
 from ...analysis.review.design import Design
 from ...analysis.review.pairing import Named, Pairing, reader
 from ...analysis.review.review import review as reviewed
 from ...basics.in_words import percent, quoted
+from ...inputs.presets import MINE
+from ...inputs.settings import MODELS, ONLY_IN, Settings
+from ...reading.cells.grid import Row
 from ...reading.scenarios import Scenarios
 from ...reading.solved import SNAPSHOT
 from ...reading.sources import open_source
@@ -30,9 +34,7 @@ def _picked(book: OpenBook, design: Design, title: str) -> Named | None:
     return (source.name, found[0]) if found else None
 
 
-def _pairing(book: OpenBook) -> Pairing | None:
-    rows = decode_cells(book.host.read_sheet(SNAPSHOT)) if book.has(SNAPSHOT) else []
-    design = Design.in_sheet(rows, {})
+def _pairing(book: OpenBook, design: Design, rows: Sequence[Row]) -> Pairing | None:
     if not (after := _picked(book, design, "The claims of the program's year, or its provider table")):
         return None
     question = (
@@ -53,9 +55,16 @@ def _free_name(scenarios: Scenarios) -> str:
     return next(name for name in names if name.casefold() not in map(str.casefold, scenarios.settings))
 
 
+def _next_year(settings: Settings, responses: Mapping[str, float]) -> Settings:
+    """With the responses that its model uses. A hedge then covers them too."""
+    used = {name: value for name, value in responses.items() if settings.model in ONLY_IN.get(name, MODELS)}
+    return settings.updated({**used, "hedge": settings.hedge and f"{settings.hedge}; {MINE}"})
+
+
 def review(book: OpenBook) -> None:
     scenarios = book.scenarios()
-    if not (pairing := _pairing(book)):
+    rows = decode_cells(book.host.read_sheet(SNAPSHOT)) if book.has(SNAPSHOT) else []
+    if not (pairing := _pairing(book, design := Design.in_sheet(rows, {}), rows)):
         return
     book.add_report(report := reviewed(pairing))
     name = _free_name(scenarios)
@@ -64,4 +73,4 @@ def review(book: OpenBook) -> None:
         "Solve will then use it. They describe the move from the prices now in Providers.\n\nA solve replaces "
         "the design that was reviewed, so keep a copy of the workbook."
     ):
-        book.add_scenario(name, pairing.design.settings.updated(report.beside["settings"]))
+        book.add_scenario(name, _next_year(design.settings, report.beside["settings"]))

@@ -14,6 +14,7 @@ from ...workbook import format_1, format_2
 from ...workbook.build import draw_analysis, draw_results, result_blocks
 from ...workbook.checks.layout import WORKING
 from ...workbook.checks.values import WhatIf
+from ...workbook.checks.working import why_no_formulas
 from ...workbook.layout import (
     ACCESS,
     BOARD,
@@ -189,11 +190,10 @@ class Update:
         self.said += said
 
     def _blocks(
-        self, scenario: str, results: Results, also: Collection[str]
+        self, scenario: str, answer: Answer, results: Results, also: Collection[str]
     ) -> tuple[dict[str, Blocks], dict[str, Blocks]]:
         """For each sheet as it is drawn now, and for those that an earlier format drew otherwise."""
-        start, answer = self.edits.actual(START), results[scenario]
-        assert isinstance(answer, Answer)
+        start = self.edits.actual(START)
         source = source_in(self.host.read_sheet(start)) if start else ""
         kept_up = [*filter(self.before.ours, (ACCESS, COMPARE)), *also]
         if self.format < 3 or self.before.recorded(COMPARE):
@@ -211,7 +211,9 @@ class Update:
 
     def results(self, scenario: str, results: Results, also: Collection[str] = ()) -> None:
         """The sheets in `also` are written even if they have little to show."""
-        sheets, older = self._blocks(scenario, results, also)
+        answer = results[scenario]
+        assert isinstance(answer, Answer)
+        sheets, older = self._blocks(scenario, answer, results, also)
         new = [cells for blocks in (sheets | older).values() for cells in blocks.values()]
         presumer = Presumer(new, [*self.inputs.copies.values(), self.hidden.cells])
         ((_, table),) = sheets[NETWORK].items()
@@ -236,6 +238,8 @@ class Update:
                     network, rows = fit.cell_range, sorted(fit.rows.values())[1:]
                 worked = workings.counts_in(self.ranges) if name == CHECKS else worked
             previous = name
+        if why := why_no_formulas(answer):
+            rows, self.said = [], [*self.said, why]
         workings.fill_workings(self.edits, worked, network, rows, sheets[CHECKS], not self.is_format_1)
         self._finish(solving=True)
 

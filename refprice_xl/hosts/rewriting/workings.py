@@ -126,8 +126,11 @@ def holds_theirs(sheet: Sheet, ranges: Mapping[str, CellRange], recorded: bool) 
 def fill_workings(
     edits: Edits, before: Counts, network: CellRange, rows: list[int], blocks: Blocks, with_what_if: bool
 ) -> None:
-    """Formulas for each of these rows of Network, and for each place and procedure of the `blocks`."""
-    counts = {ROW: len(rows), PLACE: len(blocks[PLACES]), PROCEDURE: len(blocks[SOLVED_SETTINGS][0])}
+    """Formulas for each of these rows of Network, and for each place and procedure of the `blocks`.
+
+    With no rows, one stays that points nowhere, to fill down from.
+    """
+    counts = {ROW: len(rows) or 1, PLACE: len(blocks[PLACES]), PROCEDURE: len(blocks[SOLVED_SETTINGS][0])}
     for band in layout.bands(with_what_if):
         if band.is_given:
             continue
@@ -139,7 +142,7 @@ def fill_workings(
             edits.write(CHECKS, dict.fromkeys(_across(band, range(now, was))))
         else:
             edits.formulas.append(["repeat", cell_range, max(was, 1)])
-    pointers = [[layout.row_pointer(network.top, network.left, row)] for row in rows]
+    pointers = [[layout.row_pointer(network.top, network.left, row)] for row in rows] or [[""]]
     edits.formulas.append(["formulas", CellRange(CHECKS, WORKING.row, WORKING.column, len(pointers)), pointers])
     was_named = layout.range_names(with_what_if, before)
     edits.names |= dict(layout.range_names(with_what_if, counts).items() - was_named.items())

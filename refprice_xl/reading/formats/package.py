@@ -28,6 +28,7 @@ _PLACE = re.compile(rb"""\sr=["']([A-Z]+)(\d+)""")
 _ANY_CELL, _VALUE = re.compile(rb"<(?:\w+:)?c[\s/>]"), re.compile(rb"<(?:\w+:)?(?:v|is)[\s>]")
 _SHARED = re.compile(rb"""\st=["']s["'][^<>]*>\s*<(?:\w+:)?v>\s*(\d+)""")
 _STRING_END = re.compile(rb"</(?:\w+:)?si>|<(?:\w+:)?si\s*/>")
+_SHEET = re.compile(r"xl/worksheets/sheet\d+\.xml")
 _CHUNK = 1 << 22
 _SMALLEST_CELL = len('<c t="s"><v>0</v></c>')
 
@@ -61,15 +62,20 @@ class Package:
         self.shared_lengths: list[int] = []
         with zipfile.ZipFile(path) as archive:
             self.sizes = {part.filename: part.file_size for part in archive.infolist()}
-            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED:
-                raise InputError(
-                    f"{path.name} unpacks to more than {MAX_UNPACKED // 10**6} MB. Save the table alone as CSV."
-                )
+            self.opened = {name for name in self.sizes if not _SHEET.fullmatch(name)}
+            self._check_size()
             if "xl/workbook.xml" in archive.namelist():
                 self._read_xlsx_index(archive)
                 self._measure_shared_strings(archive)
             elif "content.xml" in archive.namelist():
                 self._read_ods(archive)
+
+    def _check_size(self) -> None:
+        """A sheet counts once it is read, so a large one of no interest does no harm."""
+        if sum(self.sizes.get(name, 0) for name in self.opened) > MAX_UNPACKED:
+            raise InputError(
+                f"{self.path.name} unpacks to more than {MAX_UNPACKED // 10**6} MB. Save the table alone as CSV."
+            )
 
     def _where(self, sheet: str) -> str:
         return f"{self.path.name}: sheet {quoted(sheet)}"
@@ -172,6 +178,8 @@ class Package:
 
     def inspect(self, sheet: str) -> dict[tuple[int, int], CellError]:
         """Refuse a sheet that is too large. Return its error cells, which calamine reads as blank."""
+        self.opened.add(self.parts.get(sheet, ""))
+        self._check_size()
         errors = self.ods_errors.get(sheet, {})
         rows = columns = text = 0
         lengths = self.shared_lengths if self._may_hold_too_much_text(sheet) else []

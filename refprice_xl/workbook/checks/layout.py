@@ -122,8 +122,13 @@ def range_names(with_what_if: bool, counts: Mapping[str, int]) -> dict[str, str]
     return names
 
 
-def once_solved(formula: str, until_then: str = "") -> str:
-    return f'=IF(provider_count=0,"{until_then}",{formula})'
+def once_solved(formula: str) -> str:
+    return f'=IF(provider_count=0,"",{formula})'
+
+
+def or_why_not(formula: str) -> str:
+    """A sentence. With no providers it says that nothing is solved, or why they were left out."""
+    return f'=IF(provider_count=0,IF(unchecked="","{UNSOLVED}",unchecked),{formula})'
 
 
 def _for_procedure(formula: str, number: str) -> str:

@@ -19,7 +19,7 @@ from ...reports.sentences import network_name
 from ..yours import Yours, entry_for
 from .entries import number_in
 from .layout import PROCEDURE, ROW, WORKINGS
-from .working import Part, Typed
+from .working import Part, Typed, why_no_formulas
 
 ALL_PROCEDURES = "All its procedures"
 
@@ -53,10 +53,15 @@ def _under(procedure: Procedure, cap: object) -> Procedure:
 
 @dataclass(frozen=True, eq=False)
 class WhatIf:
-    """The solved network under the user's entries."""
+    """The solved network under the user's entries. `left_out` says why there is none, though one was solved."""
 
     solved: Answer | None = None
     yours: Yours = Yours()  # noqa: RUF009
+    left_out: str = ""
+
+    @staticmethod
+    def of(answer: Answer | None, yours: Yours) -> "WhatIf":
+        return WhatIf(None, yours, why) if (why := why_no_formulas(answer)) else WhatIf(answer, yours)
 
     @cached_property
     def solved_parts(self) -> list[Part]:

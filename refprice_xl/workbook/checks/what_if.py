@@ -61,7 +61,7 @@ def sentence_formula() -> str:
 
 def sentence(what_if: WhatIf) -> str:
     if what_if.solved is None:
-        return UNSOLVED
+        return what_if.left_out or UNSOLVED
     if unfollowed(what_if.solved.program):
         return TOO_LARGE
     if what_if.answer is None or what_if.unread:

@@ -24,6 +24,8 @@ from ...reading.cells.grid import text_of
 SomeRule = TypeVar("SomeRule", bound=Rule)
 # Of a place and a provider, and of a place and a procedure. With more, each entry would take many seconds.
 MAX_PAIRS, MAX_HOMES = 3_000_000, 50_000
+# Each row of Network takes 20 kB of formulas.
+MAX_LIVE_ROWS = 5_000
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,16 @@ def places_needed(procedure: Procedure) -> Ints:
     if not procedure.table.census:
         return np.zeros(0, dtype=np.intp)
     return np.flatnonzero(~np.isnan(homes(procedure).miles) | by_distance(procedure))
+
+
+def why_no_formulas(answer: Answer | None) -> str:
+    """What the live sheets say in the place of a network that is too large for them."""
+    if answer is None or len(answer.program) <= MAX_LIVE_ROWS:
+        return ""
+    return (
+        f"What if and Checks are LEFT OUT, as Network has over {MAX_LIVE_ROWS:,} rows. To price other tiers, use "
+        "Price my network."
+    )
 
 
 def too_large(program: Program) -> bool:

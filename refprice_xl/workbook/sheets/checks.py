@@ -11,7 +11,7 @@ from ...reports.cells import Cells
 from .. import page as look
 from ..checks import entries, layout
 from ..checks import what_if as priced
-from ..checks.layout import PROCEDURE, SOLVED_COUNT, UNSOLVED, WHATIF_RESULTS, WORKING, Band, once_solved
+from ..checks.layout import PROCEDURE, SOLVED_COUNT, UNSOLVED, WHATIF_RESULTS, WORKING, Band, once_solved, or_why_not
 from ..checks.procedures import AMOUNTS, CONSTANTS, if_followed, needs_new_volumes
 from ..checks.rules import BROKEN, OFF, OK, RULES, UNCHECKED, at_tightest, tightest, unchecked, verdict, verdict_on
 from ..checks.values import WhatIf, cells_of, parts_of
@@ -31,11 +31,11 @@ def _given(band: Band, parts: Sequence[Part]) -> Cells:
     return lines if band.by == PROCEDURE else list(map(list, zip(*lines, strict=True)))
 
 
-def checks_blocks(answer: Answer | None) -> Blocks:
+def checks_blocks(answer: Answer | None, left_out: str = "") -> Blocks:
     parts = parts_of(answer)
     return {
         REPORTED: [[amount(answer) if answer else None] for _, _, amount in AMOUNTS],
-        SOLVED_COUNT: [[len(answer.program)], [unchecked(answer) or None]] if answer else [[0], [None]],
+        SOLVED_COUNT: [[len(answer.program)], [unchecked(answer) or None]] if answer else [[0], [left_out or None]],
         **{band.block: _given(band, parts) for band in layout.BANDS if band.is_given},
     }
 
@@ -69,9 +69,10 @@ def _draw_rules(page: Page, parts: Sequence[Part]) -> None:
         page.formula(row, 4, once_solved(f'IF(procedure_count=1,"",{where})'), words, look.NOTE, {"indent": 1})
 
 
-def _overall(answer: Answer | None, parts: Sequence[Part]) -> str:
+def _overall(what_if: WhatIf) -> str:
+    answer, parts = what_if.solved, what_if.solved_parts
     if answer is None:
-        return UNSOLVED
+        return what_if.left_out or UNSOLVED
     if any(verdict_on(rule, parts) == BROKEN for rule in RULES):
         return FAILED
     why = TOO_LARGE if too_large(answer.program) else INCOMPLETE
@@ -84,7 +85,7 @@ def _draw_overall(page: Page, overall: str) -> None:
     sound = "+".join(f'COUNTIF({results},"{word}")' for word in (OK, OFF, UNCHECKED))
     passed = f'IF(unchecked="","{PASSED}",IF(SUM(all_too_large)>0,"{TOO_LARGE}","{INCOMPLETE}")&unchecked&".")'
     formula = f'IF({sound}={len(AMOUNTS) + len(RULES)},{passed},"{FAILED}")'
-    page.formula(2, 0, once_solved(formula, UNSOLVED), overall, look.LEAD)
+    page.formula(2, 0, or_why_not(formula), overall, look.LEAD)
     page.when("A3", f'=AND($A$3<>"{PASSED}",$A$3<>"{UNSOLVED}")', look.BAD)
     page.when(results, f'=$D{first}="{OK}"', look.GOOD)
     page.when(f"A{first}:D{last}", f'=OR($D{first}="DIFFERS",$D{first}="{BROKEN}",$D{first}="{UNCHECKED}")', look.BAD)
@@ -115,10 +116,11 @@ def _draw_cells(page: Page, what_if: WhatIf, with_what_if: bool) -> None:
 def _draw_what_if(page: Page, what_if: WhatIf) -> None:
     top, left = WHATIF_RESULTS.row, WHATIF_RESULTS.column
     page.header(top - 1, ["What if shows", *layout.FIELDS[1:]], first=left)
-    said = once_solved(priced.sentence_formula(), UNSOLVED)
+    said = or_why_not(priced.sentence_formula())
     page.formula(top, left, said, priced.sentence(what_if), look.LEFT, {"shrink": True})
-    mark = priced.fingerprint(what_if, tiers_at(what_if.solved).row) if what_if.solved else ""
-    page.formula(top, left + 1, once_solved(priced.FINGERPRINT), mark, look.RIGHT)
+    mark = priced.fingerprint(what_if, tiers_at(what_if.solved).row) if what_if.solved or what_if.left_out else ""
+    formula = f'=IF(provider_count=0,IF(unchecked="","",{priced.FINGERPRINT}),{priced.FINGERPRINT})'
+    page.formula(top, left + 1, formula, mark, look.RIGHT)
     rows = zip(priced.result_cells(what_if), priced.result_formulas(), strict=True)
     for row, ((words, *cells), formulas) in enumerate(rows, top + 1):
         page.put(row, left, words, look.LEFT)
@@ -167,7 +169,7 @@ def draw_checks(book: Any, what_if: WhatIf, with_what_if: bool) -> Page:
         "Checks",
         "Ordinary formulas recompute the result from Network. They check cost and rules, not that it is the cheapest.",
     )
-    _draw_overall(page, _overall(answer, parts))
+    _draw_overall(page, _overall(what_if))
     _draw_amounts(page, answer)
     _draw_rules(page, parts)
     _draw_cells(page, what_if, with_what_if)

@@ -85,7 +85,8 @@ def draw_start(book: Any, source: str) -> None:
     page.columns(0, 18, look.BOLD)
     page.columns(1, 92, look.WRAP)
     page.heading("Reference pricing: who should be exempt?")
-    page.row(1, min(4 + 15 * (2 + len(source) // 100), 200))
+    # With room for what a later import will say.
+    page.row(1, min(4 + 15 * max(2 + len(source) // 100, 7), 200))
     page.put(1, 0, SOURCE_LABEL, look.BOLD)
     page.put(1, 1, source, look.INPUT, look.WRAP)
     purpose = (

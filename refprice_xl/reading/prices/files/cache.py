@@ -1,6 +1,7 @@
 """Each file's findings, kept in a folder by the file's content and by what was sought.
 
-An entry is JSON, as loading a pickle would run whatever was put in the folder. One that is damaged counts as absent.
+An entry is JSON, as loading a pickle would run whatever was put in the folder. It has a digest of
+itself, and one that is damaged counts as absent.
 """
 
 import gzip
@@ -105,12 +106,12 @@ class Cache:
             own, value = json.loads(gzip.decompress((self.folder / f"{key}.json.gz").read_bytes()))
         except (OSError, EOFError, zlib.error, ValueError, TypeError):
             return None
-        return value if own == key else None
+        return value if own == _digest(key, value) else None
 
     def _put(self, key: str, value: object) -> None:
         partial = self.folder / f".refprice-{secrets.token_hex(6)}.part"
         try:
-            partial.write_bytes(gzip.compress(json.dumps([key, value]).encode(), 1))
+            partial.write_bytes(gzip.compress(json.dumps([_digest(key, value), value]).encode(), 1))
             partial.replace(self.folder / f"{key}.json.gz")
         except OSError as error:
             raise OutputError(
@@ -125,11 +126,8 @@ class Cache:
     def _found(self, content: Content, whole: str) -> FileFindings | None:
         if (kept := self._get(self._key(content, whole))) is None:
             return None
-        try:
-            each = list(map(_findings, self.wanted, kept["each"]))
-            return FileFindings(content, each, other_items=kept["other_items"], failure=kept["failure"])
-        except (KeyError, TypeError, ValueError):
-            return None
+        each = list(map(_findings, self.wanted, kept["each"]))
+        return FileFindings(content, each, other_items=kept["other_items"], failure=kept["failure"])
 
     def known(self, content: Content) -> FileFindings | None:
         """The findings of a file that has not been touched since. The file is hardly read."""

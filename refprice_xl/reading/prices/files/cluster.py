@@ -1,11 +1,13 @@
 """Price files on a Dask cluster whose workers see the same paths. Dask is loaded only here, and only when asked for."""
 
+import asyncio
 import secrets
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ....basics.errors import InputError, RefpriceError
@@ -14,9 +16,13 @@ from .cache import reader_version
 from .findings import FileFindings
 from .streams import Reading
 
-# In seconds: the wait for the scheduler, for a worker to be there, and between reports of progress.
-CONNECTING, WITHOUT_WORKERS, REPORTING = 5, 30, 0.5
+# In seconds: the wait to connect, then for an answer or for a worker to be there, and between reports of progress.
+CONNECTING, PATIENCE, REPORTING = 5, 30, 0.5
 _KEPT = "With a cache, the files that were finished are kept."
+
+
+def _size(path: Path) -> int | None:
+    return path.stat().st_size if path.is_file() else None
 
 
 def _on_a_worker(reading: Reading, size: int | None, version: str, topic: str, place: int) -> FileFindings:
@@ -28,7 +34,7 @@ def _on_a_worker(reading: Reading, size: int | None, version: str, topic: str, p
     who = f"The worker at {worker.address}"
     if version != reader_version():
         raise InputError(f"{who} has another version of refprice-xl. Install the same one everywhere.")
-    if size is not None and not (path.is_file() and path.stat().st_size == size):
+    if size is not None and _size(path) != size:
         raise InputError(f"{who} does not see the same {quoted(path)}. Put the files where all have the same path.")
     if reading.cache and not reading.cache.folder.is_dir():
         raise InputError(f"{who} does not see the cache {quoted(reading.cache.folder)}. Put it beside the files.")
@@ -47,6 +53,18 @@ def _on_a_worker(reading: Reading, size: int | None, version: str, topic: str, p
     return reading(meter)
 
 
+def _probe(address: str) -> None:
+    """Dask's client waits forever on a port that is open and silent. The caller's thread may have an event loop."""
+    from distributed import rpc
+
+    async def ask() -> None:
+        async with rpc(address, timeout=CONNECTING) as scheduler:
+            await scheduler.ncores()
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(asyncio.run, asyncio.wait_for(ask(), CONNECTING)).result()
+
+
 @contextmanager
 def _connected(address: str) -> Iterator[Any]:
     try:
@@ -58,8 +76,9 @@ def _connected(address: str) -> Iterator[Any]:
     if not address.strip():
         raise InputError(f"The scheduler's address is blank. {advice}")
     try:
+        _probe(address.strip())
         client = Client(address.strip(), timeout=CONNECTING, set_as_default=False)
-    except (OSError, ValueError, AssertionError):
+    except (OSError, ValueError, AssertionError, KeyError):
         raise InputError(f"No Dask scheduler answers at {quoted(address)}. Start one. {advice}") from None
     try:
         yield client
@@ -91,8 +110,7 @@ def _submitted(client: Any, reading: Reading, topic: str, place: int) -> Any:
     """A worker has its own current folder."""
     path = reading.content.path.absolute()
     there = replace(reading, content=replace(reading.content, path=path))
-    size = path.stat().st_size if path.is_file() else None
-    return client.submit(_on_a_worker, there, size, reader_version(), topic, place, pure=False, priority=-place)
+    return client.submit(_on_a_worker, there, _size(path), reader_version(), topic, place, pure=False, priority=-place)
 
 
 def on_cluster(address: str, readings: Sequence[Reading], show: Callable[[Sequence[int]], None]) -> list[FileFindings]:
@@ -114,11 +132,11 @@ def on_cluster(address: str, readings: Sequence[Reading], show: Callable[[Sequen
                 done[place] = readings[place].content.size
             show(done)
             try:
-                staffed = time.monotonic() if client.nthreads() else staffed
+                staffed = time.monotonic() if client.nthreads(callback_timeout=PATIENCE) else staffed
             except (OSError, AttributeError, RuntimeError):
                 raise RefpriceError(
                     f"The scheduler at {address} has stopped answering. Start it again. {_KEPT}"
                 ) from None
-            if time.monotonic() - staffed > WITHOUT_WORKERS:
+            if time.monotonic() - staffed > PATIENCE:
                 raise RefpriceError(f"The scheduler at {address} has no workers. Start some: dask worker {address}")
     return [found[place] for place in range(len(readings))]
