@@ -40,13 +40,13 @@ PRESETS = {
     ),
     "exempt_keep_prices": Preset(
         "Only capped providers cut prices",
-        "as calpers, but exempt providers keep their prices, as they are paid in full. It is a case to allow for, not "
-        "an estimate",
+        "as at CalPERS, but exempt providers keep their prices, as they are paid in full. It is a case to allow for, "
+        "not an estimate",
         _CALPERS | {"exempt_excess_retained": 1.0},
     ),
     "no_price_cuts": Preset(
         "Patients move, prices stay",
-        "prices stay, as Whaley and Brown found at hospital outpatient departments, and patients move as in calpers. "
+        "prices stay, as Whaley and Brown found at hospital outpatient departments, and patients move as at CalPERS. "
         "That came near one of three other CalPERS programs, and fell short of two",
         _CALPERS | {"excess_retained": 1.0},
     ),

@@ -37,8 +37,8 @@ _MEANING = (
 )
 
 _AVERAGES = (
-    "Each provider is taken at its average price. Single cases vary, so real bills can be more in number, and larger "
-    "one by one and in all."
+    "Each provider is taken at its average price. Single cases vary, so more members can get a bill than is shown "
+    "here, and their bills can be larger."
 )
 
 
@@ -118,8 +118,7 @@ class Pack:
     def access(self) -> list[str]:
         places = [str(row[0]) for row in losing_rows(self.answer.outcome) if len(row) > 1]
         said = f"{access_sentence(self.answer.outcome)} An option is a provider at which members pay nothing extra."
-        said += f" The largest places to lose theirs are {listed(places[:3])}." if places else ""
-        return [f"{said} {_AVERAGES}"]
+        return [said + (f" The largest places to lose theirs are {listed(places[:3])}." if places else ""), _AVERAGES]
 
     def disruption(self) -> Cells:
         """As projected, and if nobody responds. A figure that is not known is left out."""

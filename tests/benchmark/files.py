@@ -162,7 +162,8 @@ def workbooks():
             sample(count).to_csv(table, index=False)
             out, memory, _ = whole_command("solve", table, "--out", book)
             back, more, said = whole_command("solve", book, "--json")
-            require(json.loads(said)["objective"] == rp.solve(table).objective, f"{count} providers, read back")
+            direct = whole_command("solve", table, "--json")[2]
+            require(json.loads(said)["objective"] == json.loads(direct)["objective"], f"{count} providers, read back")
             times[count] = out + back
             ratio = f"; {times[count] / times[count // 10]:.1f} times a tenth's (target 12)" if count > 500 else ""
             print(f"{count:,} providers: {out:.1f} s out and {back:.1f} s back, {max(memory, more):.0f} MB{ratio}")

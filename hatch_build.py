@@ -1,7 +1,6 @@
 """Stops an install on a Python for which the libraries have no wheels, before pip starts to compile them.
 
-`requires-python` rules out versions, and has no way to name a platform. The build runs this file alone, so it imports
-nothing of ours.
+`requires-python` rules out versions, and has no way to name a platform.
 """
 
 import sys
