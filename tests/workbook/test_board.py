@@ -70,7 +70,7 @@ def test_no_ceiling_or_range_is_exceeded_under_any_preset(seed):
     ]
     pack, summary = text(solution, "Board pack"), text(solution, "Summary")
     for said in (pack, summary, " ".join(answer_text(solution._answer).split())):
-        low, high, most = amounts("could save from # to #, and members could pay up to #", said)
+        low, high, most = amounts("could save from # to #, and at average prices members could pay up to #", said)
         assert low - cent <= min(together) <= max(together) <= high + cent
         assert max(extra) <= most + cent
     for said, pattern, figures in (
@@ -147,7 +147,7 @@ def test_the_notice_has_todays_bill_and_nothing_projected():
         ["St A", None, "A", 37_597, "Nothing extra"],
     ]
     assert found[0][1:4] == ["1 Main St", "Reno", "555-0100"]
-    assert all(word in text(solution, "For members") for word in ("emergency", "exception", "today's price"))
+    assert all(word in text(solution, "For members") for word in ("emergency", "exception", "today's average price"))
 
 
 @pytest.mark.parametrize(
