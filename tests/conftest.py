@@ -24,18 +24,23 @@ SLOW = (
 
 
 def _stood_for(items):
-    """The cases that others stand for: two of a test's four pairs of a host and a format, or for a program one host."""
+    """Of a test's cases that differ only in host and format, one runs. Every third such test runs in format 1 too.
+
+    Of the cases that IronCalc calculates, half run in Calc too.
+    """
     cases = defaultdict(list)
-    for item in items:
-        if hasattr(item, "callspec") and "host" in item.callspec.params:
+    for item in (item for item in items if hasattr(item, "callspec")):
+        if item.callspec.params.get("engine") == "calc" and zlib.crc32(item.name.encode()) % 2:
+            yield item
+        if "host" in item.callspec.params:
             others = re.sub(r"calc|excel|format 1|today's format|-", "", item.callspec.id)
             cases[f"{item.originalname}[{others}]"].append(item)
     for name, own in cases.items():
-        if len(own) == 4 or (len(own) == 2 and own[0].path.name == "test_program_edits.py"):
-            turn = zlib.crc32(name.encode()) % 2
-            for item in own:
-                if ((item.callspec.params["host"] == "calc") == (item.callspec.params.get("book") == 1)) == turn:
-                    yield item
+        turn = zlib.crc32(name.encode())
+        older = [item for item in own if item.callspec.params.get("book") == 1]
+        newer = [item for item in own if item not in older] or older
+        kept = [newer[turn % len(newer)], *(older[:1] if turn % 3 == 0 else [])]
+        yield from (item for item in own if item not in kept)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -43,7 +48,7 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if item.path.relative_to(Path(__file__).parent).as_posix().startswith(SLOW):
             item.add_marker(pytest.mark.slow)
-    if not os.environ.get("REFPRICE_EVERY_PAIR"):
-        left_out = set(_stood_for(items))
+    if not os.environ.get("REFPRICE_THOROUGH"):
+        left_out = {*_stood_for(items), *(item for item in items if item.get_closest_marker("thorough"))}
         config.hook.pytest_deselected(items=list(left_out))
         items[:] = [item for item in items if item not in left_out]

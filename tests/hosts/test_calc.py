@@ -24,6 +24,7 @@ from ..support.helpers import (
     refprice,
     sample,
     sheet_rows,
+    thinned,
     wait_until,
     with_places,
     write_csv,
@@ -102,6 +103,7 @@ def test_failures_are_error_values_that_name_the_cell(calc):
 
 
 @needs_shared
+@pytest.mark.thorough
 def test_california_by_formula_and_by_menu(calc, tmp_path):
     path = tmp_path / "california.xlsx"
     assert refprice("new", path, "--from", SHARED / "data/clean/ca_recent.csv").returncode == 0
@@ -148,7 +150,7 @@ def test_summary_warns_when_an_input_changes(book, address, value):
     assert "have changed" in book.get("Summary!A8")[0][0]
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", thinned(MODELS, "M1", "M2R"))
 def test_checks_recompute_to_their_stored_values_and_can_fail(calc, tmp_path, model):
     table = with_places(sample(40, 2)).assign(rule=["capped", *[""] * 39], dissatisfaction=[0.01, None] * 20)
     table.loc[3, ["latitude", "region"]] = None
@@ -174,6 +176,7 @@ def test_checks_recompute_to_their_stored_values_and_can_fail(calc, tmp_path, mo
     assert calc.get("Checks!A20:D20")[0][::3] == ["Forced tiers (at most)", "BROKEN"]
 
 
+@pytest.mark.thorough
 def test_a_workbook_that_calc_saved_opens_again(book, tmp_path):
     table = TABLE.assign(name=["=1+1", "007", *"CDEFGHI"])
     fill(book, table)
@@ -235,6 +238,7 @@ def test_import_asks_its_questions(book, tmp_path):
     assert column(book, "Network", "Exempt") == BEST
 
 
+@pytest.mark.thorough
 def test_the_other_commands(book, tmp_path):
     fill(book, with_places(TABLE).assign(procedure="knee"))
     book.put("Settings!F5", [["Strict"], [None], [None], [None], [1], [0]])

@@ -13,7 +13,17 @@ import pytest
 from refprice_xl.hosts.calc.setup import find_soffice
 
 from ..stand_ins.calc import Calc, desktop_environment, require_calc, uno_python
-from ..support.helpers import ROOT, command_line, descendants, grid, needs_linux, sample, sheet_rows, wait_until
+from ..support.helpers import (
+    ROOT,
+    command_line,
+    descendants,
+    grid,
+    needs_linux,
+    sample,
+    sheet_rows,
+    thinned,
+    wait_until,
+)
 from ..support.oracle import Oracle
 
 pytestmark = needs_linux
@@ -46,7 +56,11 @@ def python_path(folder):
     return {"PYTHONPATH": str(folder)}
 
 
-@pytest.fixture(params=[virtual_environment, another_installation, python_home, python_path])
+@pytest.fixture(
+    params=thinned(
+        [virtual_environment, another_installation, python_home, python_path], virtual_environment, python_home
+    )
+)
 def terminal(request, tmp_path_factory):
     require_calc()
     return desktop_environment() | request.param(tmp_path_factory.mktemp("python"))

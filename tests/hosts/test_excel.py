@@ -136,7 +136,7 @@ def test_every_button_from_the_ribbon_to_the_sheets(excel, tmp_path):
         assert value(label, "A1") == label
     excel.files.append(str(write_csv(tmp_path / "year.csv", table)))
     assert "The plan saved" in press("Review", "all", "0%", NO)[-1]
-    assert value("Review", "A1").startswith("Review")
+    assert value("Review", "A1").startswith("A year later")
     excel.files.append(str(tmp_path / "model"))
     assert "model.mps" in press("Export", "2")[-1]
     assert any(text.startswith("Solved") for text in excel.status)

@@ -7,7 +7,7 @@ import pytest
 import refprice_xl as rp
 
 from ..stand_ins.session import RESULT_SHEETS, Session
-from ..support.helpers import SHARED, grid, needs_shared, refprice, sample, sheet_rows, write_csv
+from ..support.helpers import SHARED, grid, needs_shared, refprice, sample, sheet_rows, thinned, write_csv
 from ..support.oracle import MODELS, PLAN, Oracle, add_plan, add_rules
 from .test_calc import PASSED, as_in_calc
 from .test_formulas import cells, run
@@ -24,7 +24,7 @@ def flags(settings, folder):
     return [word for name, value in given.items() for word in (f"--{name}", value)]
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", thinned(MODELS, "M1R", "M2"))
 @pytest.mark.parametrize("left_out", ["allowed_amount", "provider_cap"])
 def test_checks_recompute_every_setting(calc, tmp_path, model, left_out):
     table, settings = plan(model, [name for name in PLAN if name != left_out])

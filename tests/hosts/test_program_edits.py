@@ -136,6 +136,7 @@ def test_a_new_workbook_takes_a_program_with_no_word(host, tmp_path):
     assert [name for name in book.sheets() if "kept" in name] == []
 
 
+@pytest.mark.thorough
 def test_the_sheets_of_one_procedure_are_kept_when_it_becomes_a_program_and_back(host, tmp_path):
     book = opened(host, tmp_path, knee := basket(names=("Knee",)))
     book.put("Network!L2", [["renegotiate"]])

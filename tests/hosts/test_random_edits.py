@@ -19,7 +19,7 @@ from refprice_xl.reading.scenarios import FORMAT
 from ..stand_ins.session import LATER_SHEETS, RESULT_SHEETS, Session
 
 STEPS, OURS, BY_PROVIDER = 10, (*RESULT_SHEETS, *LATER_SHEETS), ("Network", "What if", "For members")
-SEEDS = range(int(os.environ.get("REFPRICE_SEQUENCES", "4")))
+SEEDS = range(int(os.environ.get("REFPRICE_SEQUENCES", "4" if os.environ.get("REFPRICE_THOROUGH") else "2")))
 
 
 class Meddler:

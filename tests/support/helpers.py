@@ -125,3 +125,8 @@ def assert_matches_enumeration(table, settings, may_hand_over=False, **more):
     assert solution.objective <= best * (1 + 1.001 * gap)
     assert 0 <= solution.gap <= gap
     return solution
+
+
+def thinned(values, *kept):
+    """Parameters of which the others are for a thorough run."""
+    return [one if one in kept else pytest.param(one, marks=pytest.mark.thorough) for one in values]

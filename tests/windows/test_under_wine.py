@@ -95,13 +95,14 @@ def test_the_solvers_and_the_readers_own_tests(wine):
         "reading/test_filters.py",
         "reading/test_packed.py",
     ]
-    share += ["reading/prices/test_hospitals.py", "reading/prices/test_insurers.py"]
+    share += ["reading/prices/test_hospitals.py", "reading/prices/test_insurers.py", "reading/prices/test_cache.py"]
     options = ["-q", "-o", "addopts=", "-p", "no:cacheprovider", "--basetemp", wine.user / "tests é", "--tb=short"]
     options += ["-m", "not slow"]
     wine.environment["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     assert " passed" in wine.run(*wine.module("pytest", *options, *(ROOT / "tests" / name for name in share)))
 
 
+@pytest.mark.thorough
 def test_a_failed_install_an_upgrade_and_an_uninstall(wine):
     def version_works():
         return "Worker: a test solve gave the right cost" in wine.run(wine.home / "bin/refprice.exe", "doctor")
