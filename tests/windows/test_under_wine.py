@@ -45,12 +45,13 @@ def test_every_formula_through_the_dll_gives_what_it_does_on_linux(excel):
 
 def test_buttons_over_com_with_cancel_a_killed_worker_and_nothing_left(wine, excel):
     first, path = wine.user / "first.xlsx", wine.user / "mon plan é.xlsx"
-    # Another network, whose tables are no shorter, as a button cannot insert a row here.
-    flags = ("--from", write_csv(wine.user / "t.csv", TABLE), "--mu", "5%", "--alpha", "15%", "--force")
-    flags += ("--reference-price", "24000")
+    # No row can be inserted here, so the change is too small to reword a note or reorder the notice.
+    table = write_csv(wine.user / "t.csv", TABLE.assign(volume=1.0005 * TABLE["volume"]))
+    flags = ("--from", table, "--mu", "5%", "--alpha", "5%", "--force")
     assert [refprice("new", first, *flags).returncode, refprice("solve", first, "--out", path).returncode] == [0, 0]
     excel.open(wine.path(path))
-    excel.put("Settings", "E8:E9", [[""], [0.05]])
+    assert excel.get("Checks", "B6") == pytest.approx(1.0005 * ORACLE.optimum())
+    excel.put("Providers", "D2:D10", [[volume] for volume in TABLE["volume"].tolist()])
     assert "9 providers" in (said := excel.press("Check inputs"))[0], said
     assert (said := excel.press("Solve")) == [], said
     assert excel.get("Network", "F2:F10") == [[flag] for flag in BEST]
