@@ -1,9 +1,10 @@
 """One name as code, a sheet and the command line spell it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import count
 
 _in_a_spreadsheet = ContextVar("in_a_spreadsheet", default=False)
 
@@ -42,3 +43,10 @@ def cited(setting: str, example: str = "") -> str:
         return f'"{label(setting)}"' + f" ({example})" * bool(example)
     value = f' "{example}"' if re.search(r"[^\w.-]", example) else f" {example}".rstrip()
     return f'"{label(setting)}" ({flag(setting)}{value})'
+
+
+def unused_name(name: str, taken: Iterable[str], closing: str = "") -> str:
+    """The name, or else the first of "name 2", "name 3" and so on that is not taken, in any case."""
+    used = set(map(str.casefold, taken))
+    names = (f"{name} {number}{closing}" if number > 1 else f"{name}{closing}" for number in count(1))
+    return next(one for one in names if one.casefold() not in used)

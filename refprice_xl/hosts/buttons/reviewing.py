@@ -1,16 +1,15 @@
 """The Review button."""
 
 from collections.abc import Mapping, Sequence
-from itertools import count
 
 from ...analysis.review.design import Design
 from ...analysis.review.pairing import Named, Pairing, reader
 from ...analysis.review.review import review as reviewed
 from ...basics.in_words import percent, quoted
+from ...basics.names import unused_name
 from ...inputs.presets import MINE
 from ...inputs.settings import MODELS, ONLY_IN, Settings
 from ...reading.cells.grid import Row
-from ...reading.scenarios import Scenarios
 from ...reading.solved import SNAPSHOT
 from ...reading.sources import open_source
 from ..worker.channel import decode_cells
@@ -50,11 +49,6 @@ def _pairing(book: OpenBook, design: Design, rows: Sequence[Row]) -> Pairing | N
     return Pairing.of(design, after, (earlier, later)) if earlier and later else None
 
 
-def _free_name(scenarios: Scenarios) -> str:
-    names = (f"{_NEXT_YEAR} {number}" if number > 1 else _NEXT_YEAR for number in count(1))
-    return next(name for name in names if name.casefold() not in map(str.casefold, scenarios.settings))
-
-
 def _next_year(settings: Settings, responses: Mapping[str, float]) -> Settings:
     """With the responses that its model uses. A hedge then covers them too."""
     used = {name: value for name, value in responses.items() if settings.model in ONLY_IN.get(name, MODELS)}
@@ -67,7 +61,7 @@ def review(book: OpenBook) -> None:
     if not (pairing := _pairing(book, design := Design.in_sheet(rows, {}), rows)):
         return
     book.add_report(report := reviewed(pairing))
-    name = _free_name(scenarios)
+    name = unused_name(_NEXT_YEAR, scenarios.settings)
     if book.host.confirm(
         f"{report.verdict}\n\nAdd a scenario {quoted(name)} to Settings, with next year's responses? "
         "Solve will then use it. They describe the move from the prices now in Providers.\n\nA solve replaces "

@@ -2,10 +2,10 @@
 
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from itertools import count
 from pathlib import Path
 from typing import Any
 
+from ...basics.names import unused_name
 from ...reports.cells import Cells
 from ...workbook.build import LoneSheet
 from ..portable.cell_range import CellRange
@@ -50,8 +50,7 @@ class Edits:
         return next((name for name in self.sheets if name.casefold() == sheet.casefold()), None)
 
     def unused(self, name: str, closing: str = "") -> str:
-        names = (f"{name}{f' {number}' * (number > 1)}{closing}" for number in count(1))
-        return next(name for name in names if not self.actual(name))
+        return unused_name(name, self.sheets, closing)
 
     def change(self, sheet: str) -> None:
         if sheet in self.existing:

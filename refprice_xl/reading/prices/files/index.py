@@ -12,11 +12,11 @@ from ....basics.names import squash
 from ...formats.packed import contents
 from ...sources import readable
 from .json_records import Records, objects, parsed, text
-from .streams import opened
+from .streams import MEGABYTE, opened
 
 STRUCTURE = "reporting_structure"
 _NAMES = ("plan_name", "plan_sponsor_name")
-_MEGABYTE, _EXAMPLES = 1_000_000, 8
+_EXAMPLES = 8
 
 
 @dataclass
@@ -59,8 +59,8 @@ def _structures(path: Path, needle: re.Pattern[bytes], progress: Callable[[int, 
     def meter(count: int) -> None:
         nonlocal done, shown
         done += count
-        if shown != (shown := min(done, total) // _MEGABYTE):
-            progress(shown, total // _MEGABYTE)
+        if shown != (shown := min(done, total) // MEGABYTE):
+            progress(shown, total // MEGABYTE)
 
     for content in contents(path):
         with opened(content, meter) as stream:

@@ -11,11 +11,10 @@ from ..wanted import Wanted
 from .cache import Cache
 from .cluster import on_cluster
 from .findings import FileFindings
-from .streams import Reading
+from .streams import MEGABYTE, Reading
 
 # numpy, pyarrow and zlib let go of the GIL. Past four threads the rest holds it, and each adds to the memory.
 _MOST_THREADS = 4
-_MEGABYTE = 1_000_000
 
 
 def _contents(path: Path) -> list[Content]:
@@ -63,7 +62,7 @@ def read_files(
 
     def show(done: Sequence[int]) -> None:
         read = cached + sum(min(count, content.size) for count, content in zip(done, left, strict=True))
-        progress(-(-read // _MEGABYTE), -(-total // _MEGABYTE))
+        progress(-(-read // MEGABYTE), -(-total // MEGABYTE))
 
     show([0] * len(left))
     readings = [Reading(content, wanted, cache) for content in left]

@@ -18,6 +18,8 @@ from .json_files import read_json
 
 # Called with the bytes just read from the disk. It raises to cancel.
 Meter = Callable[[int], None]
+# The unit of progress.
+MEGABYTE = 1_000_000
 
 
 class _Metered(io.FileIO):
