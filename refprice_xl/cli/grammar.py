@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from ..basics.errors import InputError, suggest
@@ -50,8 +51,8 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scenario", metavar="NAME", help="The workbook's scenario to use.")
 
 
-def _add_output(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", metavar="FILE", help="Write the result to this .xlsx or .csv file.")
+def _add_output(parser: argparse.ArgumentParser, about: str = "Write the result to this .xlsx or .csv file.") -> None:
+    parser.add_argument("--out", metavar="FILE", help=about)
     parser.add_argument("--json", action="store_true", help="Print one JSON object.")
 
 
@@ -67,38 +68,20 @@ def _add_year(parser: argparse.ArgumentParser, count: str | None) -> None:
 
 def _add_prices(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
+    add_repeatable = partial(add, action="append")
     add("paths", nargs="+", metavar="PATH", help="A price file or a folder of them: CSV or JSON, plain, .gz or .zip.")
-    add("--code", action="append", help='The procedure, such as "MS-DRG 470" or "CPT 27447". Repeat for more.')
+    add_repeatable("--code", help='The procedure, such as "MS-DRG 470" or "CPT 27447". Repeat for more.')
     add("--procedures", metavar="FILE", help="In the place of --code, a Procedures table with the codes of each.")
     for name in ("payer", "plan"):
-        add(
-            flag(name),
-            action="append",
-            default=[],
-            metavar="NAME",
-            help=f"Keep {name}s with these words. Repeat for more.",
-        )
+        add_repeatable(flag(name), default=[], metavar="NAME", help=f"Keep {name}s with these words. Repeat for more.")
     for trait in TRAITS:
         add(flag(trait.name), metavar="VALUE", help=trait.help)
-    add(
-        "--hospitals",
-        action="append",
-        metavar="FILE",
-        help="CMS's list of hospitals, or of surgery centers. Repeatable.",
-    )
-    add(
-        "--medicare",
-        action="append",
-        metavar="FILE",
-        help="CMS's inpatient or outpatient file, for volumes and Medicare's prices.",
+    add_repeatable("--hospitals", metavar="FILE", help="CMS's list of hospitals, or of surgery centers. Repeatable.")
+    add_repeatable(
+        "--medicare", metavar="FILE", help="CMS's inpatient or outpatient file, for volumes and Medicare's prices."
     )
     add("--medicare-code", metavar="CODE", help='The code in that file, if it differs, such as "APC 5115".')
-    add(
-        "--npis",
-        action="append",
-        metavar="FILE",
-        help="A table with an NPI and a CCN, such as CMS's Hospital Enrollments.",
-    )
+    add_repeatable("--npis", metavar="FILE", help="A table with an NPI and a CCN, such as CMS's Hospital Enrollments.")
     add(
         "--cache",
         metavar="DIR",
@@ -109,8 +92,7 @@ def _add_prices(parser: argparse.ArgumentParser) -> None:
         metavar="ADDRESS",
         help="Read the files on this Dask cluster. Its workers must see the same paths.",
     )
-    add("--out", metavar="FILE", help="Write the table to this .csv file, or a scenario workbook to this .xlsx file.")
-    add("--json", action="store_true", help="Print one JSON object.")
+    _add_output(parser, "Write the table to this .csv file, or a scenario workbook to this .xlsx file.")
 
 
 def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
@@ -123,37 +105,34 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
     def command(name: str, words: str, usage: str | None = None) -> argparse.ArgumentParser:
-        return commands.add_parser(
-            name, prog=f"refprice {name}", help=words, description=words, usage=usage, allow_abbrev=False
-        )
+        """A command with a `usage` takes the settings, all of which argparse's own usage line would list."""
+        sub = commands.add_parser(name, prog=f"refprice {name}", help=words, description=words, allow_abbrev=False)
+        if usage:
+            sub.usage = f"%(prog)s {usage}"
+            _add_settings(sub)
+        return sub
 
     design = command(
         "design",
         "Design a program from a claims extract, in one step.",
-        "%(prog)s CLAIMS [--ratings FILE] [--SETTING VALUE]... [--out FILE.xlsx] [--json]",
+        "CLAIMS [--ratings FILE] [--SETTING VALUE]... [--out FILE.xlsx] [--json]",
     )
     design.add_argument("input", metavar="CLAIMS", help="A claims extract (CSV, TSV, Parquet, xlsx, xlsm, xls, ods).")
     _add_output(design)
-    _add_settings(design)
-    new = command(
-        "new", "Make a scenario workbook.", "%(prog)s BOOK.xlsx [--from INPUT] [--template NAME] [--SETTING VALUE]..."
-    )
+    new = command("new", "Make a scenario workbook.", "BOOK.xlsx [--from INPUT] [--template NAME] [--SETTING VALUE]...")
     new.add_argument("out", metavar="BOOK.xlsx")
     new.add_argument("--from", dest="input", metavar="INPUT", help="Your provider table.")
     new.add_argument(
         "--template", default="blank", metavar="NAME", help=" ".join(f"{n}: {h}" for n, h in TEMPLATES.items())
     )
     new.add_argument("--force", action="store_true", help="Replace BOOK.xlsx if it exists.")
-    _add_settings(new)
     for name, words, written in (
         ("layout", "Show what each column of a claims extract is taken for.", "the layout, to correct for --layout,"),
         ("cases", "Put the claims of an extract together as cases.", "each case, with its claim ID,"),
     ):
-        sub = command(name, words, "%(prog)s CLAIMS [--SETTING VALUE]... [--out FILE] [--json]")
+        sub = command(name, words, "CLAIMS [--SETTING VALUE]... [--out FILE] [--json]")
         sub.add_argument("input", metavar="CLAIMS", help="A claims extract (CSV, TSV, Parquet, xlsx, xlsm, xls, ods).")
-        sub.add_argument("--out", metavar="FILE", help=f"Write {written} to this .csv file.")
-        sub.add_argument("--json", action="store_true", help="Print one JSON object.")
-        _add_settings(sub)
+        _add_output(sub, f"Write {written} to this .csv file.")
     _add_prices(command("prices", "Make a provider table from hospitals' and insurers' published price files."))
     index = command("index", "List the in-network files of a plan, from an insurer's index file, for you to download.")
     index.add_argument("index", metavar="FILE", help="The index, or table of contents: JSON, plain, .gz or .zip.")
@@ -163,7 +142,7 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
     index.add_argument("--json", action="store_true", help="Print one JSON object, with each file's plans.")
     index.set_defaults(out=None)
     for name, words in COMMANDS.items():
-        sub = command(name, words, "%(prog)s INPUT [--SETTING VALUE]... [--out FILE] [--json]")
+        sub = command(name, words, "INPUT [--SETTING VALUE]... [--out FILE] [--json]")
         _add_input(sub)
         _add_output(sub)
         if name in ("sweep", "best-price"):
@@ -182,43 +161,37 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParse
         if name == "stability":
             sub.add_argument("--draws", metavar="N", help="Cases for each model.")
             sub.add_argument("--seed", metavar="N", help="The seed of the draws.")
-        _add_settings(sub)
     replay = command(
         "replay",
         "Say what a design would have done to last year's claims, case by case.",
-        "%(prog)s RESULT CLAIMS [--SETTING VALUE]... [--out FILE] [--json]",
+        "RESULT CLAIMS [--SETTING VALUE]... [--out FILE] [--json]",
     )
     replay.add_argument("input", metavar="RESULT", help="A solved workbook, or a table with a current_tier column.")
     replay.add_argument("claims", metavar="CLAIMS", help="The claims extract.")
     replay.add_argument("--scenario", metavar="NAME", help="The workbook's scenario, which must be the one solved.")
-    replay.add_argument("--out", metavar="FILE", help="List each case, with its claim ID, in this .csv or .xlsx file.")
-    replay.add_argument("--json", action="store_true", help="Print one JSON object.")
-    _add_settings(replay)
+    _add_output(replay, "List each case, with its claim ID, in this .csv or .xlsx file.")
     publish = command(
         "publish",
         "Write the board's pack, the members' notice and the administrator's load file.",
-        "%(prog)s RESULT --out FOLDER [--claims FILE] [--SETTING VALUE]...",
+        "RESULT --out FOLDER [--claims FILE] [--SETTING VALUE]...",
     )
     publish.add_argument("input", metavar="RESULT", help="A solved workbook.")
     publish.add_argument("--out", metavar="FOLDER", required=True, help="The folder for the three files.")
     publish.add_argument("--claims", metavar="FILE", help="Last year's claims, to replay a design that has changed.")
-    _add_settings(publish)
     review = command(
         "review",
         "Say what a program saved in a year, against what its design promised.",
-        "%(prog)s BEFORE AFTER [--comparison BEFORE AFTER] [--SETTING VALUE]... [--out FILE] [--json]",
+        "BEFORE AFTER [--comparison BEFORE AFTER] [--SETTING VALUE]... [--out FILE] [--json]",
     )
     review.add_argument("input", metavar="BEFORE", help="A solved workbook, or a table with a current_tier column.")
     review.add_argument("--scenario", metavar="NAME", help="The workbook's scenario, which must be the one solved.")
     _add_year(review, None)
     _add_output(review)
-    _add_settings(review)
-    export = command("export", "Write the model for another solver.", "%(prog)s INPUT --out FILE [--SETTING VALUE]...")
+    export = command("export", "Write the model for another solver.", "INPUT --out FILE [--SETTING VALUE]...")
     _add_input(export)
     export.add_argument(
         "--out", metavar="FILE", required=True, help="An .lp file (CPLEX) or an .mps file (free format)."
     )
-    _add_settings(export)
     addin = command("addin", "Build, install or uninstall the add-in, or bundle it for Windows.")
     addin.add_argument("action", choices=("build", "install", "uninstall", "bundle"))
     addin.add_argument("--out", metavar="FILE", help="For build: the .xlam or .oxt file. For bundle: the .zip file.")
