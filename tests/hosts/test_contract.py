@@ -13,7 +13,7 @@ import pytest
 import xlsxwriter
 
 from refprice_xl.hosts.portable.cell_range import CellRange
-from refprice_xl.hosts.portable.commit import Commit
+from refprice_xl.hosts.portable.commit import WITHOUT_UNDO, Commit
 from refprice_xl.hosts.portable.spreadsheet import FIRST, Spreadsheet
 from refprice_xl.reading.solved import SNAPSHOT, TOP
 from refprice_xl.workbook.sheets.solved_inputs import SolvedInputs
@@ -396,4 +396,5 @@ def test_no_method_or_step_is_without_a_case():
     through_commit, through_buttons = {"paused", "naming"}, {"tell", "confirm", "ask", "pick_file", "open_file"}
     methods = {name for name in vars(Spreadsheet) if not name.startswith("_")}
     assert methods - called - {*LAST_STEPS} == through_commit | through_buttons
-    assert {name for name in vars(Commit) if not name.startswith("_")} == {"take", *STEPS, *LAST_STEPS}
+    assert {name for name in vars(Commit) if not name.startswith("_")} == {"take", *STEPS}
+    assert set(WITHOUT_UNDO) == set(LAST_STEPS)

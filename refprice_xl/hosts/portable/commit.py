@@ -9,9 +9,12 @@ from typing import Any
 
 from .cell_range import CellRange
 
+# The methods of `Spreadsheet` that are steps as they stand. They cannot be taken back, so a deletion comes last.
+WITHOUT_UNDO = ("hide_sheet", "delete_sheet", "clear_remarks", "emphasise", "flag")
+
 
 class Commit:
-    """A step is a list: the name of a method here, then its arguments. `book` is a `Spreadsheet`."""
+    """A step is a list: the name of a method here or in WITHOUT_UNDO, then its arguments. `book` is a `Spreadsheet`."""
 
     def __init__(self, book: Any) -> None:
         self.book = book
@@ -20,7 +23,8 @@ class Commit:
     def take(self, steps: list[list[Any]]) -> None:
         try:
             for name, first, *others in steps:
-                getattr(self, name)(first if isinstance(first, (str, dict)) else CellRange(*first), *others)
+                method = getattr(self.book if name in WITHOUT_UNDO else self, name)
+                method(first if isinstance(first, (str, dict)) else CellRange(*first), *others)
         except BaseException:
             for step in reversed(self.undo):
                 with contextlib.suppress(Exception):
@@ -100,19 +104,3 @@ class Commit:
     def rename_sheet(self, sheet: str, name: str) -> None:
         self.book.rename_sheet(sheet, name)
         self.undo.append(partial(self.book.rename_sheet, name, sheet))
-
-    def hide_sheet(self, sheet: str) -> None:
-        self.book.hide_sheet(sheet)
-
-    def delete_sheet(self, sheet: str) -> None:
-        """This cannot be taken back, so it comes last."""
-        self.book.delete_sheet(sheet)
-
-    def clear_remarks(self, sheet: str) -> None:
-        self.book.clear_remarks(sheet)
-
-    def emphasise(self, cell_range: CellRange) -> None:
-        self.book.emphasise(cell_range)
-
-    def flag(self, cell_range: CellRange, when: str, number_format: str) -> None:
-        self.book.flag(cell_range, when, number_format)
