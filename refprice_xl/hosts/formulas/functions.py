@@ -81,8 +81,13 @@ def _answer(providers: Argument, options: Options) -> Answer:
     return _remembered(key, lambda: solve_table(_table(providers, options), options.settings))
 
 
-def _report(key: object, compute: Callable[[], Report]) -> Cells:
-    report = _remembered(key, compute)
+def _report(analysis: Callable[..., Report], providers: Argument, options: Options, *more: Any, **named: Any) -> Cells:
+    """The analysis takes the table, the settings, and then the other arguments."""
+    key = analysis, providers, options, more, named
+    return _cells(_remembered(key, lambda: analysis(_table(providers, options), options.settings, *more, **named)))
+
+
+def _cells(report: Report) -> Cells:
     cells = report_table(report).cells()
     # The sentence goes beside the header, so that every row below it is a row of the command.
     if any(row.get("status") == "time_limit" for row in (*report.rows, report.beside)) or report.title == "Best price":
@@ -161,37 +166,27 @@ def rp_sample(n: Argument, seed: Argument, options: Options) -> Cells:
 
 def rp_sweep(providers: Argument, setting: Argument, values: Argument, options: Options) -> Cells:
     vary = checked_values({text_of(setting.value()): list(map(from_a_cell, values.values())), **options.many})
-    return _report(
-        ("sweep", providers, vary, options), lambda: sweep(_table(providers, options), options.settings, vary)
-    )
+    return _report(sweep, providers, options, vary)
 
 
 def rp_best_price(providers: Argument, options: Options) -> Cells:
     vary = checked_values(options.many) if options.many else {}
     if set(vary) - {"reference_price"}:
         raise InputError("Only the reference price can take several values here. Use RP_SWEEP for other settings.")
-    prices = vary.get("reference_price")
-    return _report(
-        ("price", providers, options), lambda: best_price(_table(providers, options), options.settings, prices)
-    )
+    return _report(best_price, providers, options, vary.get("reference_price"))
 
 
 def rp_explain(providers: Argument, options: Options) -> Cells:
-    named = options.own.get("provider", ())
-    return _report(
-        ("explain", providers, options), lambda: explain(_table(providers, options), options.settings, named)
-    )
+    return _report(explain, providers, options, options.own.get("provider", ()))
 
 
 def rp_stability(providers: Argument, options: Options) -> Cells:
-    own: dict[str, Any] = {name: values[-1] for name, values in options.own.items() if values}
-    return _report(
-        ("stability", providers, options), lambda: stability(_table(providers, options), options.settings, **own)
-    )
+    own = {name: values[-1] for name, values in options.own.items() if values}
+    return _report(stability, providers, options, **own)
 
 
 def rp_forecast(providers: Argument, options: Options) -> Cells:
-    return _report(("forecast", providers, options), lambda: forecast(_answer(providers, options)))
+    return _cells(_remembered(("forecast", providers, options), lambda: forecast(_answer(providers, options))))
 
 
 def rp_calibrate(pilot: Argument, options: Options) -> Cells:
