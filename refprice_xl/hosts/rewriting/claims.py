@@ -10,16 +10,16 @@ from ...inputs.cost_sharing import CostSharing
 from ...reading.cells.grid import Grid
 from ...reading.import_sheet import ImportSheet
 from ...reading.scenarios import COST_SHARING_SHEET, IMPORT_SHEET, MEMBERS_SHEET, PROVIDERS_SHEET, SETTINGS_SHEET
-from ...reading.solved import SNAPSHOT
 from ...reading.tables.census import FROM_CLAIMS, census_of_claims
 from ...reading.tables.listings import header_in
 from ...reports.cells import Cells
-from ...workbook.layout import CHECKS, START
+from ...workbook.layout import START
 from ...workbook.marks import stamp_of
 from ...workbook.sheets.claims_import import draw_import, has_notes
 from ...workbook.sheets.cost_sharing import NO_COST_SHARING, cost_sharing_cells, draw_cost_sharing, lists_bands
 from ...workbook.sheets.members import NO_MEMBERS, draw_members
 from ..worker.channel import decode_cells
+from . import references
 from .edits import Edits
 from .inputs import own_rows
 
@@ -29,7 +29,7 @@ def _renew(edits: Edits, name: str, draw: Callable[[Any], object], keep: bool, a
     if not (old := edits.actual(name)):
         edits.add(name, draw, edits.actual(after))
         return []
-    pointers = edits.host.pointers(old, [old, SNAPSHOT, CHECKS])
+    pointers = references.pointers(edits.host, old)
     keep = bool(keep or pointers or edits.host.inspect(old, True)["remarks"])
     edits.rename(old, kept := edits.unused(f"{name} (kept", ")"))
     edits.add(name, draw, kept)

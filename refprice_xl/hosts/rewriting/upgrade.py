@@ -51,6 +51,7 @@ from .sheet import CellFormula, Sheet, reads
 _LAID_OUT_SINCE = dict.fromkeys(FIRST_BLOCKS, 3) | {NETWORK: 1, ASSUMPTIONS: 1}
 _LAID_OUT_SINCE |= dict.fromkeys((BOARD, FOR_MEMBERS, WHAT_IF, SUMMARY, CHECKS), 4)
 _LATER_INPUTS = {
+    MEMBERS_SHEET: (draw_members, NO_MEMBERS),
     PROCEDURES_SHEET: (draw_procedures, NO_PROCEDURES),
     COST_SHARING_SHEET: (draw_cost_sharing, NO_COST_SHARING),
 }
@@ -143,8 +144,7 @@ def plan_upgrade(edits: Edits, scenarios: Scenarios, old_format: int) -> Upgrade
     ranges = {name: CellRange(*cell_range) for name, cell_range in edits.host.areas().items()}
     _renew_settings(edits, upgrade, scenarios)
     if not edits.actual(MEMBERS_SHEET):
-        edits.add(MEMBERS_SHEET, partial(draw_members, cells=NO_MEMBERS), edits.actual(PROVIDERS_SHEET))
-        upgrade.inputs[MEMBERS_SHEET] = NO_MEMBERS
+        _add_input_sheet(edits, upgrade, MEMBERS_SHEET)
     for name in reversed([name for name, since in INPUT_SINCE.items() if old_format < since]):
         _add_input_sheet(edits, upgrade, name)
     ours = {cell_range.sheet for cell_range in ranges.values()}
