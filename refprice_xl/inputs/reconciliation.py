@@ -14,9 +14,6 @@ class Tally(NamedTuple):
     lines: int = 0
     cents: int = 0
 
-    def plus(self, other: "Tally") -> "Tally":
-        return Tally(self.lines + other.lines, self.cents + other.cents)
-
     def __str__(self) -> str:
         return f"{counted(self.lines, 'line')}, {to_the_cent(self.cents)}"
 

@@ -123,13 +123,10 @@ def share_of_cases_in(reference: object) -> float | None:
 @dataclass(frozen=True)
 class Price(Number):
     low: float = 1e-6
-
-    @property
-    def wanted(self) -> str:
-        return (
-            "an amount above 0, a percentile from P0 to P100, a share of cases, such as 60% of cases, or a percentage "
-            "of Medicare, such as 200%"
-        )
+    wanted = (
+        "an amount above 0, a percentile from P0 to P100, a share of cases, such as 60% of cases, or a percentage "
+        "of Medicare, such as 200%"
+    )
 
     def parse(self, value: object) -> float | str:  # type: ignore[override]
         if isinstance(value, str) and (rank := re.fullmatch(r"[pP]\s*([\d.]+)", value.strip())):
@@ -186,9 +183,7 @@ class Choices(Kind):
 class Day(Kind):
     """Held as text, such as 2025-12-31."""
 
-    @property
-    def wanted(self) -> str:
-        return "a date, such as 2025-12-31"
+    wanted = "a date, such as 2025-12-31"
 
     def parse(self, value: object) -> str:
         if isinstance(value, int | float) and _FIRST_SERIAL <= value <= _LAST_SERIAL:
@@ -198,9 +193,7 @@ class Day(Kind):
 
 
 class Switch(Kind):
-    @property
-    def wanted(self) -> str:
-        return "TRUE or FALSE"
+    wanted = "TRUE or FALSE"
 
     def parse(self, value: object) -> bool:
         word = str(value).strip().lower()
@@ -217,9 +210,7 @@ class Switch(Kind):
 class Filters(Kind):
     """Conditions such as `COLUMN=VALUE`: a list, a dict, or one text with semicolons between them."""
 
-    @property
-    def wanted(self) -> str:
-        return "COLUMN=VALUE, such as State=CA or Year>=2024, with semicolons between several"
+    wanted = "COLUMN=VALUE, such as State=CA or Year>=2024, with semicolons between several"
 
     def parse(self, value: object) -> tuple[str, ...]:
         if isinstance(value, dict):

@@ -15,22 +15,18 @@ MOST_CASES_A_MEMBER, MOST_SPENT_A_MEMBER = 0.5, 600
 
 
 def _about_the_cap(table: Providers, settings: Settings, price: Floats, cap: Floats) -> list[str]:
-    found, reference = [], settings.reference_price
-    shown, unit = (reference, "Medicare price") if isinstance(reference, str) else (f"{reference:,.2f}", "it")
     if not np.isnan(table.numbers("provider_cap")).any():
-        found.append("Every provider has a cap of its own, so the reference price changes nothing.")
-    elif (cap > price).all():
+        return ["Every provider has a cap of its own, so the reference price changes nothing."]
+    if (cap > price).all():
         effect = "only draws prices up" if settings.price_drift else "changes nothing"
-        found.append(
-            f"The reference price, {shown}, is above every price, so the cap {effect}. "
-            f"Is {unit} in the same unit as the prices?"
-        )
+        odd = f"above every price, so the cap {effect}"
     elif (cap < price).all():
-        found.append(
-            f"The reference price, {shown}, is below every price, so members pay extra at every "
-            f"capped provider. Is {unit} in the same unit as the prices?"
-        )
-    return found
+        odd = "below every price, so members pay extra at every capped provider"
+    else:
+        return []
+    reference = settings.reference_price
+    shown, unit = (reference, "Medicare price") if isinstance(reference, str) else (f"{reference:,.2f}", "it")
+    return [f"The reference price, {shown}, is {odd}. Is {unit} in the same unit as the prices?"]
 
 
 def _about_the_members(table: Providers, settings: Settings) -> list[str]:
