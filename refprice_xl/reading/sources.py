@@ -1,8 +1,7 @@
 """Where a table comes from: a file, a DataFrame, or the sheets of an open workbook."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -24,7 +23,7 @@ from .columns.header import Header
 from .columns.roles import WITHOUT_RATINGS, assign
 from .columns.vocabulary import is_charge, says
 from .formats.frames import frame_grid
-from .formats.packed import contents, start_of
+from .formats.packed import contents, readable, start_of
 from .formats.parquet import PARQUET, parquet_grid
 from .formats.price_files import refuse_price_file
 from .formats.text_files import text_grids
@@ -57,18 +56,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Table: TypeAlias = "pd.DataFrame | str | os.PathLike[str]"
-
-
-@contextmanager
-def readable(path: object) -> Iterator[None]:
-    try:
-        yield
-    except FileNotFoundError:
-        raise InputError(f"There is no file {quoted(path)}. Check its name and folder.") from None
-    except OSError as error:
-        raise InputError(
-            f"{quoted(path)} cannot be read: {error.strerror}. Close it in other programs, or use a copy."
-        ) from None
 
 
 @dataclass(frozen=True)
@@ -108,8 +95,7 @@ class Source:
         return replace(source, procedures=None, warning=PROCEDURES_UNUSED) if self.procedures else source
 
     def as_census(self) -> Grid:
-        with readable(self.name):
-            return self.members or census_among(self.grids(Settings()))
+        return self.members or census_among(self.grids(Settings()))
 
     def with_census(self, table: Table) -> "Source":
         return replace(self, members=open_source(table).as_census(), tables={})
@@ -156,24 +142,20 @@ class Source:
 
     def layout_of(self, settings: Settings) -> Layout:
         """The user's layout of these claims, or else our proposal."""
-        with readable(self.name):
-            return Mapped.of(self.header(settings), *self._laid_out(settings)).layout
+        return Mapped.of(self.header(settings), *self._laid_out(settings)).layout
 
     def read_cases(self, settings: Settings) -> Cases:
         layout, settings = self._laid_out(settings)
         header, definitions = self.header(settings), self._definitions(settings)
-        with readable(self.name):
-            conditions = [Condition.of(text, [header]) for text in settings.where]
-            return read_cases(Mapped.of(header, layout, settings), conditions, definitions)
+        conditions = [Condition.of(text, [header]) for text in settings.where]
+        return read_cases(Mapped.of(header, layout, settings), conditions, definitions)
 
     def header(self, settings: Settings, needs: str = "price") -> Header:
-        with readable(self.name):
-            return choose_header(self.grids(settings), settings, needs)
+        return choose_header(self.grids(settings), settings, needs)
 
     def cells(self, settings: Settings) -> list[list[object]]:
         """The table's sheet as it is."""
-        with readable(self.name):
-            return [[carried(cell) for cell in row] for row in unmerged_rows(self.header(settings))]
+        return [[carried(cell) for cell in row] for row in unmerged_rows(self.header(settings))]
 
     def read_pilot(self, settings: Settings, providers: "Source | None" = None) -> Providers:
         """What `calibrate` takes: a pilot, or cases by ZIP code, for which `providers` may say where each one is."""
@@ -181,8 +163,7 @@ class Source:
         layout, settings = self._laid_out(settings)
         if has_trips(header := self.header(settings), bool(providers or layout)):
             places = providers.header(replace(settings, sheet=None), "provider_id") if providers else None
-            with readable(self.name):
-                return read_trips(header, places, settings, self._definitions(settings), layout)
+            return read_trips(header, places, settings, self._definitions(settings), layout)
         if providers:
             raise InputError(
                 f"{header.grid.title} is a pilot, which needs no other table. Leave out {cited('providers')}."
@@ -190,9 +171,8 @@ class Source:
         roles = [*PILOT_COLUMNS, "provider_id", "name", "volume", "spread", *PRICES]
         if settings.by_region:
             roles.append("region")
-        with readable(self.name):
-            alone = replace(settings, volumes=None, ratings=None)
-            return self._with_its_cost_sharing(assemble(header, {}, alone, roles, by_procedure=False), settings)
+        alone = replace(settings, volumes=None, ratings=None)
+        return self._with_its_cost_sharing(assemble(header, {}, alone, roles, by_procedure=False), settings)
 
     def counts_claims(self, settings: Settings) -> bool:
         header = self.header(settings)
@@ -226,8 +206,7 @@ class Source:
         if not (is_claims := are_claims(header, own, layout)):
             own = replace(own, amount_scale=None, preventive=None)
         optional = tuple(replace(one, optional=True) for one in definitions)
-        with readable(self.name):
-            table = assemble(header, {}, own, roles, by_procedure, optional, layout)
+        table = assemble(header, {}, own, roles, by_procedure, optional, layout)
         if is_claims and table.reconciliation:
             return table.with_column("volume", table["volume"] * table.reconciliation.years)
         return table.with_column("price", table["price"] * (settings.amount_scale or 1))
@@ -276,10 +255,7 @@ class Source:
             for name, role in JOINED_FILES.items()
             if (path := getattr(settings, name))
         }
-        with readable(self.name):
-            table = assemble(
-                header, files, settings, list(COLUMNS), by_procedure or bool(definitions), definitions, layout
-            )
+        table = assemble(header, files, settings, list(COLUMNS), by_procedure or bool(definitions), definitions, layout)
         table = self._with_its_cost_sharing(self._with_its_census(table, settings), settings)
         table = replace(table, warnings=(*table.warnings, *(grid.notes if grid else ())))
         if self.lost_procedures and settings.network and not definitions:
@@ -295,27 +271,24 @@ class Source:
 
 def procedures_in(table: Table) -> Grid:
     source = open_source(table)
-    with readable(source.name):
-        return source.procedures or procedures_among(source.grids(Settings()))
+    return source.procedures or procedures_among(source.grids(Settings()))
 
 
 def cost_sharing_in(table: Table) -> Grid:
     source = open_source(table)
-    with readable(source.name):
-        return source.cost_sharing or cost_sharing_among(source.grids(Settings()))
+    return source.cost_sharing or cost_sharing_among(source.grids(Settings()))
 
 
 def layout_in(table: Table) -> Layout:
     source = open_source(table)
-    with readable(source.name):
-        if imported := ImportSheet.of(source.sheet(IMPORT_SHEET)):
-            return imported.layout()
-        if source.scenarios.cells:
-            raise InputError(
-                f"{source.name} has no {IMPORT_SHEET} sheet with a layout. Give a workbook that was made from claims."
-            )
-        grids = source.grids(Settings())
-        return read_layout(next((grid for grid in grids if layout_row(grid) is not None), grids[0]))
+    if imported := ImportSheet.of(source.sheet(IMPORT_SHEET)):
+        return imported.layout()
+    if source.scenarios.cells:
+        raise InputError(
+            f"{source.name} has no {IMPORT_SHEET} sheet with a layout. Give a workbook that was made from claims."
+        )
+    grids = source.grids(Settings())
+    return read_layout(next((grid for grid in grids if layout_row(grid) is not None), grids[0]))
 
 
 def with_census_from(table: Providers, census: str | None, settings: Settings | None = None) -> Providers:

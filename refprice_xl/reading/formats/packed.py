@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
-from ...basics.errors import Unusable
+from ...basics.errors import InputError, Unusable
+from ...basics.in_words import quoted
 from ...basics.input_guard import protect
 
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
@@ -31,6 +32,18 @@ _OTHER_PACKINGS = {
     re.escape(GZIP): "packed with gzip twice",
 }
 _SIGNATURE_BYTES = 265
+
+
+@contextmanager
+def readable(path: object) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        raise InputError(f"There is no file {quoted(path)}. Check its name and folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{quoted(path)} cannot be read: {error.strerror}. Close it in other programs, or use a copy."
+        ) from None
 
 
 def start_of(path: Path) -> bytes:

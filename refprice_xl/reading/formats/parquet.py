@@ -21,6 +21,7 @@ from .limits import (
     too_much_text,
     too_wide,
 )
+from .packed import readable
 
 PARQUET = b"PAR1"
 _BATCH_ROWS, _BATCH_CELLS, _BATCH_BYTES = 10_000, 1_000_000, 100_000_000
@@ -160,7 +161,7 @@ def _batches(
 def _rows(path: Path, in_bulk: bool = False) -> Iterator[Any]:
     import pyarrow as pa
 
-    with path.open("rb") as stream:
+    with readable(path.name), path.open("rb") as stream:
         try:
             metadata = _metadata(stream, path.name)
             # pandas saves an index that has no name under one of its own.

@@ -16,7 +16,7 @@ from ...basics.in_words import quoted
 from ..cells.grid import Grid
 from .arrow_text import arrow_table
 from .limits import MAX_COLUMNS, MAX_LINES, MAX_ROW_LENGTH, limited_rows, long_cell, long_row, too_many_lines, too_wide
-from .packed import Content
+from .packed import Content, readable
 
 MAX_BYTES, MAX_CLAIMS_BYTES = 1_000_000_000, 50_000_000_000
 DELIMITERS = ",;\t|"
@@ -76,7 +76,7 @@ class _Text:
     def pieces(self, most: int) -> Generator[str, None, None]:
         """Whole lines, many at a time, up to `most` characters in all."""
         name, size = self.content.name, 0
-        with self.content.open() as stream:
+        with readable(self.content.path.name), self.content.open() as stream:
             file = io.TextIOWrapper(stream, self.encoding, "surrogateescape" if self.guessed else "strict", "")
             try:
                 while piece := file.read(_PIECE) + file.readline(MAX_ROW_LENGTH + 1):
@@ -179,7 +179,7 @@ def _swallowed_rows(cell: str, delimiter: str, width: int) -> bool:
 
 def _start(content: Content, encoding: str) -> str:
     """The start of the text. By its share of the file, one that has far too many lines is refused."""
-    with content.path.open("rb") as file, content.open(file) as stream:
+    with readable(content.path.name), content.path.open("rb") as file, content.open(file) as stream:
         start = (decoded := io.TextIOWrapper(stream, encoding)).read(_START)
         if decoded.read(1) and start.count("\n") * content.size / file.tell() > _ESTIMATE_MARGIN * MAX_LINES:
             raise too_many_lines(f"{content.name}, judging by its size,")
@@ -188,7 +188,7 @@ def _start(content: Content, encoding: str) -> str:
 
 def text_grids(content: Content, chosen: str | None) -> list[Grid]:
     """The file as each likely delimiter would split it. The header decides between them."""
-    with content.open() as file:
+    with readable(content.path.name), content.open() as file:
         encodings = likely_encodings(file.read(4096), chosen)
     for encoding in encodings:
         try:

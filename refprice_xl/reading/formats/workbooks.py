@@ -16,6 +16,7 @@ from ...basics.errors import InputError
 from ..cells.grid import CellError, Grid, Merge, Row, column_index
 from .limits import MAX_TEXT, too_much_text
 from .package import MAX_UNPACKED, Package
+from .packed import readable
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -99,11 +100,11 @@ class WorkbookFile:
     def _merges(self, name: str) -> list[Merge]:
         if self.package and self.package.is_ods:
             return self.package.ods_merges.get(name, [])
-        with self._damage_reported():
+        with readable(self.path.name), self._damage_reported():
             return [Merge(*first, *last) for first, last in self._load(name)[0].merged_cell_ranges]
 
     def _rows(self, name: str) -> Iterator[Row]:
-        with self._damage_reported():
+        with readable(self.path.name), self._damage_reported():
             sheet, errors = self._load(name)
             if sheet.start is None:
                 return

@@ -9,8 +9,7 @@ from typing import Any
 from ....basics.errors import InputError, Unusable
 from ....basics.in_words import listed, quoted
 from ....basics.names import squash
-from ...formats.packed import contents
-from ...sources import readable
+from ...formats.packed import contents, readable
 from .json_records import JsonRecords, objects, parsed, text
 from .streams import MEGABYTE, opened
 

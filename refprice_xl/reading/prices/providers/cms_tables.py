@@ -14,7 +14,7 @@ from ...cells.billing_codes import APC, MS_DRG, Code
 from ...cells.grid import text_of
 from ...columns.header import HEADER_SEARCH_ROWS
 from ...columns.vocabulary import words
-from ...sources import Table, open_source, readable
+from ...sources import Table, open_source
 
 Tables: TypeAlias = "Table | Sequence[Table] | None"
 
@@ -49,18 +49,15 @@ def _rows(tables: Tables, what: str, needed: list[str]) -> Iterator[Mapping[str,
 
 def _rows_of_one(table: Table, what: str, needed: list[str]) -> Iterator[Mapping[str, str]]:
     source = open_source(table)
-    with readable(source.name):
-        for grid in source.grids(Settings()):
-            for top, row in enumerate(islice(grid.rows(), HEADER_SEARCH_ROWS)):
-                titles = list(enumerate(words(text_of(cell)[:200]) for cell in row))[::-1]
-                columns = {
-                    name: k for k, title in titles for name, known in _TITLES.items() if re.fullmatch(known, title)
-                }
-                # CMS's file of surgery centers has no street addresses.
-                if set(needed) - set(columns) <= ({"address"} if "measure of a center" in columns else set()):
-                    for cells in islice(grid.rows(), top + 1, None):
-                        yield {name: text_of(cells[k]) if k < len(cells) else "" for name, k in columns.items()}
-                    return
+    for grid in source.grids(Settings()):
+        for top, row in enumerate(islice(grid.rows(), HEADER_SEARCH_ROWS)):
+            titles = list(enumerate(words(text_of(cell)[:200]) for cell in row))[::-1]
+            columns = {name: k for k, title in titles for name, known in _TITLES.items() if re.fullmatch(known, title)}
+            # CMS's file of surgery centers has no street addresses.
+            if set(needed) - set(columns) <= ({"address"} if "measure of a center" in columns else set()):
+                for cells in islice(grid.rows(), top + 1, None):
+                    yield {name: text_of(cells[k]) if k < len(cells) else "" for name, k in columns.items()}
+                return
     raise InputError(f"{source.name} is not {what}: it needs columns for {listed(needed)}. Check which file it is.")
 
 
