@@ -15,7 +15,7 @@ def is_earlier_output(path: Path) -> bool:
             return True
         if path.suffix.lower() == ".xlsx":
             book = WorkbookFile(path)
-            return PRICES_SHEET in book.sheets and bool(book.named_value("RP_FORMAT"))
+            return PRICES_SHEET in book.sheets and bool(book.constant("RP_FORMAT"))
         with path.open("rb") as file:
             first = file.readline(1000)
     except (OSError, InputError):

@@ -27,7 +27,7 @@ from .formats.packed import contents, readable, start_of
 from .formats.parquet import PARQUET, parquet_grid
 from .formats.price_files import refuse_price_file
 from .formats.text_files import text_grids
-from .formats.workbooks import WorkbookFile, is_workbook
+from .formats.workbooks import WORKBOOKS, WorkbookFile
 from .import_sheet import ImportSheet
 from .rows.filters import Condition
 from .rows.merged_cells import unmerged_rows
@@ -299,12 +299,13 @@ def with_census_from(table: Providers, census: str | None, settings: Settings | 
 
 def _workbook_source(path: Path) -> Source:
     book = WorkbookFile(path)
-    version = check_format(book.named_value("RP_FORMAT"))
+    stated = book.constant("RP_FORMAT")
+    version = check_format(stated)
     by_name = {name.strip().casefold(): name for name in book.sheets}
     own = by_name.get(PROVIDERS_SHEET.casefold())
     tab = by_name.get(SETTINGS_SHEET.casefold())
     scenarios = read_scenarios(book.grid(tab)) if tab else None
-    if tab and not scenarios and book.named_value("RP_FORMAT"):
+    if tab and not scenarios and stated:
         raise InputError(f'{tab} has lost its header row. Restore the row that starts with "Setting".')
 
     def grids(settings: Settings) -> list[Grid]:
@@ -315,28 +316,35 @@ def _workbook_source(path: Path) -> Source:
             raise InputError(f"{path.name} has no sheet {quoted(settings.sheet)}. {advice}")
         return [book.grid(by_name[settings.sheet.casefold()])]
 
-    def sheet(name: str) -> list[list[object]]:
-        rows = book.grid(by_name[name.casefold()]).rows() if scenarios and name.casefold() in by_name else ()
-        return [list(map(carried, row)) for row in rows]
+    if not scenarios:
+        warning = f"{path.name} has no {SETTINGS_SHEET} sheet, so only the defaults and your flags apply."
+        return Source(path.name, grids, warning=warning if stated else "")
 
-    lost = not scenarios and book.named_value("RP_FORMAT")
-    warning = f"{path.name} has no {SETTINGS_SHEET} sheet, so only the defaults and your flags apply."
-    members, procedures, cost_sharing = (
-        book.grid(name) if scenarios and (name := by_name.get(title.casefold())) else None
-        for title in (MEMBERS_SHEET, PROCEDURES_SHEET, COST_SHARING_SHEET)
-    )
-    source = Source(path.name, grids, scenarios or Scenarios(), {}, warning if lost else "", sheet)
-    source = replace(source, members=members, procedures=procedures, cost_sharing=cost_sharing)
-    if imported := ImportSheet.of(sheet(IMPORT_SHEET)):
-        source = replace(source, origin=imported.origin)
-    return source.of_format(version) if scenarios else source
+    def titled(title: str) -> Grid | None:
+        return book.grid(name) if (name := by_name.get(title.casefold())) else None
+
+    def sheet(title: str) -> list[list[object]]:
+        return [list(map(carried, row)) for row in grid.rows()] if (grid := titled(title)) else []
+
+    imported = ImportSheet.of(sheet(IMPORT_SHEET))
+    return Source(
+        path.name,
+        grids,
+        scenarios,
+        sheet=sheet,
+        members=titled(MEMBERS_SHEET),
+        procedures=titled(PROCEDURES_SHEET),
+        cost_sharing=titled(COST_SHARING_SHEET),
+        origin=imported.origin if imported else None,
+    ).of_format(version)
 
 
 def _file_source(path: Path) -> Source:
     content, *others = contents(path)
-    if is_workbook(path) and not content.member:
+    start = start_of(path)
+    if start.startswith(WORKBOOKS) and not content.member:
         return _workbook_source(path)
-    if start_of(path).startswith(PARQUET):
+    if start.startswith(PARQUET):
         return Source(path.name, lambda settings: [parquet_grid(path)])
     refuse_price_file(content)
     if others:

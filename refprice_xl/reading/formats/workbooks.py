@@ -1,7 +1,6 @@
 """Spreadsheet files, read with calamine and never written to."""
 
 import io
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -13,19 +12,15 @@ import xlrd
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from ...basics.errors import InputError
-from ..cells.grid import CellError, Grid, Merge, Row, column_index
+from ..cells.grid import CellError, Grid, Merge, Row
 from .limits import MAX_TEXT, too_much_text
 from .package import MAX_UNPACKED, Package
-from .packed import readable
+from .packed import ZIP, readable
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# How a workbook starts: as a zip, or as the compound file of an xls.
+WORKBOOKS = ZIP, b"\xd0\xcf\x11\xe0"
 
 Errors = dict[tuple[int, int], CellError]
-
-
-def is_workbook(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(4) in (_ZIP, _OLE)
 
 
 def _inspect_xls(path: Path) -> dict[str, Errors]:
@@ -57,7 +52,7 @@ class WorkbookFile:
         if path.stat().st_size > MAX_UNPACKED:
             raise InputError(f"{path.name} is over {MAX_UNPACKED // 10**6} MB. Save the table alone as CSV.")
         with self._damage_reported(), path.open("rb") as file:
-            self.package = Package(path) if file.read(4) == _ZIP else None
+            self.package = Package(path) if file.read(4) == ZIP else None
             file.seek(0)
             try:
                 self.xls_errors = {} if self.package else _inspect_xls(path)
@@ -118,13 +113,7 @@ class WorkbookFile:
                     row = [errors.get((number, column), cell) for column, cell in enumerate(padded)]
                 yield row
 
-    def named_value(self, name: str) -> object:
-        """What a defined name holds, if it is a constant or one cell."""
-        refers = self.package.names.get(name, "").lstrip("=") if self.package else ""
-        cell = re.fullmatch(r"\$?'?(.+?)'?[!.]\$?([A-Z]+)\$?(\d+)", refers)
-        if not cell or cell[1] not in self.sheets:
-            return refers.strip('"') or None
-        for number, row in enumerate(self._rows(cell[1]), 1):
-            if number == int(cell[3]):
-                return next(iter(row[column_index(cell[2]) :]), None)
-        return None
+    def constant(self, name: str) -> str | None:
+        """What a defined name holds."""
+        refers = self.package.names.get(name, "") if self.package else ""
+        return refers.lstrip("=").strip('"') or None
