@@ -21,6 +21,7 @@ from ...formats.text_files import utf8_or_windows
 from ..rates.exclusions import MISSHAPEN
 from ..rates.rate import Rate
 from .findings import FileFindings, Party
+from .hospital_json import hospital_in
 
 MAX_ROW_BYTES = 1_000_000
 # The header is row 3. A few files have a blank row above it.
@@ -92,15 +93,9 @@ def _hospital(top: Sequence[Sequence[str]]) -> tuple[Party, str]:
     about = {} if first is None else dict(zip(map(_key, top[first]), top[first + 1], strict=False))
     if not about.get("hospital_name"):
         raise Unusable("does not name its hospital in rows 1 and 2, as CMS's format has it.")
-
-    def several(*keys: str) -> tuple[str, ...]:
-        return tuple(part for key in keys for part in _parts(about.get(key, "")) if part)
-
-    npis = tuple(re.findall(r"\b\d{10}\b", about.get("type_2_npi", "")))
-    party = Party(
-        about["hospital_name"], npis, several("location_name", "hospital_location"), several("hospital_address")
-    )
-    return party, about.get("last_updated_on", "")
+    # Versions of the format differ in this title, and a file may have both.
+    locations = [about.get("location_name"), about.get("hospital_location")]
+    return hospital_in({**about, "location_name": locations}), about.get("last_updated_on", "")
 
 
 class _Rows:
