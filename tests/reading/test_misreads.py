@@ -4,6 +4,7 @@ import shlex
 
 import pandas as pd
 import pytest
+import xlsxwriter
 import xlwt
 from odf import opendocument
 from odf import table as ods
@@ -14,6 +15,7 @@ from refprice_xl.basics.errors import Question
 from refprice_xl.basics.names import in_a_spreadsheet
 from refprice_xl.inputs.settings import Settings
 from refprice_xl.reading.cells.grid import Grid
+from refprice_xl.reading.formats import package
 from refprice_xl.reading.sources import Source
 from refprice_xl.reports.tables import providers_cells
 
@@ -244,3 +246,14 @@ def test_an_unquoted_comma_does_not_make_a_patient_a_provider(tmp_path, name, en
 
 def test_a_stray_comma_at_the_end_of_a_row_is_harmless(tmp_path):
     assert len(rp.cases(_claims_with(tmp_path, "C9,Jane Doe,Mercy,37209,27447,31000,,,")).rows) == 7
+
+
+def test_an_error_cell_is_named_in_a_sheet_that_is_inspected_in_several_pieces(tmp_path, monkeypatch):
+    monkeypatch.setattr(package, "_CHUNK", 2000)
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet("Data")
+        for r, row in enumerate([("price", "volume", "quality"), *[(900, 5, 3)] * 200]):
+            sheet.write_row(r, 0, row)
+        sheet.write_formula("A3", "=NA()", None, "#N/A")
+    with pytest.raises(rp.InputError, match=r"Data!A3: .* an error value"):
+        read(tmp_path / "book.xlsx")

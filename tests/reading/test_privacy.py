@@ -145,6 +145,14 @@ def test_no_patients_cell_is_quoted_in_an_error(seed, tmp_path):
     assert not leaked(secrets, "\n".join(said))
 
 
+def test_a_question_about_a_filters_decimal_mark_quotes_no_patients_cell(tmp_path):
+    claims, _ = extract(random.Random(0))
+    claims.assign(weight="83.417").to_csv(path := tmp_path / "claims.txt", index=False, sep="|")
+    said = everything_from("solve", path, "--where", "weight>100", *OFF)
+    assert "a number such as 1.500 could be" in said
+    assert "417" not in said.replace(str(tmp_path), "")
+
+
 def test_a_table_with_volumes_and_members_carries_none_of_their_columns():
     rows = {"member_id": ["MB1", "MB2"], "npi": [*"AB"], "Name": ["Ann", "Bob"], "SSN": ["078051120", "219099999"]}
     table = pd.DataFrame(rows).assign(price=[900, 1200], cases=1)

@@ -201,7 +201,7 @@ class Package:
             found = _ERROR.findall(chunk) if b't="e"' in chunk else []
             if b"f>" in chunk:
                 found += [(attributes, UNCALCULATED.encode()) for attributes in _NO_VALUE.findall(chunk)]
-            for attributes, text in found:
+            for attributes, error in found:
                 if place := _PLACE.search(attributes):
-                    errors[int(place[2]) - 1, column_index(place[1].decode())] = CellError(text.decode())
+                    errors[int(place[2]) - 1, column_index(place[1].decode())] = CellError(error.decode())
         return errors

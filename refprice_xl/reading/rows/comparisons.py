@@ -26,9 +26,10 @@ class Comparison:
     """Tests the text of a cell against `bound`. `column` gives all the texts, for the order of day and month."""
 
     def __init__(
-        self, where: str, sign: str, bound: str, mark: str | None, column: Callable[[], Iterable[str]]
+        self, where: str, sign: str, bound: str, mark: str | None, column: Callable[[], Iterable[str]], quotable: bool
     ) -> None:
         self.where, self.holds, self.bound, self.mark, self.column = where, ORDERS[sign], bound, mark, column
+        self.quotable = quotable
         self.number, self.dates = as_number(bound), dates(bound)
         self.year = int(bound) if re.fullmatch(r"(19|20)\d\d", bound) else None
         if self.number is None and not self.dates:
@@ -74,4 +75,6 @@ class Comparison:
             return next(iter(verdicts.values()), None)
         if self.mark:
             return verdicts[self.mark]
+        if not self.quotable:
+            raise which_decimal(f"{self.where}: a number such as 1.500", 1.5, 1500)
         raise which_decimal(f"{self.where}: {quoted(text)}", numbers[POINT], numbers[COMMA])

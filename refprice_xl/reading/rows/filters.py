@@ -66,7 +66,7 @@ class _ColumnTest:
         self.wanted = self.lists[-1] if self.lists else []
         self.unwanted = [one for one in conditions if one.sign == "!="]
         self.comparisons: list[Callable[[str], bool | None]] = [
-            Comparison(f'{header.grid.title}, "Where" {one}', one.sign, one.value, mark, self._texts)
+            Comparison(f'{header.grid.title}, "Where" {one}', one.sign, one.value, mark, self._texts, quotable)
             for one in conditions
             if one.is_comparison
         ]
