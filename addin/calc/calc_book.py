@@ -39,15 +39,29 @@ class CalcBook(CalcDialogs, Spreadsheet):
     def __init__(self, context: Any, document: Any = None) -> None:
         super().__init__(context, document)
         self.sheets, self.names = self.document.getSheets(), self.document.NamedRanges
+        self.locked_names: dict[str, Any] = {}
+        self.known_sheets: dict[str, Any] | None = None
+
+    def _sheet(self, name: str) -> Any:
+        """Each new object takes ten times as long as a call, so a commit asks for a sheet once."""
+        if self.known_sheets is None:
+            return self.sheets.getByName(name)
+        if name not in self.known_sheets:
+            self.known_sheets[name] = self.sheets.getByName(name)
+        return self.known_sheets[name]
+
+    def _forget_sheets(self) -> None:
+        if self.known_sheets:
+            self.known_sheets.clear()
 
     def _range(self, cell_range: CellRange) -> Any:
-        return range_at(self.sheets.getByName(cell_range.sheet), cell_range)
+        return range_at(self._sheet(cell_range.sheet), cell_range)
 
     def sheet_names(self) -> list[str]:
         return list(self.sheets.getElementNames())
 
     def used(self, sheet: str) -> CellRange:
-        return used_range(self.sheets.getByName(sheet))
+        return used_range(self._sheet(sheet))
 
     def read(self, cell_range: CellRange) -> list[list[Any]]:
         return read_range(self._range(cell_range))
@@ -93,29 +107,27 @@ class CalcBook(CalcDialogs, Spreadsheet):
         return bool(self._range(cell_range).getIsMerged())
 
     def merge_at(self, cell: CellRange) -> CellRange:
-        cursor = self.sheets.getByName(cell.sheet).createCursorByRange(self._range(cell))
+        cursor = self._sheet(cell.sheet).createCursorByRange(self._range(cell))
         cursor.collapseToMergedArea()
         return range_of(cursor)
 
     def remarks(self, sheet: str) -> list[tuple[int, int, str]]:
-        notes = self.sheets.getByName(sheet).getAnnotations()
+        notes = self._sheet(sheet).getAnnotations()
         return [(note.getPosition().Row, note.getPosition().Column, note.getString()) for note in notes]
 
     def clear_remarks(self, sheet: str) -> None:
-        self.sheets.getByName(sheet).clearContents(ANNOTATION)
+        self._sheet(sheet).clearContents(ANNOTATION)
 
     def fill_down(self, cell_range: CellRange) -> None:
         self._range(cell_range).fillAuto(uno.Enum("com.sun.star.sheet.FillDirection", "TO_BOTTOM"), 1)
 
     def _rows(self, cell_range: CellRange) -> Any:
         return self._range(
-            cell_range._replace(
-                width=cell_range.width or self.sheets.getByName(cell_range.sheet).getColumns().getCount()
-            )
+            cell_range._replace(width=cell_range.width or self._sheet(cell_range.sheet).getColumns().getCount())
         )
 
     def insert_rows(self, cell_range: CellRange, like_below: bool) -> None:
-        sheet, mode = self.sheets.getByName(cell_range.sheet), "DOWN" if cell_range.width else "ROWS"
+        sheet, mode = self._sheet(cell_range.sheet), "DOWN" if cell_range.width else "ROWS"
         sheet.insertCells(self._rows(cell_range).getRangeAddress(), uno.Enum("com.sun.star.sheet.CellInsertMode", mode))
         if like_below:
             filled = cell_range._replace(
@@ -129,7 +141,7 @@ class CalcBook(CalcDialogs, Spreadsheet):
 
     def delete_rows(self, cell_range: CellRange) -> None:
         mode = uno.Enum("com.sun.star.sheet.CellDeleteMode", "UP" if cell_range.width else "ROWS")
-        self.sheets.getByName(cell_range.sheet).removeRange(self._rows(cell_range).getRangeAddress(), mode)
+        self._sheet(cell_range.sheet).removeRange(self._rows(cell_range).getRangeAddress(), mode)
 
     def emphasise(self, cell_range: CellRange) -> None:
         cell = self._range(cell_range)
@@ -149,14 +161,18 @@ class CalcBook(CalcDialogs, Spreadsheet):
         rules.addNew(_properties(Operator=test, Formula1=f'{when}<>""', StyleName=_FLAG_STYLE))
         cell.ConditionalFormat = rules
 
-    def areas(self) -> dict[str, CellRange]:
+    def our_names(self) -> dict[str, str]:
         ours = [name for name in self.names.getElementNames() if name.startswith(OUR_NAMES)]
-        # A name of a deleted sheet gives the cells of the sheet that took its place.
-        found = {n: self.names.getByName(n).getReferredCells() for n in ours if "#REF!" not in str(self.constant(n))}
-        return {name: range_of(cells) for name, cells in found.items() if cells is not None}
+        return {name: self.names.getByName(name).getContent() for name in ours}
 
     def _names(self, sheet: str) -> Any:
-        return self.sheets.getByName(sheet).NamedRanges if sheet else self.names
+        if sheet in self.locked_names:
+            return self.locked_names[sheet]
+        names = self._sheet(sheet).NamedRanges if sheet else self.names
+        if self.locked_names:
+            names.addActionLock()
+            self.locked_names[sheet] = names
+        return names
 
     def constant(self, name: str) -> str | None:
         sheet, _, name = name.rpartition("!")
@@ -176,13 +192,15 @@ class CalcBook(CalcDialogs, Spreadsheet):
     def naming(self) -> Iterator[None]:
         """Or Calc compiles every formula again after each name."""
         self.names.addActionLock()
+        self.locked_names = {"": self.names}
         try:
             yield
         finally:
-            self.names.removeActionLock()
+            while self.locked_names:
+                self.locked_names.popitem()[1].removeActionLock()
 
     def make_writable(self, sheet: str) -> bool:
-        table = self.sheets.getByName(sheet)
+        table = self._sheet(sheet)
         if table.isProtected():
             return False
         number, unnamed = self.sheet_names().index(sheet), self.document.getPropertyValue("UnnamedDatabaseRanges")
@@ -205,17 +223,19 @@ class CalcBook(CalcDialogs, Spreadsheet):
         self.sheets.copyByName(sheet, name, self.sheet_names().index(sheet) + 1)
 
     def rename_sheet(self, sheet: str, name: str) -> None:
-        self.sheets.getByName(sheet).setName(name)
+        self._sheet(sheet).setName(name)
+        self._forget_sheets()
 
     def hide_sheet(self, sheet: str) -> None:
-        self.sheets.getByName(sheet).IsVisible = False
+        self._sheet(sheet).IsVisible = False
 
     def delete_sheet(self, sheet: str) -> None:
         self.sheets.removeByName(sheet)
+        self._forget_sheets()
 
     def show(self, sheet: str) -> None:
         if self.sheets.hasByName(sheet):
-            (view := self.document.getCurrentController()).setActiveSheet(self.sheets.getByName(sheet))
+            (view := self.document.getCurrentController()).setActiveSheet(self._sheet(sheet))
             if not view.hasFrozenPanes():
                 view.setFirstVisibleRow(0)
 
@@ -228,9 +248,11 @@ class CalcBook(CalcDialogs, Spreadsheet):
         self.document.lockControllers()
         undo = self.document.getUndoManager()
         undo.lock()
+        self.known_sheets = {}
         try:
             yield
         finally:
+            self.known_sheets = None
             # Earlier steps were recorded against cells that may have moved since. Excel forgets them too.
             undo.unlock()
             undo.reset()

@@ -108,6 +108,7 @@ def test_a_file_is_read_with_its_values_formulas_and_names(host):
     names = ("RP_FORMAT", "RP_PRICES")
     assert [plain(host.constant(name)) for name in names] == ["4", "Data!B2:B4"]
     assert host.constant("RP_OTHER") is None
+    assert sorted(host.our_names()) == sorted([*AREAS, "RP_FORMAT"])
 
 
 def test_text_stays_text_and_a_formula_is_told_from_it(host):

@@ -1,6 +1,5 @@
 """An Excel workbook for the buttons. Dialogs are the add-in's own VBA, which works on Windows and macOS alike."""
 
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -16,14 +15,24 @@ from .cells import range_at, range_of, read_range, used_range
 # MsgBox and InputBox show about this many characters.
 _DIALOG_LIMIT = 1000
 _RED = (179, 38, 30)
-_CELLS = re.compile(r"=('.+'|[^!#]+)![$A-Z\d:]+")
+# xlwings writes no more cells than this at once, either.
+_MOST_CELLS = 100_000
 
 
 def _entered(cell: Any) -> Any:
     """Excel reads assigned text as if it were typed. The apostrophe keeps =1+1 and 050002 as text."""
     if isinstance(cell, dict):
         return cell["error"]
-    return f"'{cell[:32_000]}" if isinstance(cell, str) and cell else cell
+    if isinstance(cell, str) and cell:
+        return f"'{cell[:32_000]}"
+    # Excel for macOS ignores a large whole number.
+    if type(cell) is int:
+        return float(cell)
+    return "" if cell is None else cell
+
+
+def _is_a_copy(sheet: Any) -> bool:
+    return any("!RP_" in text for text, _ in sheet.names.impl.snapshot())
 
 
 class ExcelBook(Spreadsheet):
@@ -71,10 +80,14 @@ class ExcelBook(Spreadsheet):
 
     def write(self, cell_range: CellRange, cells: list[list[Any]]) -> None:
         if all(cell is None for row in cells for cell in row):
-            # xlwings writes None as "", which a cell formatted as text would keep.
+            # A cell that is formatted as text would keep an empty text.
             self._range(cell_range).clear_contents()
-        else:
-            self._range(cell_range).value = [[_entered(cell) for cell in row] for row in cells]
+            return
+        # xlwings' own `value` makes a hundred calls of Excel for each range.
+        step = _MOST_CELLS // cell_range.width
+        for top in range(0, len(cells), step):
+            rows = [[_entered(cell) for cell in row] for row in cells[top : top + step]]
+            self._range(cell_range._replace(top=cell_range.top + top, height=len(rows))).raw_value = rows
 
     def read_formulas(self, cell_range: CellRange) -> list[list[str]]:
         found = self._range(cell_range).formula
@@ -84,7 +97,7 @@ class ExcelBook(Spreadsheet):
         if array:
             self._range(cell_range).formula_array = formulas[0][0]
         else:
-            self._range(cell_range).formula = formulas
+            self._range(cell_range).impl.formula = formulas
 
     def has_merges(self, cell_range: CellRange) -> bool:
         # Where only some of the cells are merged, Excel gives Null.
@@ -125,25 +138,22 @@ class ExcelBook(Spreadsheet):
         self._newer_vba("Flag", first_release.flag, cell_range.sheet, address, f'={when}<>""', number_format)
 
     @contextmanager
-    def _own_names(self) -> Iterator[dict[str, Any]]:
+    def _unshadowed(self) -> Iterator[None]:
         """A copied sheet has copies of our names, and Excel prefers them to the workbook's while it is active."""
-        book = self._open
-        names = [(name.name, name) for name in book.names]
-        copies = {text.rpartition("!")[0].strip("'").replace("''", "'") for text, _ in names if "!RP_" in text}
-        active = book.sheets.active
-        if shadowed := active.name in copies:
-            next(sheet for sheet in book.sheets if sheet.name not in copies and sheet.visible).impl.activate()
-            names = [(name.name, name) for name in book.names]
+        active = self._open.sheets.active
+        # A chart on a sheet of its own is no worksheet, and has no names.
+        if shadowed := active.name in self.sheet_names() and _is_a_copy(active):
+            next(sheet for sheet in self._open.sheets if sheet.visible and not _is_a_copy(sheet)).impl.activate()
         try:
-            yield {text: name for text, name in names if "!" not in text}
+            yield
         finally:
             if shadowed:
                 active.impl.activate()
 
-    def areas(self) -> dict[str, CellRange]:
-        with self._own_names() as names:
-            ours = {text: name for text, name in names.items() if text.startswith(OUR_NAMES)}
-            return {text: range_of(n.refers_to_range) for text, n in ours.items() if _CELLS.fullmatch(n.refers_to)}
+    def our_names(self) -> dict[str, str]:
+        with self._unshadowed():
+            names = self._open.names.impl.snapshot()
+            return {text: name.refers_to for text, name in names if text.startswith(OUR_NAMES) and "!" not in text}
 
     def constant(self, name: str) -> str | None:
         return str(self._open.names[name].refers_to) if name in self._open.names else None
@@ -181,7 +191,7 @@ class ExcelBook(Spreadsheet):
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        with self.app.properties(screen_updating=False, calculation="manual"), self._own_names():
+        with self.app.properties(screen_updating=False, calculation="manual"), self._unshadowed():
             yield
         self.app.calculate()
 

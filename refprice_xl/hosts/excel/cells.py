@@ -39,10 +39,7 @@ def grid_of(value: Any) -> list[list[Any]]:
 
 
 def range_at(sheet: Any, cell_range: CellRange) -> Any:
-    return sheet.range(
-        (cell_range.top + 1, cell_range.left + 1),
-        (cell_range.top + cell_range.height, cell_range.left + cell_range.width),
-    )
+    return sheet.range(cell_range.corners)
 
 
 def range_of(cells: Any) -> CellRange:

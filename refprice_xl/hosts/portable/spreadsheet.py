@@ -95,11 +95,8 @@ class Spreadsheet(ABC):
         """Make a cell red, with this format, while the cell at the address `when` is not blank."""
 
     @abstractmethod
-    def areas(self) -> dict[str, CellRange]:
-        """The workbook's names that start with OUR_NAMES and still point at cells. Not those of a copied sheet.
-
-        Installed extensions answer to this name.
-        """
+    def our_names(self) -> dict[str, str]:
+        """The formulas of the workbook's names that start with OUR_NAMES. Not those of a copied sheet."""
 
     @abstractmethod
     def constant(self, name: str) -> str | None:
@@ -175,6 +172,11 @@ class Spreadsheet(ABC):
     @abstractmethod
     def progress(self, text: str) -> bool:
         """Show the text, or clear it if it is empty. True if the user pressed Cancel."""
+
+    def areas(self) -> dict[str, CellRange]:
+        """Those of our names that still point at cells. Installed extensions answer to this name."""
+        found = {name: CellRange.of_formula(formula) for name, formula in self.our_names().items()}
+        return {name: cell_range for name, cell_range in found.items() if cell_range}
 
     def read_sheet(self, sheet: str) -> list[list[Any]]:
         cells = self.read(self.used(sheet))

@@ -180,9 +180,8 @@ class MemoryBook(Spreadsheet):
 
     # Names
 
-    def areas(self):
-        found = {name: reference_in(formula) for name, formula in self.names.items() if name.startswith(OUR_NAMES)}
-        return {name: range_of(reference) for name, reference in found.items() if reference}
+    def our_names(self):
+        return {name: formula for name, formula in self.names.items() if name.startswith(OUR_NAMES)}
 
     def _names(self, sheet):
         return self.sheet(sheet).names if sheet else self.names
