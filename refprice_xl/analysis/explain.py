@@ -15,7 +15,7 @@ from ..inputs.presets import responses_sentence
 from ..inputs.providers import Flags, Floats, Providers
 from ..inputs.settings import Settings
 from ..models.problem import Problem
-from ..models.rules.rule import Rule
+from ..models.rules.rule import Forced
 from ..reading.cells.codes import without_zeros
 from ..reading.cells.grid import text_of
 from ..solving.incumbent import EXACT_UP_TO, FINEST_GAP
@@ -28,18 +28,15 @@ from .systems import exempted
 PRICE_STEPS, CUT_STEP = 24, 5
 
 
-class Pinned(Rule):
+class Pinned(Forced):
     """One row of the table in a given tier."""
 
     name, measure = "pinned", "Outside the given tier"
 
     def __init__(self, program: Program, row: int, exempt: bool) -> None:
         super().__init__(program.procedure_of(row))
-        self.rows, self.tier, only = np.array([row]), exempt, np.array([True])
+        self.rows, only = np.array([row]), np.array([True])
         self.required, self.barred = (only, None) if exempt else (None, only)
-
-    def value(self, exempt: Flags) -> float:
-        return float(exempt[0] != self.tier)
 
 
 def _is_exact(program: Program) -> bool:
@@ -61,7 +58,7 @@ def _flipped(problem: Problem, exempt: Flags, index: int) -> tuple[float | None,
     return (proof.objective, proof.proved) if proof else (None, True)
 
 
-def _is_exempt_with(program: Program, index: int, column: str, prices: Floats) -> bool:
+def _is_exempt_at(program: Program, index: int, column: str, prices: Floats | float) -> bool:
     """With these prices in a column, for each of a provider's rows."""
     cells = program.table.numbers(column).copy()
     cells[program.first_row == index] = prices
@@ -70,16 +67,12 @@ def _is_exempt_with(program: Program, index: int, column: str, prices: Floats) -
     return bool(proof and proof.exempt[index])
 
 
-def _is_exempt_at(program: Program, index: int, column: str, price: float) -> bool:
-    return _is_exempt_with(program, index, column, np.array([price]))
-
-
 def cut_to_be_exempt(program: Program, index: int) -> int | None:
     """For a capped provider of several procedures: the least cut of all its prices that exempts it, in percent."""
     prices = program.table["price"][program.first_row == index]
 
     def works(cut: int) -> bool:
-        return _is_exempt_with(program, index, "price", prices * (1 - cut / 100))
+        return _is_exempt_at(program, index, "price", prices * (1 - cut / 100))
 
     coarse = next(filter(works, range(CUT_STEP, 100, CUT_STEP)), None)
     return coarse and next(filter(works, range(coarse - CUT_STEP + 1, coarse)), coarse)

@@ -15,17 +15,17 @@ from ...basics.names import label, squash
 from ...economics.procedure import Procedure
 from ...economics.program import Program
 from ...inputs.baskets import OF_A_NETWORK
-from ...inputs.providers import CAPPED, EXEMPT, Flags, Floats, Ints
+from ...inputs.providers import CAPPED, EXEMPT, Flags, Floats, Ints, Providers
 from ...inputs.settings import BY_DISTANCE
 from ..builder import Builder
 from .geography import homes, located, neighbors
-from .rule import MONEY, ROUNDING, SHARE, Rule, Total, count_split, leaders
+from .rule import MONEY, ROUNDING, SHARE, Forced, Rule, Total, count_split, leaders
 
 # A bill is the difference of two prices, so it is known to within this many dollars.
 CENT_ROUNDING = 1e-6
 
 
-class ForcedTiers(Rule):
+class ForcedTiers(Forced):
     """y is given where the `rule` column says exempt or capped."""
 
     name, measure = "rule", "Providers outside their forced tier"
@@ -45,47 +45,30 @@ class ForcedTiers(Rule):
         # Pyomo keeps the name "rule" for itself.
         return "forced_tier"
 
-    def value(self, exempt: Flags) -> float:
-        return float(np.where(exempt, self.barred, self.required).sum())
-
     def met_along(self, order: Ints) -> Flags:
         mended = self.required[order] * 1 - self.barred[order]
         return np.asarray(np.cumsum([0, *mended]) == self.required.sum())
 
 
-class Floor(Rule):
+class Floor(Forced):
     """y = 0 where the provider's rating or volume is below the floor."""
-
-    barred: Flags
 
     def __init__(self, procedure: Procedure, column: str) -> None:
         super().__init__(procedure)
         self.name, self.measure = f"min_{column}", f"Exempt providers below the {column} floor"
         self.barred = procedure.table[column] < getattr(procedure.settings, self.name)
 
-    def value(self, exempt: Flags) -> float:
-        return float((exempt & self.barred).sum())
 
-
-class MustBeExempt(Rule):
-    """A rule that forces some providers to be exempt."""
-
-    required: Flags
-
-    def value(self, exempt: Flags) -> float:
-        return float((~exempt & self.required).sum())
-
-
-class ExemptTypes(MustBeExempt):
+class ExemptTypes(Forced):
     name, measure = "exempt_types", "Capped providers of an exempt type"
+    required: Flags
 
     def __init__(self, procedure: Procedure) -> None:
         super().__init__(procedure)
-        wanted = set(map(squash, exempt_types(procedure)))
-        self.required = np.array([squash(own) in wanted for own in procedure.table["facility_type"]])
+        self.required = of_exempt_type(procedure, procedure.table)
 
 
-class MemberBill(MustBeExempt):
+class MemberBill(Forced):
     name, measure = "max_member_bill", "Capped providers with too large a bill"
 
     def __init__(self, procedure: Procedure) -> None:
@@ -95,6 +78,11 @@ class MemberBill(MustBeExempt):
 
 def exempt_types(procedure: Procedure) -> list[str]:
     return [part.strip() for part in (procedure.settings.exempt_types or "").split(";") if squash(part)]
+
+
+def of_exempt_type(procedure: Procedure, table: Providers) -> Flags:
+    wanted = set(map(squash, exempt_types(procedure)))
+    return np.array([squash(own) in wanted for own in table.columns.get("facility_type", [""] * len(table))])
 
 
 class TierSize(Rule):

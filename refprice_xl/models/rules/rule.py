@@ -149,6 +149,14 @@ class Rule:
         return np.asarray((np.array(counts) < bisect_left(counts, True, key=lambda k: met(k) != at_first)) == at_first)
 
 
+class Forced(Rule):
+    """A rule of `barred` or `required` providers. Its value is the number of them that are in the wrong tier."""
+
+    def value(self, exempt: Flags) -> float:
+        wrong = ((self.barred, exempt), (self.required, ~exempt))
+        return float(sum((forced & tier).sum() for forced, tier in wrong if forced is not None))
+
+
 class Total(Rule):
     """Σ weights·(1 − y) against the limit."""
 
