@@ -8,7 +8,6 @@ import numpy as np
 from ..analysis.publication import Publication
 from ..analysis.review.design import Design
 from ..analysis.review.years import Sample, Year, under_fixed_caps
-from ..economics.outcome import Outcome
 from ..economics.procedure import Procedure
 from ..inputs.providers import CAPPED, EXEMPT, Providers
 from ..models.rules.design_rules import exempt_types
@@ -61,8 +60,9 @@ def _everyone(design: Design) -> Sample:
     return Sample.of(replace(table, columns=columns, claims=None), None)
 
 
-def _providers(design: Design, part: Outcome, everyone: Sample) -> Iterator[dict[str, object]]:
-    year, (npis, tins) = Year.of(design, part, everyone), (_identifiers(design.table, role) for role in ("npi", "tin"))
+def _providers(design: Design, procedure: Procedure, everyone: Sample) -> Iterator[dict[str, object]]:
+    year = Year.of(design, procedure, everyone)
+    npis, tins = (_identifiers(design.table, role) for role in ("npi", "tin"))
     for provider, name, exempt, cap in zip(year.ids, year.names, year.exempt, year.loaded_cap, strict=True):
         tin = tins.get(provider, "")
         yield {
@@ -74,7 +74,7 @@ def _providers(design: Design, part: Outcome, everyone: Sample) -> Iterator[dict
             "tier": EXEMPT if exempt else CAPPED,
             "cap": None if exempt else f"{cap:.2f}",
         }
-    for kind in exempt_types(year.procedure):
+    for kind in exempt_types(procedure):
         yield {"provider_id": ANY_PROVIDER, "name": kind, "tier": EXEMPT}
 
 
@@ -87,8 +87,8 @@ def _excludes(public: Publication, code: Code) -> str:
 
 def load_table(public: Publication, design: Design) -> Table:
     rows, everyone = [], _everyone(design)
-    for procedure, part in zip(design.program.procedures, design.outcome.parts, strict=True):
-        providers = list(_providers(design, part, everyone))
+    for procedure in design.program.procedures:
+        providers = list(_providers(design, procedure, everyone))
         for code in codes_of(design, procedure) or [Code("", "")]:
             shared = {"procedure": procedure.title, "code_type": code.type, "code": code.value}
             shared |= {"effective_date": public.settings.effective_date, "excludes": _excludes(public, code)}

@@ -39,7 +39,7 @@ def side_by_side(design: Design, name: str, table: Providers) -> tuple[list[Year
     warnings = [*table.warnings, *warnings]
     if design.caution and design.caution not in warnings:
         warnings.append(design.caution)
-    years = [Year.of(design, part, sample) for part, sample in zip(design.outcome.parts, each, strict=True)]
+    years = [Year.of(design, one, sample) for one, sample in zip(design.program.procedures, each, strict=True)]
     warnings += check_providers(name, years, table.numbered and design.table.numbered)
     if absent := [quoted(year.procedure.name) for year in years if not year.after.any()]:
         warnings.append(f"{name} has no cases of {listed(absent)}.")

@@ -12,7 +12,7 @@ from ..uses import FOR_REVIEW, unused
 from .pairing import Pairing
 from .prices import check_cut_off, raised_prices
 from .responses import next_responses
-from .savings import CONFIDENCE, Variance, figures, promised, variance
+from .savings import CONFIDENCE, figures, margin, promised, variance
 from .years import Year
 
 TITLE = "Review"
@@ -27,22 +27,20 @@ class Review(Report):
     grounds: str = ""
 
 
-def _interval(middle: float, variances: Sequence[Variance | None]) -> dict[str, float | None]:
-    known = [one for one in variances if one is not None]
-    if not any(one.parts for one in known):
+def _interval(middle: float, years: Sequence[Year], together: bool = False) -> dict[str, float | None]:
+    if not (parts := [part for year in years for part in variance(year, together)]):
         return {"low": None, "high": None}
-    margin = sum(known, Variance()).margin
-    return {"low": middle - margin, "high": middle + margin}
+    half = margin(parts)
+    return {"low": middle - half, "high": middle + half}
 
 
-def _row(year: Year) -> dict[str, Any]:
+def _row(year: Year, projected: dict[str, float]) -> dict[str, Any]:
     found = figures(year)
-    sure = _interval(found["savings"], [variance(year)])
     return {
         "procedure": year.procedure.title,
         **found,
-        **sure,
-        "projected": promised(year)["savings"],
+        **_interval(found["savings"], [year]),
+        "projected": projected["savings"],
         "trend": year.trend - 1,
     }
 
@@ -92,7 +90,8 @@ def _warnings(pairing: Pairing, has_interval: bool) -> list[str]:
             "The interval takes the design's prices and shares as exact. If they were counted from claims, give "
             '"Baseline years" (baseline_years), which widens it.'
         )
-    if has_interval and (single := [quoted(year.procedure.name) for year in pairing.years if variance(year) is None]):
+    single = [quoted(year.procedure.name) for year in pairing.years if year.cases and len(year.cases[1]) == 1]
+    if has_interval and single:
         found.append(f"The interval leaves out {listed(single)}, with one claim.")
     if pairing.compared and "price_trend" in design.reading.given:
         found.append('"Price trend" (price_trend) has no effect, as the comparison group gives the trend.')
@@ -101,13 +100,14 @@ def _warnings(pairing: Pairing, has_interval: bool) -> list[str]:
 
 def review(pairing: Pairing) -> Review:
     years, design = pairing.years, pairing.design
-    rows = list(map(_row, years))
+    projected = list(map(promised, years, design.outcome.parts))
+    rows = list(map(_row, years, projected))
     totals: dict[str, Any] = {key: sum(row[key] for row in rows) for key in (*figures(years[0]), "projected")}
-    totals |= _interval(totals["savings"], list(map(variance, years)))
+    totals |= _interval(totals["savings"], years)
     totals["total_savings"] = totals["savings"] - totals["member_cost"]
-    together = _interval(totals["total_savings"], [variance(year, together=True) for year in years])
+    together = _interval(totals["total_savings"], years, together=True)
     totals |= {f"total_{end}": value for end, value in together.items()}
-    totals |= {f"projected_{part}": sum(promised(year)[part] for year in years) for part in PARTS}
+    totals |= {f"projected_{part}": sum(one[part] for one in projected) for part in PARTS}
     responses = next_responses(years, design.program.settings)
     beside = totals | {
         "raised_prices": raised_prices(years),

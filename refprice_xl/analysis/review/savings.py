@@ -1,14 +1,16 @@
 """What one procedure's year saved, by the formulas of docs/analyses.md, and how much of that could be chance."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from ...economics.outcome import Outcome
 from ...inputs.providers import Floats
 from .replay import price_cases
 from .years import Year
 
 CONFIDENCE = 0.9
+
+# The independent parts that add up to a variance, each with its degrees of freedom.
+Variance = list[tuple[float, float]]
 
 
 def in_full(year: Year, price: Floats) -> Floats:
@@ -42,9 +44,9 @@ def figures(year: Year) -> dict[str, float]:
     }
 
 
-def promised(year: Year) -> dict[str, float]:
-    """The design's savings and their three parts, for the year's number of cases."""
-    outcome, designed = year.projection, year.share[: len(year.procedure)].sum()
+def promised(year: Year, outcome: Outcome) -> dict[str, float]:
+    """The savings of the procedure's projected `outcome` and their three parts, for the year's number of cases."""
+    designed = year.share[: len(year.procedure)].sum()
     scale = float(year.after.sum() * designed) / outcome.program.total_volume
     return {
         "savings": scale * outcome.savings,
@@ -54,24 +56,14 @@ def promised(year: Year) -> dict[str, float]:
     }
 
 
-@dataclass(frozen=True)
-class Variance:
-    """A sum of independent parts, each with its degrees of freedom."""
+def margin(parts: Variance) -> float:
+    """Half of the interval, by Student's t with Satterthwaite's degrees of freedom."""
+    from scipy.special import stdtrit
 
-    parts: tuple[tuple[float, float], ...] = ()
-
-    def __add__(self, other: "Variance") -> "Variance":
-        return Variance((*self.parts, *other.parts))
-
-    @property
-    def margin(self) -> float:
-        """Half of the interval, by Student's t with Satterthwaite's degrees of freedom."""
-        from scipy.special import stdtrit
-
-        if not (total := sum(variance for variance, _ in self.parts)):
-            return 0.0
-        freedom = 1 / (sum((variance / total) ** 2 / own for variance, own in self.parts) or 1e-9)
-        return float(stdtrit(freedom, (1 + CONFIDENCE) / 2) * total**0.5)
+    if not (total := sum(variance for variance, _ in parts)):
+        return 0.0
+    freedom = 1 / (sum((variance / total) ** 2 / own for variance, own in parts) or 1e-9)
+    return float(stdtrit(freedom, (1 + CONFIDENCE) / 2) * total**0.5)
 
 
 def _of_the_baseline(year: Year) -> Variance:
@@ -88,15 +80,13 @@ def _of_the_baseline(year: Year) -> Variance:
         # Each provider's mean has some of its own cases' spread in it already.
         within *= 1 - 1 / np.maximum(year.share * year.counted, 1)
         parts.append((count**2 * float(year.share @ (between + within)) / (year.counted - 1), year.counted - 1))
-    return Variance(tuple(parts))
+    return parts
 
 
-def variance(year: Year, together: bool = False) -> Variance | None:
-    """Of the plan's savings, or of those of the plan and its members `together`. None without two claims to tell."""
-    if year.cases is None or (count := len(year.cases[1])) == 1:
-        return None
-    if not count:
-        return Variance()
+def variance(year: Year, together: bool = False) -> Variance:
+    """Of the plan's savings, or of those of the plan and its members `together`. Empty without two claims to tell."""
+    if year.cases is None or (count := len(year.cases[1])) < 2:
+        return []
     plan, with_members = _paid(year)
     each = with_members if together else plan
-    return Variance(((count * float(each.var(ddof=1)), count - 1),)) + _of_the_baseline(year)
+    return [(count * float(each.var(ddof=1)), count - 1), *_of_the_baseline(year)]

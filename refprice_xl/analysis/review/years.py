@@ -9,12 +9,11 @@ import numpy as np
 from ...basics.errors import InputError
 from ...basics.in_words import counted, listed, percent, quoted
 from ...basics.names import cited, squash
-from ...economics.outcome import Outcome
 from ...economics.payments import as_listed
 from ...economics.procedure import Procedure
 from ...inputs.providers import Flags, Floats, Ints, Providers
 from ...inputs.setting_kinds import multiple_in
-from ...models.rules.design_rules import exempt_types
+from ...models.rules.design_rules import of_exempt_type
 from ...reading.cells.codes import is_same, starts_with, without_zeros
 from .design import Design
 
@@ -108,8 +107,7 @@ def _exempt_newcomers(design: Design, procedure: Procedure, newcomers: Providers
     rows = program.rows_of(program.networks[procedure.network])
     rows = rows[program.first_row[rows] == rows]
     known = _rows_in(program.table.take(rows), newcomers)
-    types = set(map(squash, exempt_types(procedure)))
-    of_type = [squash(one) in types for one in newcomers.columns.get("facility_type", [""] * len(newcomers))]
+    of_type = of_exempt_type(procedure, newcomers)
     return np.asarray(np.where(known >= 0, design.outcome.exempt[rows][known], of_type), dtype=bool)
 
 
@@ -121,7 +119,7 @@ class Year:
     and `places` its place among all the claims. `counted` is the number of claims behind `before`, if any.
     """
 
-    projection: Outcome
+    procedure: Procedure
     ids: list[str]
     names: list[str]
     exempt: Flags
@@ -138,8 +136,8 @@ class Year:
     trend_variance: float = 0.0
 
     @staticmethod
-    def of(design: Design, projection: Outcome, sample: Sample) -> "Year":
-        (procedure,), table = projection.program.procedures, design.table
+    def of(design: Design, procedure: Procedure, sample: Sample) -> "Year":
+        table, exempt = design.table, design.outcome.exempt[procedure.rows]
         ours = np.isin(table.rows, procedure.table.rows)
         left_out = ~np.isin(table.rows, design.program.table.rows)
         if procedure.name:
@@ -164,10 +162,10 @@ class Year:
         medicare = np.where(np.isnan(medicare), padded(before.numbers("medicare_price"), np.nan), medicare)
         years, others = design.settings.baseline_years, (table.take(left_out), after.take(new))
         return Year(
-            projection,
+            procedure,
             [*before["provider_id"].tolist(), *after["provider_id"][new].tolist()],
             [*map(before.name, range(len(before))), *map(after.name, new.tolist())],
-            np.concatenate([projection.exempt, *(_exempt_newcomers(design, procedure, one) for one in others)]),
+            np.concatenate([exempt, *(_exempt_newcomers(design, procedure, one) for one in others)]),
             _caps(procedure, padded(before.numbers("provider_cap"), np.nan), medicare),
             padded(before["price"], np.nan),
             padded(before["volume"], 0),
@@ -178,11 +176,6 @@ class Year:
             padded(procedure.pays.spread, procedure.settings.price_spread or float(np.median(procedure.pays.spread))),
             years * float(before["volume"].sum()) if years else None,
         )
-
-    @property
-    def procedure(self) -> Procedure:
-        (procedure,) = self.projection.program.procedures
-        return procedure
 
     @property
     def limit(self) -> Floats:
