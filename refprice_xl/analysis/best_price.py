@@ -139,7 +139,7 @@ def best_price(
     table: Providers, settings: Settings, prices: Iterable[object] | None = None, progress: Progress = quietly
 ) -> Report:
     program, tried = Program.of(table, settings), None if prices is None else list(prices)
-    scans = [scan_prices(program.only([procedure]), tried, progress) for procedure in program.procedures]
+    scans = [scan_prices(program, procedure, tried, progress) for procedure in program.procedures]
     # A multiple of Medicare says that multiples are to be tried.
     also = ["reference_price"] if any(isinstance(p.reference, str) for p in program.procedures) else []
     warnings = Problem.of(program).warnings

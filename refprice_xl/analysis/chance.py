@@ -79,16 +79,11 @@ def chance_range(outcome: Outcome) -> tuple[float, float]:
     return outcome.savings + spread * (lean - _Z + narrowing), outcome.savings + spread * (lean + _Z - narrowing)
 
 
-def is_at_case_level(program: Program) -> bool:
-    return program.asked.case_level and program.table.has("observed_price")
-
-
-def _sampling_cumulants(outcome: Outcome) -> Floats:
+def _sampling_cumulants(procedure: Procedure, outcome: Outcome) -> Floats:
     """The variance and the third cumulant of one procedure's savings, over other samples of as many cases.
 
     Each comes from how much one more case, at a provider and a price, would change the estimate.
     """
-    (procedure,) = outcome.program.procedures
     pays, settings, counts = procedure.pays, procedure.settings, procedure.claims_behind
     follows = np.where(pays.over > 0, settings.exempt_retains, 1 - settings.price_drift)
     cases = _Cases.of(procedure, outcome.exempt, follows * np.isnan(procedure.table.numbers("exempt_price")))
@@ -109,9 +104,9 @@ class SamplingError(NamedTuple):
     def of(outcome: Outcome) -> "SamplingError":
         """A 90% interval of the savings, corrected for skew, and Good and Turing's share of cases at new providers."""
         program = outcome.program
-        if not is_at_case_level(program):
+        if not (program.asked.case_level and program.table.has("observed_price")):
             return SamplingError()
-        variance, third = sum(map(_sampling_cumulants, outcome.parts), np.zeros(2)).tolist()
+        variance, third = sum(map(_sampling_cumulants, program.procedures, outcome.parts), np.zeros(2)).tolist()
         error = max(variance, 0) ** 0.5
         lean = float(np.clip(third / (error**3 or 1) * (2 * _Z**2 + 1) / 6, -_Z / 2, _Z / 2))
         seen = np.bincount(program.first_row, program.joined(one.claims_behind for one in program.procedures))

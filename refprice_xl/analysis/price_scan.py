@@ -97,14 +97,16 @@ class PriceScan:
     limited_by: Sequence[Rule] = ()
 
 
-def scan_prices(program: Program, prices: Iterable[object] | None, progress: Progress) -> PriceScan:
-    """Solve a program of one procedure at each of these prices, or else at the usual ones."""
-    (procedure,) = program.procedures
+def scan_prices(
+    program: Program, procedure: Procedure, prices: Iterable[object] | None, progress: Progress
+) -> PriceScan:
+    """Solve one of a program's procedures alone at each of these prices, or else at the usual ones."""
+    alone = program.only([procedure])
     tried = checked_values({"reference_price": _usual_prices(procedure) if prices is None else prices})
     amounts = [resolved(price, procedure.table, procedure.pays.price) for price in tried["reference_price"]]
     amounts = [amount for amount in amounts if amount] or [procedure.reference]
     ordered = sorted(dict.fromkeys(amounts), key=lambda a: (caps(a, procedure.table).mean(), multiple_in(a) or a))
-    rising = run_all(partial(_solve_at, program), ordered, progress)
+    rising = run_all(partial(_solve_at, alone), ordered, progress)
     by_price = dict(zip(ordered, rising, strict=True))
     solved = [trial for trial in rising if trial["objective"] is not None]
     found = partial(PriceScan, procedure, [by_price[amount] for amount in amounts], solved)
@@ -116,7 +118,7 @@ def scan_prices(program: Program, prices: Iterable[object] | None, progress: Pro
     said = f"The best reference price is {price}, which saves {savings} a year"
     if best is not rising[0]:
         below = rising[rising.index(best) - 1]
-        rules = _stoppers(at_prices(program, [below["reference_price"]]), below, best["objective"])
+        rules = _stoppers(at_prices(alone, [below["reference_price"]]), below, best["objective"])
         return found(f"{said}: {_why_no_lower(below, rules)}.", best, rules)
     if not _is_unlimited(procedure, best["reference_price"], prices is not None):
         return found(f"{said}: it is the lowest price tried, and no rule stopped it.", best)
