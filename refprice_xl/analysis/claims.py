@@ -1,6 +1,6 @@
 """The first two steps from a claims extract to providers, each as a table that the user can look at."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -8,7 +8,6 @@ from ..basics.in_words import counted, listed, quoted, to_the_cent
 from ..inputs.layout import LAYOUT_COLUMNS, Layout
 from ..inputs.reconciliation import Reconciliation
 from ..inputs.settings import Settings
-from ..reading.claims.cases import Cases
 from ..reading.rows.labels import Labels
 from ..reading.sources import Source
 from .uses import FOR_CASES, unused
@@ -46,7 +45,9 @@ def _texts(labels: Labels) -> pd.Series:
     return pd.Series(labels.mapped(lambda text: text or None, object), dtype=object)
 
 
-def _step_of(cases: Cases, settings: Settings) -> Step:
+def cases_step(source: Source, settings: Settings, with_claim_ids: bool = False) -> Step:
+    """With the claims' IDs, the rows are protected health information. A stay has the ID of its first bill."""
+    cases = source.read_cases(settings)
     extract, tied = cases.lines.extract, cases.reconciliation
     rows = {
         "procedure": _texts(cases.procedures),
@@ -58,6 +59,8 @@ def _step_of(cases: Cases, settings: Settings) -> Step:
         "plan_option": _texts(extract.first_filled("plan_option").take(cases.heads)),
     }
     frame, preventive = pd.DataFrame(rows, copy=False), int(cases.preventive.sum())
+    if with_claim_ids:
+        frame.insert(0, "claim_id", pd.Series(cases.claim_ids()))
     providers = counted(len(cases.providers.among(cases.heads)), "provider")
     message = (
         f"The claims hold {counted(tied.cases, 'case')} at {providers}, with {to_the_cent(tied.kept.cents)} allowed. "
@@ -65,12 +68,3 @@ def _step_of(cases: Cases, settings: Settings) -> Step:
     )
     warnings = [*cases.warnings, *unused("cases", [settings], instead=FOR_CASES)]
     return Step(frame, message, warnings, [*extract.header.grid.notes, *extract.notes], tied)
-
-
-def cases_step(source: Source, settings: Settings, with_claim_ids: bool = False) -> Step:
-    """With the claims' IDs, the rows are protected health information. A stay has the ID of its first bill."""
-    cases = source.read_cases(settings)
-    step = _step_of(cases, settings)
-    if not with_claim_ids:
-        return step
-    return replace(step, rows=pd.concat([pd.Series(cases.claim_ids(), name="claim_id"), step.rows], axis=1))

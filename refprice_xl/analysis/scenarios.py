@@ -1,6 +1,8 @@
 """The scenarios of one source, solved together."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import TypeVar
 
 from ..basics.errors import Infeasible, InputError, RefpriceError
 from ..basics.phases import phase
@@ -11,6 +13,8 @@ from ..reading.sources import Source
 from .parallel import run_all
 from .report import Progress, quietly
 from .solve import Answer, solve_table
+
+Failure = TypeVar("Failure", bound=RefpriceError)
 
 
 @phase("Reading the inputs...")
@@ -26,10 +30,10 @@ def read_tables(source: Source, scenarios: Scenarios, names: Sequence[str]) -> d
     return tables
 
 
-def _solve(case: tuple[Providers, Settings]) -> Answer | Infeasible:
+def _solve(tolerated: type[Failure], case: tuple[Providers, Settings]) -> Answer | Failure:
     try:
         return solve_table(*case)
-    except Infeasible as error:
+    except tolerated as error:
         return error
 
 
@@ -44,15 +48,8 @@ def solve_scenarios(
         results[scenarios.chosen] = solve_table(tables[scenarios.chosen], scenarios.current)
     if others:
         cases = [(tables[name], scenarios.settings[name]) for name in others]
-        results |= zip(others, run_all(_solve, cases, progress), strict=True)
+        results |= zip(others, run_all(partial(_solve, Infeasible), cases, progress), strict=True)
     return {name: results[name] for name in scenarios.settings if name in results}
-
-
-def _solve_or_fail(case: tuple[Providers, Settings]) -> Answer | RefpriceError:
-    try:
-        return solve_table(*case)
-    except RefpriceError as error:
-        return error
 
 
 def solve_beside(
@@ -70,5 +67,5 @@ def solve_beside(
         except InputError as error:
             results[name] = error
     if cases:
-        results |= zip(cases, run_all(_solve_or_fail, list(cases.values()), progress), strict=True)
+        results |= zip(cases, run_all(partial(_solve, RefpriceError), list(cases.values()), progress), strict=True)
     return {name: results[name] for name in scenarios.settings if name in results}
