@@ -1,10 +1,11 @@
 """The first two steps from a claims extract to providers, each as a table that the user can look at."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
-import pandas as pd
-
 from ..basics.in_words import counted, listed, quoted, to_the_cent
+from ..basics.libraries import pd
 from ..inputs.layout import LAYOUT_COLUMNS, Layout
 from ..inputs.reconciliation import Reconciliation
 from ..inputs.settings import Settings

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +13,6 @@ from numpy.typing import NDArray
 from ..basics.errors import InputError
 from ..basics.in_words import counted, listed, quoted
 from ..basics.names import label, squash
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Floats = NDArray[np.float64]
 
@@ -25,7 +23,6 @@ WANTED = (
 )
 # Columns that the user may keep beside a census, with no warning.
 OWN_TITLES = ("place", "note", "notes")
-_PLACE = ["zip", "max_miles", "latitude", "longitude"]
 
 # These patterns are of titles in lower case, without spaces or punctuation.
 _LONGEST_TITLE = 60
@@ -151,82 +148,91 @@ def census_columns(titles: Sequence[str], source: str) -> dict[str, int]:
     return {role: columns[0] for role, columns in found.items()}
 
 
-def _are_subtotals(rows: "pd.DataFrame") -> "pd.Series[bool]":
-    """Rows that say "Total" or "All" in more cells than the others of their place, and count at least as many."""
-    place = rows.groupby(_PLACE, dropna=False).ngroup()
-    marked = rows["marks"] > rows["marks"].groupby(place).transform("min")
-    excess = rows["members"].where(marked, -rows["members"]).groupby(place).transform("sum")
-    return marked & (excess > -0.51)
+class Place(NamedTuple):
+    """Where some members live, with None for a number that the census does not give."""
+
+    zip: str
+    max_miles: float | None
+    latitude: float | None
+    longitude: float | None
 
 
-def _added_up(rows: "pd.DataFrame") -> "pd.DataFrame":
-    places = rows.groupby(_PLACE, dropna=False, sort=False, as_index=False)
-    return places.agg(members=("members", "sum"), name=("name", "first"))
+class Home(NamedTuple):
+    """A row of a census. Messages call it by its `name`, and `marks` counts its cells that say "Total" or "All"."""
+
+    place: Place
+    members: float
+    name: str
+    row: int
+    marks: int
+
+
+def _by_place(homes: Iterable[Home]) -> dict[Place, list[Home]]:
+    found: dict[Place, list[Home]] = {}
+    for home in homes:
+        found.setdefault(home.place, []).append(home)
+    return found
+
+
+def _subtotals(homes: list[Home]) -> list[Home]:
+    """Those of one place's rows that have more marks than the others, if they count at least as many members."""
+    fewest = min(home.marks for home in homes)
+    excess = sum(home.members if home.marks > fewest else -home.members for home in homes)
+    return [home for home in homes if home.marks > fewest and excess > -0.51]
+
+
+def _added_up(homes: Iterable[Home]) -> list[Home]:
+    return [own[0]._replace(members=sum(home.members for home in own)) for own in _by_place(homes).values()]
+
+
+def _located(homes: Sequence[Home]) -> tuple[Floats, Floats]:
+    latitude = np.array([home.place.latitude for home in homes], dtype=float)
+    longitude = np.array([home.place.longitude for home in homes], dtype=float)
+    return placed(latitude, longitude, (home.place.zip for home in homes))
 
 
 @dataclass(frozen=True, eq=False)
 class Homes:
-    """The rows of a census, without its totals. Each has the columns of a census, and the `name` that messages use."""
+    """The rows of a census, without its totals."""
 
     source: str
-    rows: "pd.DataFrame"
+    rows: list[Home]
     warnings: tuple[str, ...]
 
     @staticmethod
     def of(
-        table: "pd.DataFrame",
-        source: str,
-        row_name: Callable[[int], str],
-        private: bool,
-        skipped: Sequence[int],
-        warnings: Sequence[str],
+        rows: list[Home], source: str, row_name: Callable[[int], str], skipped: Sequence[int], warnings: Sequence[str]
     ) -> "Homes":
-        """`table` has each `row`'s number, its ZIP code as `typed`, its `marks` of a total, and its numeric columns.
-
-        `skipped` are the totals and notes that it already lacks. No message may quote a cell of a `private` census.
-        """
-        said, named = list(warnings), zip(table["row"], table["typed"], strict=True)
-        if "members" not in table and len(table):
-            said.append(
-                f'{source} has no column "Members", so each of its {counted(len(table), "row")} counts as one member. '
-                'If a column says how many members a row stands for, title it "Members".'
-            )
-        lacking = {"members": 1.0, "max_miles": np.nan, "latitude": np.nan, "longitude": np.nan}
-        rows = table.assign(
-            zip=list(map(zip_code, table["typed"])),
-            name=[quoted(typed) if typed and not private else row_name(row) for row, typed in named],
-            **{role: value for role, value in lacking.items() if role not in table},
-        )
-        subtotals = _are_subtotals(rows)
-        if totals := sorted([*skipped, *rows["row"][subtotals]]):
+        """`skipped` are the totals and notes that the `rows` already lack."""
+        said = list(warnings)
+        subtotals = {home.row for own in _by_place(rows).values() for home in _subtotals(own)}
+        if totals := sorted([*skipped, *subtotals]):
             said.append(f"{source}: left out the totals or notes at {listed(map(row_name, totals))}.")
-        return Homes(source, rows[~subtotals], tuple(said))
+        return Homes(source, [home for home in rows if home.row not in subtotals], tuple(said))
 
-    def by_place(self) -> "pd.DataFrame":
+    def by_place(self) -> list[Home]:
         """The members added up by place, in the order in which the places first appear."""
         return _added_up(self.rows)
 
     def census(self) -> tuple[Census, tuple[str, ...]]:
         """The census, and all warnings."""
-
-        def located(rows: "pd.DataFrame") -> tuple[Floats, Floats]:
-            return placed(rows["latitude"].to_numpy(), rows["longitude"].to_numpy(), rows["zip"])
-
-        unknown, said = np.isnan(np.add(*located(self.rows))), self.warnings
-        lost, places = self.rows[unknown], _added_up(self.rows[~unknown & (self.rows["members"] > 0)])
-        if places.empty:
+        unknown, said = np.isnan(np.add(*_located(self.rows))), self.warnings
+        lost = list(compress(self.rows, unknown))
+        places = _added_up(home for home in compress(self.rows, ~unknown) if home.members > 0)
+        if not places:
             raise InputError(f"{self.source} has no members at a known place. Give US ZIP codes, or coordinates.")
         if len(places) > MAX_PLACES:
             raise InputError(f"{self.source} has more than {MAX_PLACES:,} places. Add the members up by ZIP code.")
-        if lost["members"].any():
-            who = counted(round(lost["members"].sum()), "member")
-            said += (f"{self.source}: left out {who} with no known place, at {listed(lost['name'])}.",)
-        latitude, longitude = located(places)
+        if left_out := sum(home.members for home in lost):
+            who, where = counted(round(left_out), "member"), listed(home.name for home in lost)
+            said += (f"{self.source}: left out {who} with no known place, at {where}.",)
+        latitude, longitude = _located(places)
         # Only the Members sheet's own rows are still where they were when a workbook shows the results.
         by_row = squash(self.source) == "members"
         titles = [
-            quoted(code) if code else name if by_row else quoted(f"{north:.3f}, {east:.3f}")
-            for code, name, north, east in zip(places["zip"], places["name"], latitude, longitude, strict=True)
+            quoted(home.place.zip) if home.place.zip else home.name if by_row else quoted(f"{north:.3f}, {east:.3f}")
+            for home, north, east in zip(places, latitude, longitude, strict=True)
         ]
-        names, members, miles = (np.array(places[role].tolist()) for role in ("name", "members", "max_miles"))
+        names, members = np.array([home.name for home in places]), np.array([home.members for home in places])
+        miles = np.array([home.place.max_miles for home in places], dtype=float)
         return Census(names, latitude, longitude, members, miles, np.array(titles)), said

@@ -126,7 +126,7 @@ class Providers:
 
     def with_homes(self, homes: Homes | None) -> "Providers":
         """With the census of these homes, if there are any."""
-        if not homes or homes.rows.empty:
+        if not homes or not homes.rows:
             return self
         census, warnings = homes.census()
         return replace(self, census=census, warnings=(*self.warnings, *warnings))

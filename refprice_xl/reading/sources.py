@@ -4,10 +4,11 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from ..basics.errors import InputError, suggest
 from ..basics.in_words import listed, quoted
+from ..basics.libraries import pd
 from ..basics.names import cited
 from ..inputs.census import WANTED
 from ..inputs.columns import COLUMNS, PILOT_COLUMNS, PRICES
@@ -51,9 +52,6 @@ from .tables.joined_table import assemble
 from .tables.procedures import as_meant, procedures_among, read_procedures
 from .tables.provider_table import choose_header
 from .tables.trips import has_trips, read_trips
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Table: TypeAlias = "pd.DataFrame | str | os.PathLike[str]"
 
@@ -232,7 +230,7 @@ class Source:
         """The claims' own serves only if none is given."""
         grid = self._given_census(settings)
         homes = read_homes(grid, settings) if grid else None
-        if homes and len(homes.rows):
+        if homes and homes.rows:
             return replace(table, homes={}).with_homes(homes)
         if grid and not homes and any(text_of(cell) for row in grid.rows() for cell in row):
             table, unused = replace(table, homes={}), f"{grid.title} was NOT used as the census: it needs {WANTED}."

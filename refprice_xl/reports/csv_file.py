@@ -1,12 +1,14 @@
 """A table as a CSV file."""
 
+from __future__ import annotations
+
 import csv
 import io
 import re
 from collections.abc import Iterable
 from itertools import chain
 
-import pandas as pd
+from ..basics.libraries import pd
 
 
 def _guarded(cell: object) -> object:

@@ -145,6 +145,14 @@ class Page:
         else:
             self.sheet.write_classic_formula(row, column, formula, look, value)
 
+    def fill_down(self, top: int, column: int, formula: str, values: Sequence[object]) -> None:
+        """One formula in a row for each value. `{0}` stands for the row's number in its references to this sheet."""
+        if len(values) > 1 and not isinstance(self.book, LoneBook):
+            self.sheet.write_shared_formula(top, column, formula.replace("{0}", str(top + 1)), values)
+            return
+        for row, value in enumerate(values, top):
+            self.formula(row, column, formula.replace("{0}", str(row + 1)), value)
+
     def grid(self, row: int, column: int, cells: Sequence[Sequence[object]]) -> None:
         for r, values in enumerate(cells, row):
             for c, value in enumerate(values, column):

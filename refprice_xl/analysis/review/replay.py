@@ -1,13 +1,15 @@
 """What a design does to real cases, one by one. A replay shows that, and a review builds on it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ...basics.errors import InputError
 from ...basics.in_words import counted, money, percent
+from ...basics.libraries import pd
 from ...economics.payments import against_cap, as_listed, caps_the_allowed_amount, payment, plans_curve
 from ...economics.procedure import Procedure
 from ...inputs.claims import Claims

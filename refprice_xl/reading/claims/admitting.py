@@ -4,10 +4,10 @@ from collections.abc import Callable, Container
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from ...basics.errors import InputError
 from ...basics.in_words import counted, quoted
+from ...basics.libraries import pd
 from ...inputs.columns import ALL_COLUMNS
 from ...inputs.layout import MEMBERS_PARTS
 from ...inputs.providers import Flags, Floats, Ints

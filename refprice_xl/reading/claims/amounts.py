@@ -1,10 +1,11 @@
 """The numeric columns of an extract. Arrow reads the plain cells, and the providers' cell reader the others."""
 
+from __future__ import annotations
+
 import numpy as np
-import pyarrow as pa
-from pyarrow import compute
 
 from ...basics.errors import Question
+from ...basics.libraries import compute, pa
 from ...inputs.providers import Floats, Ints
 from ...inputs.settings import Settings
 from ..cells.values import is_unknown, read_numbers, which_decimal

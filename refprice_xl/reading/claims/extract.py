@@ -1,15 +1,16 @@
 """The columns of an extract that have a role, read in one pass. Nothing else of the file is held."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Collection
 from functools import reduce
 
 import numpy as np
-import pyarrow as pa
-from pyarrow import compute
 
 from ...basics.errors import Faults, InputError
 from ...basics.in_words import listed, quoted
+from ...basics.libraries import compute, pa
 from ...basics.names import squash
 from ...inputs.columns import ALL_COLUMNS
 from ...inputs.layout import ID_ROLES, MEMBERS_PARTS, MONEY_ROLES, ROLES

@@ -1,13 +1,14 @@
 """The IDs of claims and members. Only a hash of each is held, to tell which are the same."""
 
+from __future__ import annotations
+
 import re
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
-from pyarrow import compute
 
+from ...basics.libraries import compute, pa
 from ...inputs.providers import Flags
 from ..rows.labels import Labels
 

@@ -1,10 +1,10 @@
 """Whether the amounts are dollars. An extract with implied cents has no decimal point to say so."""
 
 import numpy as np
-import pandas as pd
 
 from ...basics.errors import Choices, Question
 from ...basics.in_words import listed, quoted, roughly
+from ...basics.libraries import pd
 from ...basics.names import cited
 from ...inputs.providers import Floats, Ints
 from ...inputs.services import AS_PROCEDURES, SERVICES

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...basics.libraries import arrow_csv, compute, pa
 from .limits import MAX_CELL_LENGTH
 
 # If every stretch of this length has the end of a line, no line is longer than a cell may be.
@@ -12,9 +13,6 @@ _STRETCH = MAX_CELL_LENGTH // 2
 
 def arrow_table(piece: str, delimiter: str, width: int) -> tuple[Any, int] | None:
     """A table of strings and the count of its lines, or None. Each row must be blank or have `width` cells."""
-    import pyarrow as pa
-    from pyarrow import compute, csv
-
     end, has_quotes = piece[-1], '"' in piece
     if end not in "\r\n" or piece[0] == "\ufeff" or delimiter == " " or not delimiter.isascii():
         return None
@@ -31,11 +29,11 @@ def arrow_table(piece: str, delimiter: str, width: int) -> tuple[Any, int] | Non
     spaced = has_quotes and ord(" ") in codes[np.flatnonzero(codes[1:] == ord('"'))]
     if spaced and compute.match_substring_regex(pa.scalar(data), opening).as_py():
         return None
-    reading = csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1)
-    parsing = csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False)
-    converting = csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string()))
+    reading = arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1)
+    parsing = arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False)
+    converting = arrow_csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string()))
     try:
-        (table,) = csv.read_csv(pa.BufferReader(data), reading, parsing, converting).combine_chunks().to_batches()
+        (table,) = arrow_csv.read_csv(pa.BufferReader(data), reading, parsing, converting).combine_chunks().to_batches()
     except pa.ArrowInvalid:
         return None
     characters = [(column, column.buffers()[2].to_pybytes()) for column in table.columns if has_quotes]

@@ -1,14 +1,11 @@
 """A pandas DataFrame."""
 
 from operator import length_hint
-from typing import TYPE_CHECKING
 
 from ...basics.in_words import quoted
+from ...basics.libraries import pd
 from ..cells.grid import Grid
 from .limits import MAX_CELL_LENGTH, MAX_COLUMNS, long_cell, too_wide
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def _longest(column: "pd.Series") -> int:

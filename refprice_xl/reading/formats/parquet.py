@@ -9,6 +9,7 @@ import numpy as np
 
 from ...basics.errors import InputError, Unusable
 from ...basics.in_words import quoted
+from ...basics.libraries import compute, pa, parquet
 from ..cells.grid import MAX_CELLS, Grid
 from .limits import (
     MAX_CELL_LENGTH,
@@ -34,8 +35,6 @@ _FOOTER_BYTES = 25_000_000
 
 
 def _metadata(stream: IO[bytes], name: str) -> Any:
-    from pyarrow import parquet
-
     stream.seek(-8, 2)
     if int.from_bytes(stream.read(4), "little") > _FOOTER_BYTES and stream.read() == PARQUET:
         raise InputError(
@@ -73,9 +72,6 @@ def _has_vast_cell(path: Path, column: str) -> bool:
 
 def _lengths(column: Any) -> Any:
     """About how many characters each cell has. A list or a record has those of its parts."""
-    import pyarrow as pa
-    from pyarrow import compute
-
     kind = column.type
     if isinstance(column, pa.ExtensionArray):
         return _lengths(column.storage)
@@ -97,8 +93,6 @@ def _lengths(column: Any) -> Any:
 
 def _checked(column: Any, where: str) -> Any:
     """Within the limits, and with its decimals as floats and its dates as text."""
-    import pyarrow as pa
-
     if pa.types.is_dictionary(column.type):
         used = column.indices.dictionary_encode(null_encoding="encode")
         return pa.DictionaryArray.from_arrays(used.indices, _checked(column.dictionary.take(used.dictionary), where))
@@ -125,8 +119,6 @@ def _batches(
     stream: IO[bytes], name: str, metadata: Any, group: int, names: list[str], has_vast_cell: Callable[[str], bool]
 ) -> Any:
     """A row group, in batches that are small however well it was packed. A long text that repeats is held once."""
-    from pyarrow import parquet
-
     about = metadata.row_group(group)
     chunks, height = list(map(about.column, range(about.num_columns))), about.num_rows
     texts, row_bytes = set(), sum(metadata.schema.column(k).length for k in range(len(chunks)))
@@ -159,8 +151,6 @@ def _batches(
 
 
 def _rows(path: Path, in_bulk: bool = False) -> Iterator[Any]:
-    import pyarrow as pa
-
     with readable(path.name), path.open("rb") as stream:
         try:
             metadata = _metadata(stream, path.name)

@@ -1,5 +1,7 @@
 """Some columns of the rows under a header, many rows at a time, as Arrow's arrays."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Collection, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -8,10 +10,9 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-from pyarrow import compute
 
 from ...basics.errors import Faults
+from ...basics.libraries import compute, pa
 from ...inputs.providers import Floats, Ints
 from ..cells.grid import Row, texts_of
 from ..columns.header import Header

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ...basics.errors import Faults, InputError
 from ...basics.in_words import listed, quoted
+from ...basics.libraries import pd
 from ...basics.names import cited
 from ...inputs.procedures import Definition
 from ...inputs.providers import Flags, Ints
@@ -47,6 +47,11 @@ def type_of_codes(title: str) -> str | None:
     if named[:1] in ([APR_DRG], [MS_DRG]) and ANY_DRG in named:
         named.remove(ANY_DRG)
     return named[0] if len(named) == 1 else ""
+
+
+def _present(key: Ints) -> set[int]:
+    """The distinct keys, less the −1 of a row that has none."""
+    return set(np.flatnonzero(np.bincount(key + 1)[1:]).tolist())
 
 
 def _columns_for(code: Code, types: Mapping[int, str]) -> list[int]:
@@ -192,7 +197,7 @@ class Grouping:
 
     def refuse_empty_procedures(self, found: Grouped, key: Ints, left_out: str) -> None:
         """`key` is that of the rows that count, and `left_out` says what became of the others."""
-        there, faults = {found.names[k] for k in pd.unique(key).tolist() if k >= 0}, Faults()
+        there, faults = {found.names[k] for k in _present(key)}, Faults()
         for one in (one for one in self.definitions if found.by_codes and not (one.name in there or one.optional)):
             said = f"{one.place}: no row of {self.header.grid.title} counts for {quoted(one.name)}"
             if one.codes:
@@ -208,6 +213,6 @@ class Grouping:
 
     def unmet_codes(self, found: Grouped) -> list[str]:
         """A code that no row has may be mistyped."""
-        there = set(pd.unique(found.key).tolist())
+        there = _present(found.key)
         unmet = [f"{code} ({one.name})" for k, (code, one) in enumerate(self.codes) if not (k in there or one.optional)]
         return [f"{self.header.grid.title}: no row is grouped by {listed(unmet)}."] if unmet and found.by_codes else []

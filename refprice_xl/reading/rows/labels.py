@@ -6,9 +6,9 @@ from itertools import count
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from ...basics.libraries import pd
 from ...basics.names import squash
 from ...inputs.providers import Flags, Ints
 
@@ -73,10 +73,9 @@ class Labels:
 
 def group_numbers(*columns: NDArray[Any] | Sequence[str]) -> Ints:
     """A number for each row, shared by those that agree in all these columns, in the order of their first rows."""
-    if len(columns) == 1:
-        return np.asarray(pd.factorize(np.asarray(columns[0]))[0])
-    table = pd.DataFrame(dict(enumerate(columns)))
-    return np.array(table.groupby(list(table), sort=False).ngroup(), np.intp)
+    numbers: dict[tuple[object, ...], int] = defaultdict(count().__next__)
+    rows = zip(*(np.asarray(column).tolist() for column in columns), strict=True)
+    return np.fromiter(map(numbers.__getitem__, rows), np.intp)
 
 
 def first_alike(values: NDArray[Any]) -> NDArray[np.int32]:

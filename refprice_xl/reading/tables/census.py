@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from ...basics.errors import Faults, Question
-from ...basics.in_words import quoted
+from ...basics.in_words import counted, quoted
 from ...basics.names import label, squash
-from ...inputs.census import OWN_TITLES, WANTED, Homes, census_columns, fit_as_census, zip_code
+from ...inputs.census import OWN_TITLES, WANTED, Home, Homes, Place, census_columns, fit_as_census, zip_code
+from ...inputs.providers import Floats
 from ...inputs.settings import Settings
 from ..cells.grid import Grid, text_of, texts_of
 from ..cells.values import read_numbers, which_decimal
@@ -30,6 +30,12 @@ def census_among(grids: Sequence[Grid]) -> Grid:
 def census_of_claims(homes: Mapping[str, int]) -> Grid:
     rows = [[code or "Unknown", count] for code, count in homes.items()]
     return Grid.of(OF_CLAIMS, [[FROM_CLAIMS], [label("zip"), label("members")], *rows])
+
+
+def _places(zips: Sequence[str], numbers: Mapping[str, Floats]) -> list[Place]:
+    columns = [numbers.get(role, np.full(len(zips), np.nan)) for role in ("max_miles", "latitude", "longitude")]
+    given = [np.where(np.isnan(column), np.array(None), column).tolist() for column in columns]
+    return list(map(Place, map(zip_code, zips), *given))
 
 
 def read_homes(grid: Grid, settings: Settings) -> Homes | None:
@@ -76,6 +82,13 @@ def read_homes(grid: Grid, settings: Settings) -> Homes | None:
     for k in np.flatnonzero(suppressed).tolist():
         complain("members", k, ". Enter a number in the place of the hidden count, or delete the row.")
     faults.raise_any()
-    table = pd.DataFrame({"row": rows, "marks": marks, "typed": texts_of(cells.get("zip", [""] * len(rows)))} | numbers)
+    typed, members = texts_of(cells.get("zip", [""] * len(rows))), numbers.get("members", np.ones(len(rows)))
+    names = [quoted(text) if text and not private else grid.row_name(rows[k]) for k, text in enumerate(typed)]
+    homes = list(map(Home, _places(typed, numbers), members.tolist(), names, rows, marks))
     warnings = not_used(header, unused, 'A census uses only ZIP codes, coordinates, "Members" and "Max miles".')
-    return Homes.of(table, grid.title, grid.row_name, private, skipped, warnings)
+    if rows and not has_counts:
+        warnings += (
+            f'{grid.title} has no column "Members", so each of its {counted(len(rows), "row")} counts as one member. '
+            'If a column says how many members a row stands for, title it "Members".',
+        )
+    return Homes.of(homes, grid.title, grid.row_name, skipped, warnings)

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
+from ...basics.libraries import pd
 from ...inputs.providers import HOSPITAL, SURGERY_CENTER, Providers
 from ..cells.codes import without_zeros
 from ..claims import meanings

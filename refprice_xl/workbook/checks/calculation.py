@@ -10,7 +10,7 @@ from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 from ...analysis.solve import Answer
 from ...reports.cells import Cells
 from ..layout import NETWORK_TABLE, WHATIF_CAP, Block, Blocks
-from .evaluator import evaluate
+from .evaluator import evaluate, evaluate_each
 from .functions import Range
 from .layout import (
     BANDS,
@@ -99,7 +99,7 @@ class Calculation:
         if name not in self.lines:
             band = band_of(name)
             formula = band.workings[name].formula
-            self.lines[name] = [evaluate(formula, names, k) for k, names in enumerate(self._names_in(name, band.by))]
+            self.lines[name] = evaluate_each(formula, self._names_in(name, band.by))
         return self.lines[name]
 
     @cached_property

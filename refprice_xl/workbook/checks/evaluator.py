@@ -3,7 +3,7 @@
 import math
 import re
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -94,12 +94,20 @@ def _parsed(formula: str) -> Expression:
     return _or_else(whole, _constant(ERROR))
 
 
-def evaluate(formula: str, names: Names, row: int = 0) -> Any:
-    """Return what the cell would show: a number, text or ERROR."""
-    with np.errstate(all="raise", under="ignore"):
-        value = _parsed(formula)(names, row)
+def _shown(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return ERROR
     if isinstance(value, np.generic):
         return value.item()
     return 0 if value is None else value
+
+
+def evaluate_each(formula: str, rows: Iterable[Names]) -> list[Any]:
+    """Return what the cell would show in each row, with that row's names: a number, text or ERROR."""
+    value = _parsed(formula)
+    with np.errstate(all="raise", under="ignore"):
+        return [_shown(value(names, row)) for row, names in enumerate(rows)]
+
+
+def evaluate(formula: str, names: Names) -> Any:
+    return evaluate_each(formula, [names])[0]

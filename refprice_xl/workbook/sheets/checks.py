@@ -124,9 +124,7 @@ def _draw_down(page: Page, calculation: Calculation, band: Band, count: int) -> 
         page.columns(column, width, style, {} if column else look.LEFT)
         cells = calculation.line(name)
         if working.formula:
-            formula = layout.row_formula(working, band.by)
-            for row, value in enumerate(cells or [""] * count, top):
-                page.formula(row, column, formula.replace("{0}", str(row + 1)), value)
+            page.fill_down(top, column, layout.row_formula(working, band.by), cells or [""] * count)
         elif not band.is_given:
             for k, value in enumerate(cells):
                 page.formula(top + k, column, layout.row_pointer(0, 0, k + 1), value)

@@ -134,9 +134,13 @@ def members_of(source: Source, settings: Settings) -> Cells:
         return [list(map(carried, row)) for row in grid.rows()] or NO_MEMBERS
     if not (homes := read_homes(grid, settings)):
         return NO_MEMBERS
-    places = homes.by_place()[list(CENSUS_COLUMNS)]
-    places.loc[(places["zip"] == "") & places["latitude"].isna(), "zip"] = "Unknown"
-    return [*NO_MEMBERS, *([carried(cell) for cell in row] for row in places.itertuples(index=False))]
+    rows = list(NO_MEMBERS)
+    for home in homes.by_place():
+        cells = home.place._asdict() | {"members": home.members}
+        if not home.place.zip and home.place.latitude is None:
+            cells["zip"] = "Unknown"
+        rows.append([carried(cells[role]) for role in CENSUS_COLUMNS])
+    return rows
 
 
 def cost_sharing_of(source: Source, settings: Settings) -> Cells:

@@ -1,6 +1,5 @@
 """Price files on a Dask cluster whose workers see the same paths. Dask is loaded only here, and only when asked for."""
 
-import asyncio
 import pickle
 import secrets
 import time
@@ -70,6 +69,8 @@ class _Call:
 
 def _probe(address: str) -> None:
     """Dask's client waits forever on a port that is open and silent. The caller's thread may have an event loop."""
+    import asyncio
+
     from distributed import Client
 
     async def ask() -> None:

@@ -11,11 +11,8 @@ from functools import reduce
 from itertools import islice
 from typing import IO, Any
 
-import pyarrow as pa
-import pyarrow.compute as pc
-from pyarrow import csv as arrow_csv
-
 from ....basics.errors import Unusable
+from ....basics.libraries import arrow_csv, compute, pa
 from ...cells.billing_codes import REVENUE, code_type
 from ...formats.text_files import utf8_or_windows
 from ..rates.exclusions import MISSHAPEN
@@ -121,8 +118,8 @@ class _Rows:
         return "skip"
 
     def read_batch(self, batch: Any, before: int) -> None:
-        holding = (pc.match_substring_regex(batch.column(k), self.pattern) for k, _ in self.layout.codes)
-        chosen = pc.indices_nonzero(reduce(pc.or_, holding))
+        holding = (compute.match_substring_regex(batch.column(k), self.pattern) for k, _ in self.layout.codes)
+        chosen = compute.indices_nonzero(reduce(compute.or_, holding))
         rows = zip(*(column.to_pylist() for column in batch.take(chosen).columns), strict=True) if len(chosen) else ()
         for k, row in zip(chosen.to_pylist(), rows, strict=True):
             self.read(before + k + 1 + self.odd[bisect_right(self.fitting, before + k) - 1], row)
