@@ -44,7 +44,8 @@ class _Cases(NamedTuple):
 
     def moments(self, amounts: Floats) -> Floats:
         """For each provider, the mean over its cases of each power of these amounts, up to the fourth."""
-        return np.asarray(self.weights @ amounts[..., None] ** _POWERS)
+        powers = np.vander(amounts.ravel(), len(_POWERS), increasing=True)
+        return np.asarray(self.weights @ powers.reshape(*amounts.shape, -1))
 
 
 def _cumulants(outcome: Outcome) -> Floats:

@@ -21,6 +21,7 @@ from .incumbent import Incumbent
 # A half's exchange is held in the bits of one number.
 BITS = 64
 _BIT = 1 << np.arange(BITS, dtype=np.uint64)
+_FLAGS_OF_A_BYTE = (np.arange(256)[:, None] >> np.arange(8) & 1).astype(float)
 # Matches that are tried, for each exchange in a list.
 MATCHES = 16
 # The matches are sieved on this many of the tightest limits. Few are left by then, and those meet all at once.
@@ -29,6 +30,8 @@ SIEVES = 6
 FIRST_BATCH, BATCH = 16, 256
 # A list is left once this many of its networks are screened, for a guess and for a proof. A batch costs as a few do.
 GUESS_SCREENED, PROOF_SCREENED, BATCH_COST = 100, 2000, 16
+# So a guess never gets past this many, and the others need no sorting.
+_GUESS_REACHED = (GUESS_SCREENED // BATCH_COST + 1) * BATCH
 # Any slope gives a true bound in `bits_needed`, and the best of these is near enough.
 SLOPES = np.array([0, 1, 2, 4, 6, 9, 13, 20, 30])
 
@@ -43,12 +46,27 @@ def bits_needed(relaxed: Relaxed, count: int, node_gap: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class _Half:
-    """Exchanges among the moves at `places`, a row of flags each. All that cost less than `reach` are there."""
+    """Exchanges among the `count` moves at `places`, a row of `packed` flags each.
+
+    All that cost less than `reach` are there.
+    """
 
     places: slice
-    moved: NDArray[np.uint8]
+    count: int
+    packed: NDArray[np.uint8]
     cost: Floats
     reach: float
+
+    def moved(self, chosen: Ints | slice) -> NDArray[np.uint8]:
+        return np.unpackbits(self.packed[chosen], axis=1, count=self.count, bitorder="little")
+
+    def totals(self, columns: Floats) -> Floats:
+        """Each column's sum over each exchange's moves, with a row for each column. A byte has only 256 sums."""
+        own, found = columns[self.places], np.zeros((len(self.cost), columns.shape[1]))
+        for byte, start in enumerate(range(0, self.count, 8)):
+            eight = own[start : start + 8]
+            found += (_FLAGS_OF_A_BYTE[:, : len(eight)] @ eight).take(self.packed[:, byte], axis=0)
+        return np.ascontiguousarray(found.T)
 
 
 def _cheapest(moves: Floats, places: slice, node_gap: float, length: int) -> _Half:
@@ -66,7 +84,7 @@ def _cheapest(moves: Floats, places: slice, node_gap: float, length: int) -> _Ha
             reach, cost, bits = cost[order[length]], cost[order[:length]], bits[order[:length]]
     rows = bits.astype("<u8").view(np.uint8).reshape(-1, 8)
     within_reach = slice(places.start, places.start + used * places.step, places.step)
-    return _Half(within_reach, np.unpackbits(rows, axis=1, count=used, bitorder="little"), cost, reach)
+    return _Half(within_reach, used, rows, cost, reach)
 
 
 def _most_each(counts: Ints, total: int) -> int:
@@ -94,7 +112,7 @@ class Exchanges:
         self.top[priced] = np.minimum(limits.high[priced], limits.low[priced] + self.node_gap / limits.price[priced])
         self.sieves = self._tightest()
         columns = np.column_stack([limits.change[:, self.sieves], limits.change @ limits.price])
-        self.sums = [columns[half.places].T @ half.moved.T.astype(float) for half in self.halves]
+        self.sums = [half.totals(columns) for half in self.halves]
         # Of two exchanges that fit in the node's gap together, one fits in half of it.
         cheap_a, cheap_b = (half.cost <= self.node_gap / 2 for half in self.halves)
         found = self._matches(0, np.ones_like(cheap_a), cheap_b), self._matches(1, ~cheap_b, cheap_a)[::-1]
@@ -102,6 +120,8 @@ class Exchanges:
         slack = self.sums[0][-1][i] + self.sums[1][-1][j] - limits.price[priced] @ limits.low[priced]
         above = a.cost[i] + b.cost[j] + slack
         kept = np.flatnonzero(above <= self.node_gap)
+        if guess and len(kept) > _GUESS_REACHED:
+            kept = kept[above[kept] <= np.partition(above[kept], _GUESS_REACHED)[_GUESS_REACHED]]
         kept = kept[np.argsort(above[kept], kind="stable")]
         self.pairs, self.above = (i[kept], j[kept]), above[kept] - limits.give
         self.reach = 0 if guess else self.reach - limits.give
@@ -110,7 +130,7 @@ class Exchanges:
         """The sums whose windows are narrowest beside how far the exchanges move them."""
         limits, use = self.limits, np.zeros(len(self.limits.move))
         for half in self.halves:
-            use[half.places] = half.moved[:: 1 + len(half.cost) // BITS].mean(axis=0)
+            use[half.places] = half.moved(slice(None, None, 1 + len(half.cost) // BITS)).mean(axis=0)
         spread = np.sqrt(use @ limits.change**2)
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.lexsort((limits.low / -spread, (self.top - limits.low) / spread))[:SIEVES]
@@ -153,7 +173,7 @@ class Exchanges:
             part = slice(start, start + size)
             moved = np.zeros((len(self.above[part]), len(limits.move)), dtype=bool)
             for half, chosen in zip(self.halves, self.pairs, strict=True):
-                moved[:, half.places] = half.moved[chosen[part]]
+                moved[:, half.places] = half.moved(chosen[part])
             sums = moved @ limits.change
             moved = moved[((sums >= limits.low) & (sums <= limits.high)).all(axis=1)]
             networks = np.tile(limits.start, (len(moved), 1))

@@ -100,7 +100,7 @@ def _read_cell(cell: object, stars: bool) -> tuple[float, float]:
 
 
 def under_each_mark(cells: Sequence[object], stars: bool = False) -> Readings:
-    if set(map(type, cells)) <= {float, int}:
+    if set(map(type, cells)) <= {float, int, type(None)}:
         with contextlib.suppress(OverflowError):
             return Readings(*np.array([cells, cells], dtype=float))
     known = {text: _read_cell(text, stars) for text in {cell for cell in cells if isinstance(cell, str)}}

@@ -2,6 +2,8 @@
 
 from operator import length_hint
 
+import numpy as np
+
 from ...basics.in_words import quoted
 from ...basics.libraries import pd
 from ..cells.grid import Grid
@@ -28,8 +30,8 @@ def frame_grid(frame: "pd.DataFrame") -> Grid:
         if max(len(str(title)), _longest(column)) > MAX_CELL_LENGTH:
             raise long_cell(f"The table, column {quoted(title)},")
         values = column.tolist()
-        if column.hasnans:
-            values = [None if gap else value for value, gap in zip(values, column.array.isna().tolist(), strict=True)]
+        for gap in np.flatnonzero(column.array.isna()).tolist():
+            values[gap] = None
         columns.append(values)
     rows = [[str(title) for title in flat.columns], *zip(*columns, strict=True)]
     return Grid("", lambda: iter(rows), index=frame.index.tolist(), titled=True)
