@@ -3,10 +3,11 @@
 from ..analysis.solve import Answer
 from ..basics.in_words import listed
 from ..basics.names import label
-from ..economics.result_columns import result_columns
+from ..economics.result_columns import RESULT_COLUMNS, result_columns
 from ..models.rules.rule import title
-from .cells import Cells
+from .cells import Cells, rectangle
 from .sentences import design_notes, scope_of
+from .table import Table, TableColumn, rows_from_columns
 from .tables import result_titles
 
 _SUMMARY = (
@@ -29,21 +30,23 @@ _SUMMARY = (
 _OF_A_PROCEDURE = ("reference_price", "exempt_count", "payer_cost", "member_cost", "savings")
 
 
+def results_table(answer: Answer) -> Table:
+    program, titles = answer.program, result_titles(answer.program)
+    if answer.proof and not answer.proof.proved:
+        titles["exempt"] += f" (not proved: {answer.proof.why_unproved})"
+    columns = [TableColumn(column.key, titles[column.key], column.unit) for column in RESULT_COLUMNS]
+    # One more column would spill over a user's cells, so only caps that differ by provider get it.
+    if program.several or not program.procedures[0].one_cap:
+        columns.append(TableColumn("cap", label("cap"), "price"))
+    found = result_columns(answer.outcome) | {"cap": program.pays.cap}
+    return Table(columns, rows_from_columns({key: values.tolist() for key, values in found.items()}))
+
+
 def solve_cells(answer: Answer, header_row: int, height: int) -> Cells:
     """A row for each row of the provider range, so that it lines up beside it."""
-    titles = list(result_titles(answer.program).values())
-    columns = [values.tolist() for values in result_columns(answer.outcome).values()]
-    # One more column would spill over a user's cells, so only caps that differ by provider get it.
-    if answer.program.several or not answer.program.procedures[0].one_cap:
-        titles.append(label("cap"))
-        columns.append(answer.program.pays.cap.tolist())
-    if answer.proof and not answer.proof.proved:
-        titles[0] += f" (not proved: {answer.proof.why_unproved})"
-    cells: Cells = [[None] * len(titles) for _ in range(height)]
-    cells[header_row] = list(titles)
-    for row, values in zip(answer.program.table.rows.tolist(), zip(*columns, strict=True), strict=True):
-        cells[row] = list(values)
-    return cells
+    header, *rows = results_table(answer).cells()
+    placed = {header_row: header} | dict(zip(answer.program.table.rows.tolist(), rows, strict=True))
+    return rectangle([placed.get(row, []) for row in range(height)])
 
 
 def summary_cells(answer: Answer) -> Cells:

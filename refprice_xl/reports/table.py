@@ -1,6 +1,6 @@
 """The one type of report table. The terminal, CSV files, formulas and sheets all draw it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -86,6 +86,10 @@ class Table:
         for value, column in zip(values, self.columns, strict=True):
             cells += [value] + [None] * (column.span - 1)
         return cells
+
+
+def rows_from_columns(columns: Mapping[str, Iterable[object]]) -> list[Row]:
+    return [Row(dict(zip(columns, values, strict=True))) for values in zip(*columns.values(), strict=True)]
 
 
 def written(value: object, unit: str) -> str:

@@ -23,7 +23,7 @@ from ..reading.columns.vocabulary import settled
 from .cells import Cells, blank_for_nan
 from .ranges import ASSUMED, EXTRA, PLAN_SAVES, TOGETHER
 from .sentences import scope_of
-from .table import BY_ROW, NOTE, PART, REMARK, STRONG, TEXT, TOTAL, Row, Table, TableColumn
+from .table import BY_ROW, NOTE, PART, REMARK, STRONG, TEXT, TOTAL, Row, Table, TableColumn, rows_from_columns
 
 _LEADING = (
     TableColumn("provider_id", "Provider ID", TEXT, 12),
@@ -78,7 +78,7 @@ def network_table(answer: Answer | None) -> Table:
     # Cap is last, so that the columns of a released CSV file keep their places.
     columns += [TableColumn(key, key) for key in sorted(rest, key=lambda key: (key != "change", key == "cap"))]
     titles = {key: label(key) for key in (*COLUMNS, "change", "cap")} | result_titles(program)
-    rows = [Row(dict(zip(found, row, strict=True))) for row in zip(*map(blank_for_nan, found.values()), strict=True)]
+    rows = rows_from_columns({key: blank_for_nan(values) for key, values in found.items()})
     return Table([column._replace(title=titles.get(column.key, column.key)) for column in columns], rows)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...analysis.solve import Answer
 from ...basics.errors import Infeasible, RefpriceError
 from ...reports import disruption
-from ...reports.cells import Cells, lines
+from ...reports.cells import lines
 from ...reports.sentences import COUNTED_BY_NETWORK, STATUS, proof_sentence
 from ...reports.table import BY_ROW, STRONG, Row, Table, TableColumn
 from ...reports.tables import WORST_CASE
@@ -17,6 +17,8 @@ from ..layout import COMPARE, COMPARED, COMPARED_DISRUPTION, COMPARISON, MOVERS,
 from ..page import Page, unit
 
 Results = Mapping[str, Answer | RefpriceError]
+# No scenario's name starts with a space, so none has this key.
+_TODAY = TableColumn(" today", "Today")
 
 
 def _common(answer: Answer, setting: str) -> object:
@@ -94,17 +96,19 @@ def _disruption(results: Results) -> Table:
     return _side_by_side(disruption.TITLE, results, rows)
 
 
-def _moving_rows(names: Mapping[str, str], columns: Sequence[Mapping[tuple[str, str], bool]]) -> Cells:
+def _moving_rows(names: Mapping[str, str], columns: Mapping[str, Mapping[tuple[str, str], str]]) -> list[Row]:
     """A provider has one row, unless its procedures move in different ways."""
-    tiers: dict[str, dict[str, tuple[bool | None, ...]]] = {provider: {} for provider in names}
-    for key in dict.fromkeys(key for column in columns for key in column):
-        tiers[key[0]][key[1]] = tuple(column.get(key) for column in columns)
-    words, rows = {True: "Exempt", False: "Capped", None: None}, list[list[object]]()
+    tiers: dict[str, dict[str, dict[str, str]]] = {provider: {} for provider in names}
+    for key, column in columns.items():
+        for (provider, procedure), tier in column.items():
+            tiers[provider].setdefault(procedure, {})[key] = tier
+    rows = []
     for provider, own in tiers.items():
         who = provider if names[provider] == provider else f"{names[provider]} ({provider})"
-        alike = len(set(own.values())) == 1
-        moves = {who if alike else f"{who}: {name}": each for name, each in own.items() if {True, False} <= set(each)}
-        rows += [[title, *(words[tier] for tier in each)] for title, each in moves.items()]
+        first, *others = own.values()
+        alike = all(other == first for other in others)
+        titled = {who: first} if alike else {f"{who}: {name}": each for name, each in own.items()}
+        rows += [Row({"": title} | each) for title, each in titled.items() if len(set(each.values())) > 1]
     return rows
 
 
@@ -117,24 +121,23 @@ def _notes(results: Results) -> list[str]:
     return notes
 
 
-def _movers(results: Results, several: bool) -> Cells:
+def _movers(results: Results, several: bool) -> Table:
     names: dict[str, str] = {}
-    tiers: dict[tuple[str, bool], dict[tuple[str, str], bool]] = {}
-    for scenario, answer in results.items():
-        tiers[scenario, False] = {}
-        if isinstance(answer, Answer):
-            program, ids = answer.program, answer.program.table["provider_id"].tolist()
-            names |= {provider: program.table.name(i) for i, provider in enumerate(ids)}
-            titles = (np.full(len(p), (p.title or "") if several else "", dtype=object) for p in program.procedures)
-            keys = list(zip(ids, program.joined(titles), strict=True))
-            tiers[scenario, False] = dict(zip(keys, answer.outcome.exempt.tolist(), strict=True))
-            if answer.current is not None and answer.proof:
-                tiers.setdefault(("Today", True), {}).update(zip(keys, answer.current.tolist(), strict=True))
-    order = sorted(tiers, key=lambda key: key[1])
-    rows = _moving_rows(names, [tiers[key] for key in order])
-    nobody = "Nobody." if len(order) > 1 else "Add a scenario in Settings and press Solve all scenarios to compare."
-    header: list[object] = ["Who changes tier", *(name for name, _ in order)]
-    return [header, *(rows or [[nobody]]), *lines(*_notes(results), width=90)]
+    tiers: dict[str, dict[tuple[str, str], str]] = {scenario: {} for scenario in results}
+    for scenario, answer in _answers(results).items():
+        program, ids = answer.program, answer.program.table["provider_id"].tolist()
+        names |= {provider: program.table.name(i) for i, provider in enumerate(ids)}
+        titles = (np.full(len(p), (p.title or "") if several else "", dtype=object) for p in program.procedures)
+        keys = list(zip(ids, program.joined(titles), strict=True))
+        networks = {scenario: answer.outcome.exempt}
+        if answer.current is not None and answer.proof:
+            networks[_TODAY.key] = answer.current
+        for key, exempt in networks.items():
+            tiers.setdefault(key, {}).update(zip(keys, np.where(exempt, "Exempt", "Capped").tolist(), strict=True))
+    table = _side_by_side("Who changes tier", results, _moving_rows(names, tiers))
+    columns = [*table.columns, _TODAY] if _TODAY.key in tiers else table.columns
+    nobody = "Nobody." if len(columns) > 2 else "Add a scenario in Settings and press Solve all scenarios to compare."
+    return Table(columns, table.rows, if_empty=nobody)
 
 
 def compare_blocks(results: Results) -> Blocks:
@@ -142,7 +145,7 @@ def compare_blocks(results: Results) -> Blocks:
     blocks = {
         COMPARISON: _comparison(results).cells(),
         COMPARED_DISRUPTION: _disruption(results).cells(),
-        MOVERS: _movers(results, several),
+        MOVERS: [*_movers(results, several).cells(), *lines(*_notes(results), width=90)],
     }
     return with_room_for(COMPARED, _by_procedure(results).cells(), blocks) if several else blocks
 

@@ -10,8 +10,9 @@ from xlsxwriter.utility import xl_col_to_name
 from ...analysis.solve import Answer
 from ...inputs.presets import responses_sentence
 from ...inputs.providers import CAPPED, EXEMPT, MAX_PROVIDERS
-from ...reports.cells import Cells, blank_for_nan
+from ...reports.cells import blank_for_nan
 from ...reports.sentences import network_name
+from ...reports.table import TEXT, Row, Table, TableColumn, rows_from_columns
 from .. import page as look
 from ..checks.calculation import Calculation, given_blocks
 from ..checks.layout import FIELDS, UNSOLVED, WHATIF_RESULTS
@@ -23,12 +24,26 @@ from ..layout import APPLIES_TO, CAPS, LOOKUP_KEY, TIERS, WHAT_IF, WHATIF_CAP, W
 from ..page import Page, unit
 from ..yours import CAP_LABEL, Yours, entry_for
 from .network import keyed, network_blocks
-from .what_if_procedures import all_caps_read, caps_cells, draw_procedures
+from .what_if_procedures import all_caps_read, caps_table, draw_procedures
 
-_TITLES = ["Provider ID", "Name", "Price", "Volume", "Quality", "Solved tier", TIERS.yours]
-_PROGRAM_TITLES = [*_TITLES[:2], APPLIES_TO, "Cost today", *_TITLES[4:]]
-_TIER_COLUMN = _TITLES.index(TIERS.yours)
-_OF_PROGRAM = replace(TIERS, keys=(0, 2), fixed_columns=len(_TITLES), part_in=2)
+_WHO = TableColumn("id", "Provider ID", TEXT, 11), TableColumn("name", "Name", TEXT, 38)
+_BOTH_TIERS = TableColumn("solved", "Solved tier"), TableColumn("yours", TIERS.yours)
+_TIER_COLUMNS = (
+    *_WHO,
+    TableColumn("price", "Price", "money", 15),
+    TableColumn("volume", "Volume", "number"),
+    TableColumn("quality", "Quality", "stars"),
+    *_BOTH_TIERS,
+)
+_PROGRAM_COLUMNS = (
+    *_WHO,
+    TableColumn("network", APPLIES_TO, TEXT, 20),
+    TableColumn("cost", "Cost today", "money", 16),
+    TableColumn("quality", "Quality", "stars", 18),
+    *_BOTH_TIERS,
+)
+_YOUR_TIER = Table(_TIER_COLUMNS).place("yours")
+_OF_PROGRAM = replace(TIERS, keys=(0, 2), fixed_columns=len(_PROGRAM_COLUMNS), part_in=2)
 _MIXED, _ALL_PROCEDURES = "both", "All its procedures"
 _ROWS = {"Figure": None, "Yours": PRICED, "Solved": "Solved network", "Difference": "Difference"}
 _ROWS |= {"Limit": "The rule's limit", "Result": "Result"}
@@ -44,8 +59,8 @@ def formula_count(several: bool) -> int:
     return 1 + _COLUMNS * len(_PROGRAM_ROWS if several else _ROWS)
 
 
-def _tier_columns(answer: Answer) -> dict[str, list[object]]:
-    """Return each column by its title, with a value for each provider of each network."""
+def _tier_rows(answer: Answer) -> list[Row]:
+    """Return a row for each provider of each network."""
     program, table = answer.program, answer.program.table
     firsts, member = np.unique(program.first_row, return_inverse=True)
     ids, rated = table["provider_id"][firsts].tolist(), ~np.isnan(program.quality)
@@ -53,34 +68,28 @@ def _tier_columns(answer: Answer) -> dict[str, list[object]]:
     networks = program.joined(names)[firsts]
     rows, exempt, ratings = (np.bincount(member, flags) for flags in (None, answer.outcome.exempt, rated))
     quality = np.bincount(member, np.nan_to_num(program.quality)) / np.where(ratings > 0, ratings, np.nan)
-    return {
-        "Provider ID": ids,
-        "Name": list(map(table.name, firsts)),
-        APPLIES_TO: networks.tolist(),
-        "Price": table["price"][firsts].tolist(),
-        "Volume": table["volume"][firsts].tolist(),
-        "Cost today": np.bincount(member, program.pays.today * program.volume).tolist(),
-        "Quality": blank_for_nan(quality),
-        "Solved tier": np.select([exempt == rows, exempt == 0], [EXEMPT, CAPPED], _MIXED).tolist(),
-        TIERS.yours: [None] * len(ids),
-        LOOKUP_KEY: list(map(subject, ids, networks)),
+    columns = {
+        "id": ids,
+        "name": map(table.name, firsts),
+        "network": networks.tolist(),
+        "price": table["price"][firsts].tolist(),
+        "volume": table["volume"][firsts].tolist(),
+        "cost": np.bincount(member, program.pays.today * program.volume).tolist(),
+        "quality": blank_for_nan(quality),
+        "solved": np.select([exempt == rows, exempt == 0], [EXEMPT, CAPPED], _MIXED).tolist(),
+        "key": map(subject, ids, networks),
     }
-
-
-def _tiers_cells(answer: Answer, titles: list[str]) -> Cells:
-    columns = _tier_columns(answer)
-    return [list(titles), *map(list, zip(*(columns[title] for title in titles), strict=True))]
+    return rows_from_columns(columns)
 
 
 def what_if_blocks(answer: Answer | None) -> Blocks:
-    if answer is None:
-        return {TIERS: [list(_TITLES)]}
+    rows = _tier_rows(answer) if answer else []
+    if answer is None or not answer.program.several:
+        return {keyed(TIERS, answer): Table(_TIER_COLUMNS, rows).cells()}
     program = answer.program
-    if not program.several:
-        return {keyed(TIERS, answer): _tiers_cells(answer, _TITLES)}
     tiers = replace(_OF_PROGRAM, row=CAPS.row + len(program.procedures) + 2)
-    titles = [*_PROGRAM_TITLES, LOOKUP_KEY] if len(program.networks) > 1 else _PROGRAM_TITLES
-    return {CAPS: caps_cells(program), keyed(tiers, answer): _tiers_cells(answer, titles)}
+    columns = (*_PROGRAM_COLUMNS, TableColumn("key", LOOKUP_KEY)) if len(program.networks) > 1 else _PROGRAM_COLUMNS
+    return {CAPS: caps_table(program).cells(), keyed(tiers, answer): Table(columns, rows).cells()}
 
 
 def note_blocks(answer: Answer | None) -> Blocks:
@@ -155,9 +164,9 @@ def _draw_results(page: Page, what_if: WhatIf, rows: dict[str, str | None]) -> N
 
 
 def _draw_tiers(page: Page, top: int, several: bool) -> None:
-    page.header(top, [None] * len(_TITLES), text_columns=(0, 1, 2) if several else (0, 1))
+    page.header(top, [None] * len(_TIER_COLUMNS), text_columns=(0, 1, 2) if several else (0, 1))
     first, last = top + 2, top + MAX_PROVIDERS + 1
-    solved, yours, key = (xl_col_to_name(_TIER_COLUMN + k) for k in (-1, 0, 1))
+    solved, yours, key = (xl_col_to_name(_YOUR_TIER + k) for k in (-1, 0, 1))
     advice = f"Choose {EXEMPT} or {CAPPED}, or clear it."
     tiers = {"validate": "list", "source": [EXEMPT, CAPPED], "error_message": advice}
     page.sheet.data_validation(f"{yours}{first}:{yours}{last}", tiers)
@@ -170,14 +179,11 @@ def _draw_tiers(page: Page, top: int, several: bool) -> None:
 
 def draw_what_if(book: Any, blocks: Blocks, what_if: WhatIf) -> Page:
     page, top, procedures = Page(book, WHAT_IF, look.TEAL), TIERS.among(blocks).row, len(blocks.get(CAPS, [])[1:])
-    middle = (
-        [(20, "text"), (16, "money"), (18, "stars")] if procedures else [(15, "money"), (14, "number"), (14, "stars")]
-    )
-    for column, (width, kind) in enumerate([(11, "text"), (38, "text"), *middle]):
-        page.columns(column, width, unit(kind), {"shrink": kind == "text"})
-    page.columns(_TIER_COLUMN - 1, 14, look.RIGHT)
-    page.columns(_TIER_COLUMN, 14, look.RIGHT, {"font_color": look.INPUT["font_color"]})
-    page.columns(_TIER_COLUMN + 1, 16, last=_LEFT + _COLUMNS)
+    for place, column in enumerate((_PROGRAM_COLUMNS if procedures else _TIER_COLUMNS)[: -len(_BOTH_TIERS)]):
+        page.columns(place, column.width, unit(column.unit), {"shrink": column.unit == TEXT})
+    page.columns(_YOUR_TIER - 1, 14, look.RIGHT)
+    page.columns(_YOUR_TIER, 14, look.RIGHT, {"font_color": look.INPUT["font_color"]})
+    page.columns(_YOUR_TIER + 1, 16, last=_LEFT + _COLUMNS)
     page.heading(WHAT_IF)
     page.style(WHATIF_NOTE.row, WHATIF_NOTE.column, look.NOTE, look.LEFT)
     page.put(_CAP[0], _CAP[1] - 1, CAP_LABEL, look.BOLD, look.RIGHT)

@@ -9,14 +9,18 @@ from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from ...basics.names import label
 from ...economics.program import Program
-from ...reports.cells import Cells
+from ...reports.table import TEXT, Row, Table, TableColumn
 from .. import page as look
 from ..checks.calculation import Calculation
 from ..checks.layout import line_of
 from ..layout import CAPS, WHATIF_COST
 from ..page import Page, unit
 
-_TITLES = (label("procedure"), "Solved cap", CAPS.yours)
+_COLUMNS = (
+    TableColumn("name", label("procedure"), TEXT),
+    TableColumn("solved", "Solved cap", "price"),
+    TableColumn("yours", CAPS.yours, TEXT),
+)
 # A line of Checks, with its title and its unit.
 FIGURES = {
     "if_cap_in_words": ("Cap used", "number"),
@@ -26,12 +30,11 @@ FIGURES = {
     "if_exempt_size": ("Exempt providers", "count"),
     "if_broken": ("Rules broken", "number"),
 }
-_FIRST_FIGURE, _UNREAD = CAPS.column + len(_TITLES), "Not read"
+_FIRST_FIGURE, _UNREAD = CAPS.column + len(_COLUMNS), "Not read"
 
 
-def caps_cells(program: Program) -> Cells:
-    rows: Cells = [[procedure.name, procedure.reference, None] for procedure in program.procedures]
-    return [list(_TITLES), *rows]
+def caps_table(program: Program) -> Table:
+    return Table(_COLUMNS, [Row({"name": one.name, "solved": one.reference}) for one in program.procedures])
 
 
 def all_caps_read(count: int) -> str:
@@ -52,16 +55,15 @@ def row_formulas(row: int, columns: Sequence[int]) -> list[str]:
 
 
 def draw_procedures(page: Page, calculation: Calculation, priced: bool, count: int) -> None:
-    titles = [*_TITLES, *(title for title, _ in FIGURES.values())]
+    titles = [*Table(_COLUMNS).header, *(title for title, _ in FIGURES.values())]
     last, wordy = CAPS.column + len(titles) - 1, {**look.LEFT, "indent": 1}
     page.header(CAPS.row, titles, first=CAPS.column)
     page.put(CAPS.row, last, titles[-1], look.HEADER, wordy)
     page.row(CAPS.row, 32)
     for k, row in enumerate(range(CAPS.row + 1, CAPS.row + count + 1)):
-        for column, style in enumerate(
-            (unit("text"), unit("price"), {**unit("text"), **look.INPUT, **look.RIGHT}), CAPS.column
-        ):
-            page.style(row, column, look.LINED, style, {"shrink": True})
+        for column, one in enumerate(_COLUMNS, CAPS.column):
+            entered = {**look.INPUT, **look.RIGHT} if one.key == "yours" else look.PLAIN
+            page.style(row, column, look.LINED, unit(one.unit), entered, {"shrink": True})
         formulas = row_formulas(row, range(CAPS.column, _FIRST_FIGURE))
         for column, (line, formula) in enumerate(zip(FIGURES, formulas, strict=True), _FIRST_FIGURE):
             value = calculation.line(line)[k] if calculation.procedures and (priced or column == _FIRST_FIGURE) else ""

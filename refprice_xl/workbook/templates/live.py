@@ -11,7 +11,7 @@ from ...reading.cells.grid import Grid
 from ...reading.scenarios import PROVIDERS_SHEET
 from ...reading.sources import Source
 from ...reports.cells import Cells
-from ...reports.grids import solve_cells
+from ...reports.grids import results_table, solve_cells
 from .. import page as look
 from ..page import Page, unit
 from ..sheets.providers import draw_providers
@@ -57,12 +57,10 @@ def _draw_metrics(page: Page, answer: Answer, inputs: str, warning_row: int) -> 
     page.formula(warning_row, 0, said, "; ".join(answer.warnings), look.BAD, array=True)
 
 
-def _draw_network(page: Page, cells: Cells, first: int, height: int, inputs: str) -> None:
+def _draw_network(page: Page, answer: Answer, cells: Cells, first: int, height: int, inputs: str) -> None:
     """One array formula beside the providers. Past their last row it would show #N/A, so there it gives ""."""
-    for column, kind in enumerate(
-        ("flag", "price", "price", "price", "volume", "money", "price")[: len(cells[0])], first
-    ):
-        page.columns(column, 13, unit(kind))
+    for column, result in enumerate(results_table(answer).columns, first):
+        page.columns(column, 13, unit(result.unit))
         page.style(0, column, look.HEADER, look.RIGHT)
     last, key = first + len(cells[0]) - 1, f"$A$1:$A${height}"
     formula = f'{{=IF(({key}<>"")+0*COLUMN($A$1:${xl_col_to_name(len(cells[0]) - 1)}$1),RP_SOLVE({inputs}),"")}}'
@@ -88,4 +86,5 @@ def draw_live(book: Any, providers: Cells, settings: Settings, about: str) -> No
     pairs, below = _draw_settings(page, settings)
     inputs = f"{table.reference(0, 0, height - 1, width - 1)},{pairs}"
     _draw_metrics(page, answer, inputs, below)
-    _draw_network(table, solve_cells(answer, source.header(settings).row, len(providers)), width + 1, height, inputs)
+    cells = solve_cells(answer, source.header(settings).row, len(providers))
+    _draw_network(table, answer, cells, width + 1, height, inputs)

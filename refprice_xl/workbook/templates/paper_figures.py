@@ -15,6 +15,7 @@ from ...basics.in_words import percent
 from ...inputs.providers import Providers
 from ...reading.scenarios import Scenarios
 from ...reports.cells import Cells, lines
+from ...reports.table import Row, Table, TableColumn
 from .. import page as look
 from ..layout import DATA_COLUMN
 from ..native_chart import add_chart
@@ -50,7 +51,7 @@ def _figure(book: Any, name: str, title: str, notes: Sequence[str], plots: Seque
     page.sheet.fit_to_pages(1, 1)
 
 
-def _tables(book: Any, about: str, third: Cells, fourth: Cells) -> None:
+def _tables(book: Any, about: str, third: Sequence[Row], fourth: Sequence[Row]) -> None:
     page = Page(book, "Tables 3 and 4", look.TEAL, landscape=False)
     page.columns(0, 50)
     page.columns(1, 22, unit("fine share"), last=2)
@@ -64,8 +65,10 @@ def _tables(book: Any, about: str, third: Cells, fourth: Cells) -> None:
     page.grid(3, 0, text)
     top = len(text) + 4
     for title, rows in (("Table 3: M1R over M1", third), ("Table 4: M2R over M2", fourth)):
-        page.header(top, [title, "Here", "In the paper"])
-        page.grid(top + 1, 0, rows)
+        columns = TableColumn("case", title), TableColumn("here", "Here"), TableColumn("printed", "In the paper")
+        header, *cells = Table(columns, rows).cells()
+        page.header(top, header)
+        page.grid(top + 1, 0, cells)
         page.when(f"A{top + 2}:C{top + len(rows) + 1}", "=TRUE", look.LINED)
         top += len(rows) + 2
 
@@ -119,20 +122,18 @@ def draw_paper_figures(book: Any, cells: Cells, table: Providers, scenarios: Sce
         )
     _figure(book, "Figure 5", "Figure 5: who changes tier under uncertainty", notes, plots)
 
-    def rise(answer: Answer, model: str) -> float:
-        return answer.outcome.objective / nominal[model].outcome.objective - 1
+    def rise(case: str, answer: Answer, model: str, printed: float) -> Row:
+        here = answer.outcome.objective / nominal[model].outcome.objective - 1
+        return Row({"case": case, "here": here, "printed": printed})
 
-    _tables(
-        book,
-        about,
-        [
-            [f"Volume gain from {percent(low)} to {percent(high)}", rise(answer, "M1"), printed]
-            for ((low, high), printed), answer in zip(TABLE_3.items(), third, strict=True)
-        ],
-        [
-            [f"Range factor {s}, appeal budget {d}, price budget {a}", rise(answer, "M2"), printed]
-            for (s, d, a, printed), answer in zip(cases, fourth, strict=True)
-        ],
-    )
+    table_3 = [
+        rise(f"Volume gain from {percent(low)} to {percent(high)}", answer, "M1", printed)
+        for ((low, high), printed), answer in zip(TABLE_3.items(), third, strict=True)
+    ]
+    table_4 = [
+        rise(f"Range factor {s}, appeal budget {d}, price budget {a}", answer, "M2", printed)
+        for (s, d, a, printed), answer in zip(cases, fourth, strict=True)
+    ]
+    _tables(book, about, table_3, table_4)
     draw_providers(book, cells)
     draw_settings(book, scenarios)
