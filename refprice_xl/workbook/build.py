@@ -56,7 +56,7 @@ from .sheets.start import draw_start
 from .sheets.summary import draw_summary, summary_blocks
 from .sheets.what_if import WhatIf, draw_what_if, note_blocks, what_if_blocks
 from .well_formed import Book
-from .yours import Yours, write_entries
+from .yours import Yours
 
 _DRAWN: dict[str, Callable[[Any], Page]] = {
     layout.FORECAST: draw_forecast,
@@ -151,9 +151,7 @@ def draw_results(book: Any, sheet: str, blocks: Blocks, stamp: str | None, what_
     if subject := SUBJECTS.get(sheet):
         page.style(subject.row, subject.column, NOTE, LEFT)
     for block, cells in blocks.items():
-        page.fill(block, cells)
-        if block.yours:
-            write_entries(page, block, cells, what_if.yours.under(block))
+        page.fill(block, what_if.yours.entered_in(block, cells))
     page.mark(*at, mark(stamp))
     return page
 

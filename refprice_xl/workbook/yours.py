@@ -8,7 +8,6 @@ from ..basics.names import label
 from ..reading.cells.grid import Row, text_of
 from ..reports.cells import Cells
 from .layout import APPLIES_TO, CAPS, NETWORK_TABLE, TIERS, Block, subject
-from .page import Page
 
 CAP_LABEL, SOURCE_LABEL = "Your cap", "Source of the data"
 _ID, _PROCEDURE = label("provider_id"), label("procedure")
@@ -29,17 +28,9 @@ def entries_in(rows: Sequence[Row], block: Block, key_title: str = _ID) -> dict[
     return {subject(row[key], None if part is None else row[part]): row[entry] for row in filled}
 
 
-def entry_for(entries: Mapping[str, object], provider: object, part: object) -> object:
-    """One that was made before the provider had several rows holds for each of them."""
-    return entries.get(subject(provider, part), entries.get(text_of(provider)))
-
-
-def write_entries(page: Page, block: Block, cells: Cells, entries: Mapping[str, object]) -> None:
-    header, *rows = cells
-    part = next((c for c, title in enumerate(header) if c and title in _PARTS), None)
-    for r, row in enumerate(rows, block.row + 1):
-        entry = entry_for(entries, row[0], None if part is None else row[part])
-        page.put(r, block.column + header.index(block.yours), entry)
+def as_written(entry: object) -> object:
+    """A page leaves any other kind of entry blank, such as a date."""
+    return entry if isinstance(entry, str | int | float) else None
 
 
 def beside(rows: Sequence[Row], words: str) -> tuple[int, int] | None:
@@ -68,5 +59,16 @@ class Yours:
         cap = value_beside([row for row in what_if if _PROCEDURE not in row], CAP_LABEL)
         return Yours(notes, entries_in(what_if, TIERS), cap, entries_in(what_if, CAPS, _PROCEDURE))
 
-    def under(self, block: Block) -> Mapping[str, object]:
-        return {NETWORK_TABLE.name: self.notes, TIERS.name: self.tiers, CAPS.name: self.caps}[block.name]
+    def entered_in(self, block: Block, cells: Cells) -> Cells:
+        """Return the block's cells with the user's entries in their column, if it has one."""
+        if not block.yours:
+            return cells
+        entries = {NETWORK_TABLE.name: self.notes, TIERS.name: self.tiers, CAPS.name: self.caps}[block.name]
+        header, *rows = map(list, cells)
+        column = header.index(block.yours)
+        part = next((c for c, title in enumerate(header) if c and title in _PARTS), None)
+        for row in rows:
+            # An entry that was made before the provider had several rows holds for each of them.
+            earlier = entries.get(text_of(row[0]))
+            row[column] = as_written(entries.get(subject(row[0], None if part is None else row[part]), earlier))
+        return [header, *rows]

@@ -22,7 +22,7 @@ from ..checks.what_if import FINGERPRINT, MEETS, PRICED, result_cells, sentence
 from ..checks.working import why_no_formulas
 from ..layout import APPLIES_TO, CAPS, LOOKUP_KEY, TIERS, WHAT_IF, WHATIF_CAP, WHATIF_COST, WHATIF_NOTE, Blocks, subject
 from ..page import Page, unit
-from ..yours import CAP_LABEL, Yours, entry_for
+from ..yours import CAP_LABEL, Yours, as_written
 from .network import keyed, network_blocks
 from .what_if_procedures import all_caps_read, caps_table, draw_procedures
 
@@ -97,11 +97,6 @@ def note_blocks(answer: Answer | None) -> Blocks:
     return {WHATIF_NOTE: [[f"{how} {responses_sentence(answer.own_case)}" if answer else how]]}
 
 
-def _as_written(entry: object) -> object:
-    """A page leaves any other kind of entry blank, such as a date."""
-    return entry if isinstance(entry, str | int | float) else None
-
-
 @dataclass(frozen=True, eq=False)
 class WhatIf:
     """The solved network under the user's entries. `left_out` says why there is none, though one was solved."""
@@ -116,14 +111,9 @@ class WhatIf:
 
     @cached_property
     def calculation(self) -> Calculation:
-        tables = what_if_blocks(self.solved)
-        for block, (header, *rows) in tables.items():
-            column, entries = header.index(block.yours), self.yours.under(block)
-            for row in rows:
-                part = None if block.part_in is None else row[block.part_in]
-                row[column] = _as_written(entry_for(entries, row[0], part))
+        tables = {block: self.yours.entered_in(block, cells) for block, cells in what_if_blocks(self.solved).items()}
         given = given_blocks(self.solved, self.left_out)
-        return Calculation(given | tables | network_blocks(self.solved), _as_written(self.yours.cap))
+        return Calculation(given | tables | network_blocks(self.solved), as_written(self.yours.cap))
 
 
 def _draw_sentence(page: Page, what_if: WhatIf, procedures: int) -> None:
