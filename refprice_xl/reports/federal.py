@@ -1,7 +1,5 @@
 """A design beside the five conditions of the federal FAQs on the Affordable Care Act, Part XXI."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..analysis.small_cells import ALL_SHOWN, SmallCells
@@ -16,12 +14,7 @@ ABOUT = (
     "should also weigh the No Surprises Act, and FAQs Part 60 of July 2023, under which a provider with a contract is "
     "in network for that maximum. This is not legal advice, and it does not show that the plan complies."
 )
-
-
-class FederalCondition(NamedTuple):
-    asks: str
-    shown: str
-    left: str
+_SHOWN, _LEFT = "    This design:", "    Left to the plan:"
 
 
 def _quality(answer: Answer) -> str:
@@ -41,36 +34,23 @@ def _exceptions(answer: Answer) -> str:
     return f"The notice offers one, and the savings allow for {' to '.join(map(percent, rates))} of capped patients."
 
 
-def conditions(answer: Answer, small: SmallCells) -> list[FederalCondition]:
-    return [
-        FederalCondition(
-            "There is time to shop, and it is never an emergency.",
-            "The notice and the load file except emergencies.",
-            "confirm that each procedure can wait, and pay emergencies in full.",
-        ),
-        FederalCondition(
-            "Enough providers accept the price, by distance and by wait.",
-            access_sentence(answer.outcome, small),
-            "check waiting times and driving distances, and get the providers' agreement.",
-        ),
-        FederalCondition(
-            "Those providers meet quality standards.", _quality(answer), "set the standard, and check each provider."
-        ),
-        FederalCondition(
-            "An exception is easy to get, for distance, wait or safety.",
-            _exceptions(answer),
-            "run that process, and pay such care as if the provider were exempt.",
-        ),
-        FederalCondition(
-            "Members are told the services and how to get an exception, and get the lists on request.",
-            "The notice has the procedures, the lists and a line on exceptions.",
-            "send it free of charge, with the plan's own documents, and explain on request how providers were chosen.",
-        ),
-    ]
-
-
 def condition_sentences(answer: Answer, small: SmallCells = ALL_SHOWN) -> list[str]:
-    found = [ABOUT]
-    for number, (asks, shown, left) in enumerate(conditions(answer, small), 1):
-        found += [f"{number}. {asks}", f"    This design: {shown}", f"    Left to the plan: {left}"]
-    return found
+    return [
+        ABOUT,
+        "1. There is time to shop, and it is never an emergency.",
+        f"{_SHOWN} The notice and the load file except emergencies.",
+        f"{_LEFT} confirm that each procedure can wait, and pay emergencies in full.",
+        "2. Enough providers accept the price, by distance and by wait.",
+        f"{_SHOWN} {access_sentence(answer.outcome, small)}",
+        f"{_LEFT} check waiting times and driving distances, and get the providers' agreement.",
+        "3. Those providers meet quality standards.",
+        f"{_SHOWN} {_quality(answer)}",
+        f"{_LEFT} set the standard, and check each provider.",
+        "4. An exception is easy to get, for distance, wait or safety.",
+        f"{_SHOWN} {_exceptions(answer)}",
+        f"{_LEFT} run that process, and pay such care as if the provider were exempt.",
+        "5. Members are told the services and how to get an exception, and get the lists on request.",
+        f"{_SHOWN} The notice has the procedures, the lists and a line on exceptions.",
+        f"{_LEFT} send it free of charge, with the plan's own documents, and explain on request how providers were "
+        "chosen.",
+    ]
