@@ -10,7 +10,7 @@ from ...analysis.publication import Publication
 from ...inputs.providers import MAX_PROVIDERS
 from ...reports import notice
 from ...reports.cells import Cells, lines, paragraphs, tall
-from ...reports.notice import BILL, KEY, LABEL, PROCEDURE, PROVIDER, Notice
+from ...reports.notice import BILL, KEY, LABEL, PROCEDURE, PROVIDER
 from .. import page as look
 from ..layout import FOR_MEMBERS, LEAFLET, LEAFLET_TABLE, LIMITS, PROGRAM, Blocks
 from ..page import Page, Style, unit
@@ -37,9 +37,10 @@ def for_members_blocks(public: Publication | None, keyed: bool = True) -> Blocks
     words: Cells = [["Not solved yet."]]
     limits, table = list[list[object]](), [list[object]([PROVIDER, LABEL, BILL, KEY])]
     if public:
-        said = Notice(public)
-        words, limits = paragraphs(said.words(), _LINE, _HEIGHT), lines(*said.limits(), width=_LINE)
-        table = (said.table() if keyed else said.table().without(KEY)).cells()
+        words = paragraphs(notice.words(public), _LINE, _HEIGHT)
+        limits = lines(*map(notice.limit_sentence, public.answer.program.procedures), width=_LINE)
+        providers = notice.provider_list(public)
+        table = (providers if keyed else providers.without(KEY)).cells()
     titles = list(map(str, table[0]))
     part = titles.index(PROCEDURE) if PROCEDURE in titles else None
     block = replace(
