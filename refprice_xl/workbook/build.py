@@ -58,17 +58,15 @@ from .sheets.what_if import WhatIf, draw_what_if, note_blocks, what_if_blocks
 from .well_formed import Book
 from .yours import Yours
 
-_DRAWN: dict[str, Callable[[Any], Page]] = {
-    layout.FORECAST: draw_forecast,
-    layout.ASSUMPTIONS: draw_assumptions,
-}
-_DRAWN_AROUND_BLOCKS: dict[str, Callable[[Any, Blocks], Page]] = {
+_DRAWN: dict[str, Callable[[Any, Blocks], Page]] = {
     BOARD: draw_board,
     SUMMARY: draw_summary,
     layout.FOR_MEMBERS: draw_for_members,
     layout.CHARTS: draw_charts,
     ACCESS: draw_access,
     COMPARE: draw_compare,
+    layout.FORECAST: draw_forecast,
+    layout.ASSUMPTIONS: draw_assumptions,
 }
 
 
@@ -144,7 +142,7 @@ def draw_results(book: Any, sheet: str, blocks: Blocks, stamp: str | None, what_
     elif sheet == WHAT_IF:
         page = draw_what_if(book, blocks, what_if)
     else:
-        page = _DRAWN[sheet](book) if sheet in _DRAWN else _DRAWN_AROUND_BLOCKS[sheet](book, blocks)
+        page = _DRAWN[sheet](book, blocks)
     for drawn in layout.drawn_for(blocks):
         # Over many cells, so that it outlasts a deleted row or column.
         book.define_name(layout.drawn_name(sheet, drawn), f"={page.reference(0, 0, 99, 25)}")

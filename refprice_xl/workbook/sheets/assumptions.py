@@ -31,7 +31,7 @@ from ...inputs.settings import (
 )
 from ...reading.scenarios import PROCEDURES_SHEET
 from ...reports import federal
-from ...reports.cells import Cells, lines, tall
+from ...reports.cells import Cells, lines
 from ...reports.reconciliation import narrow_reconciliation
 from ...reports.sentences import STATUS, network_name
 from .. import page as look
@@ -180,7 +180,7 @@ def _reconciliation(tied: Reconciliation | None) -> Cells:
 
 def assumptions_blocks(scenario: str, answer: Answer | None, source: str) -> Blocks:
     if answer is None:
-        return {ORIGIN: tall([[words, None] for words in _LABELS], len(_LABELS)), ASSUMED: [list(_TITLES)]}
+        return {ORIGIN: [[words, None] for words in _LABELS], ASSUMED: [list(_TITLES)]}
     program = answer.program
     what = f"cases of {len(program.procedures):,} procedures" if program.several else "procedures"
     volume = plain(round(program.table["volume"].sum()))
@@ -195,7 +195,7 @@ def assumptions_blocks(scenario: str, answer: Answer | None, source: str) -> Blo
     return {ORIGIN: [list(pair) for pair in zip(_LABELS, facts, strict=True)], ASSUMED: [list(_TITLES), *rows]}
 
 
-def draw_assumptions(book: Any) -> Page:
+def draw_assumptions(book: Any, blocks: Blocks) -> Page:
     page = Page(book, ASSUMPTIONS, look.NAVY, landscape=False)
     for column, width in enumerate((44, 28, 40)):
         page.columns(column, width, unit("text"))
@@ -204,10 +204,8 @@ def draw_assumptions(book: Any) -> Page:
         page.style(row, 0, look.BOLD)
     page.header(ASSUMED.row, [None] * len(_TITLES), text_columns=range(len(_TITLES)))
     first = ASSUMED.row + 2
-    table, sections = (
-        f"A{first}:C{first + 2000}",
-        ",".join(f'$A{first}="{title}"' for title in (*_SECTIONS, _RECONCILIATION)),
-    )
+    table = f"A{first}:C{first + 2000}"
+    sections = ",".join(f'$A{first}="{title}"' for title in (*_SECTIONS, _RECONCILIATION))
     page.when(table, f'=OR({sections},$C{first}="{_TITLES[2]}")', look.HEADER)
     page.when(table, f'=LEFT($C{first},{len(YOU)})="{YOU}"', look.LINED, {"font_color": look.INPUT["font_color"]})
     page.when(table, f'=$C{first}<>""', look.LINED)

@@ -28,7 +28,7 @@ def forecast_blocks(answer: Answer | None) -> Blocks:
     return {FORECAST_HEADLINE: words, FORECAST_TABLE: table, FORECAST_DATA: forecast_plot(rows).grid()}
 
 
-def draw_forecast(book: Any) -> Page:
+def draw_forecast(book: Any, blocks: Blocks) -> Page:
     page = Page(book, FORECAST, look.NAVY, landscape=False)
     page.columns(0, 8, look.LEFT)
     for place, column in enumerate(_COLUMNS[1:], 1):

@@ -12,8 +12,8 @@ _PROVIDERS, _COUNTS, _RATES = (Table(columns).header for columns in (PROVIDER_CO
 _AMOUNT, _VERDICT = map(Table(RATE_COLUMNS).place, ("amount", "verdict"))
 
 
-def draw_prices(book: Any, cells: Cells, name: str = PRICES_SHEET) -> None:
-    page, table = Page(book, name, look.GRAY), None
+def draw_prices(book: Any, cells: Cells) -> None:
+    page, table = Page(book, PRICES_SHEET, look.GRAY), None
     for k, column in enumerate(RATE_COLUMNS):
         words = {**look.LEFT, "indent": int(k == _VERDICT)}
         page.columns(k, column.width, unit(column.unit) if k == _AMOUNT else words)

@@ -53,10 +53,8 @@ def draw_review(book: Any, review: Review, name: str, mark: str = "") -> None:
     page.columns(1, 14, last=_WIDTH - 1)
     named = listed_within([row["procedure"] for row in review.rows if row["procedure"]], 80)
     page.heading("A year later: did the program save what we said?", f"{named}. {mark}" if named else mark)
-    lead, rest = (
-        lines(review.verdict, width=135),
-        lines(review.grounds, *(f"Warning: {w}" for w in review.warnings), width=155),
-    )
+    lead = lines(review.verdict, width=135)
+    rest = lines(review.grounds, *(f"Warning: {w}" for w in review.warnings), width=155)
     for row, (line,) in enumerate([*lead, *rest], 3):
         page.put(row, 0, line, look.LEAD if row < 3 + len(lead) else look.PLAIN)
     row = 4 + len(lead) + len(rest)

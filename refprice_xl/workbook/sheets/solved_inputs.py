@@ -110,15 +110,8 @@ class SolvedInputs:
             found.append((2, column, f"=SUM(1-{same})=0", True))
             found.append((3, column, f"=AND(ROWS({live})={height},COLUMNS({live})={width},{filled}={inside})", False))
             left += width
-        return [
-            *found,
-            (
-                1,
-                0,
-                f'=IF(IFERROR(AND({xl_range_abs(2, 0, 3, len(self.copies) - 1)}),FALSE),"{self.stamp}","changed")',
-                False,
-            ),
-        ]
+        tests = xl_range_abs(2, 0, 3, len(self.copies) - 1)
+        return [*found, (1, 0, f'=IF(IFERROR(AND({tests}),FALSE),"{self.stamp}","changed")', False)]
 
 
 def draw_about(book: Any) -> Page:

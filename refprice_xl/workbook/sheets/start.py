@@ -119,8 +119,7 @@ def draw_start(book: Any, source: str) -> None:
     row = 3
     for title, entries in sections:
         page.header(row, [title, None])
-        page.style(row, 0, look.HEADER)
-        page.put(row, 0, title)
+        page.put(row, 0, title, look.HEADER)
         for row, (name, text) in enumerate(entries, row + 1):  # noqa: B020
             swatch = {"Input": look.INPUT, "Exempt": look.GOOD}.get(name, look.PLAIN) if entries is key else look.BOLD
             page.row(row, 4 + 15 * (1 + len(text) // 100))

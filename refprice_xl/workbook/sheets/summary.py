@@ -6,13 +6,13 @@ import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
 from ...analysis.plots import savings_plot
-from ...analysis.report import Plot, Series
 from ...analysis.solve import Answer
 from ...basics.in_words import by_procedure, counted
 from ...inputs.presets import MINE, in_words
+from ...reports.board.proposal import range_plot
 from ...reports.cells import lines, tall
 from ...reports.disruption import access_notes, disruption_table
-from ...reports.ranges import ASSUMED, MOST_CASES, TOGETHER, plan_range_sentence, unforced_sentences
+from ...reports.ranges import ASSUMED, MOST_CASES, plan_range_sentence, unforced_sentences
 from ...reports.sentences import (
     COUNTED_BY_NETWORK,
     design_notes,
@@ -102,12 +102,6 @@ def summary_blocks(scenario: str, answer: Answer | None) -> Blocks:
     return with_room_for(BY_PROCEDURE, procedures.cells(), blocks) if procedures.rows else blocks
 
 
-def range_plot() -> Plot:
-    """Return an empty plot, for a chart that reads the range's own table."""
-    bars = Series(TOGETHER, [None] * MOST_CASES, [None] * MOST_CASES)
-    return Plot("What the plan and its members save together, a year", "", "", [bars], bars=True)
-
-
 def is_assumed(cell: str) -> str:
     """The test of whether the label in this cell is that of the case that was solved for."""
     return f'OR(RIGHT({cell},{len(ASSUMED)})="{ASSUMED}",{cell}="{in_words(MINE)}")'
@@ -116,7 +110,7 @@ def is_assumed(cell: str) -> str:
 def _draw_charts(page: Page, ranged: Block) -> None:
     """Both charts read the tables below them."""
     page.row(row := _STALE_ROW + 1, 165)
-    add_chart(page, range_plot(), (row, 0), (ranged.row, 0), (570, 205), refilled=True)
+    add_chart(page, range_plot(), (row, 0), (ranged.row, 0), (570, 205), MOST_CASES)
     add_chart(page, savings_plot(any_outcome()), (row, 0), (COSTS.row + 3, 0), (490, 205), refilled=True, offset=580)
 
 

@@ -89,13 +89,11 @@ def draw_paper_figures(book: Any, cells: Cells, table: Providers, scenarios: Sce
     note = "In the paper, cheap and good providers are all exempt, and expensive and poor ones never are."
     _figure(book, "Figure 3", "Figure 3: the exempt providers at the default settings", [about, note], plots)
 
-    plots, notes = (
-        [],
-        [
-            "Model M1. In the paper, a higher uplift tilts the frontier, and a tight limit on "
-            "dissatisfaction exempts every top-rated provider."
-        ],
-    )
+    plots = []
+    notes = [
+        "Model M1. In the paper, a higher uplift tilts the frontier, and a tight limit on dissatisfaction exempts "
+        "every top-rated provider."
+    ]
     for name, value in FIGURE_4:
         words = replace(scenarios.current, **{name: value}).say(name)  # type: ignore[arg-type]
         try:
