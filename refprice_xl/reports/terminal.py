@@ -22,7 +22,7 @@ from .reconciliation import narrow_reconciliation
 from .review import tables as review_tables
 from .sentences import design_notes, gain_sentences, headline, network_name, supporting, worst_case_sentences
 from .simple_networks import better_network_sentences
-from .table import WORDS, Row, Table, TableColumn, rows_from_columns
+from .table import WORDS, Row, Table, TableColumn
 from .tables import alternative_table, cost_table, procedure_table, range_table, rules_with_verdicts
 
 _SHOWN_PLANS = 20
@@ -115,7 +115,8 @@ def step_text(step: Step) -> str:
     if tied := step.reconciliation:
         table = narrow_reconciliation(tied, ", ", name=tied.source, dollars=tied.amount_column)
     else:
-        table = Table([TableColumn(key, label(key)) for key in step.rows], rows_from_columns(step.rows.to_dict("list")))
+        rows = [Row(dict(zip(step.rows.columns, row, strict=True))) for row in step.rows.to_numpy().tolist()]
+        table = Table([TableColumn(key, label(key)) for key in step.rows.columns], rows)
     return "\n".join([*_drawn(table), "", *_wrapped(step.message)])
 
 
