@@ -12,6 +12,8 @@ from ..inputs.settings import Settings
 
 # With no prior, a fit counts only if the cases pin every direction down this firmly, and it has come this near its end.
 _LEAST_SLOPE, _LAST_STEP = 1e-7, 1e-6
+# Of the differences that give the slopes.
+_STEP = 1e-6
 
 
 def retained_share(old: Floats, new: Floats, noise: Floats | float = 1.0) -> float:
@@ -21,8 +23,10 @@ def retained_share(old: Floats, new: Floats, noise: Floats | float = 1.0) -> flo
 
 def extra_cost(table: Providers, settings: Settings, cap: Floats, retained: float, is_new: Flags) -> Floats:
     """What a member pays extra at each provider if it is capped, in price units. A new one's price is cut already."""
-    whole, kept = (Payments.of(table, replace(settings, excess_retained=s), cap).member for s in (1, retained))
-    return np.where(is_new, whole, kept) / settings.price_unit
+    extra = Payments.of(table, replace(settings, excess_retained=retained), cap).member
+    if is_new.any():
+        extra = np.where(is_new, Payments.of(table, replace(settings, excess_retained=1), cap).member, extra)
+    return extra / settings.price_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,17 +79,19 @@ def fit_logit(choices: Sequence[PatientChoices], prior: Prior | None = None) -> 
 
     With no prior they leave none, which is maximum likelihood. They are then NaN if the cases cannot identify them.
     """
-    from scipy.optimize import least_squares
+    from scipy.optimize import least_squares, leastsq
 
     def surprise(responses: Floats) -> Floats:
         return np.asarray(sum(one.surprise(responses) for one in choices))
 
     if prior is None:
         count, cases = len(choices[0].features), sum(one.seen.sum() for one in choices)
-        fit = least_squares(lambda b: surprise(b) / cases, np.zeros(count), method="lm", xtol=1e-12)
-        firm = np.linalg.matrix_rank(fit.jac, tol=_LEAST_SLOPE) == count
-        ended = firm and np.abs(np.linalg.solve(fit.jac, fit.fun)).max() < _LAST_STEP
-        return fit.x if ended else np.full(count, np.nan), np.ones(count)
+        # A pilot is fitted again for each provider left out, and `least_squares` spends longer on checks than on this.
+        found, _, fit, _, _ = leastsq(lambda b: surprise(b) / cases, np.zeros(count), full_output=True, xtol=1e-12)
+        slopes = np.array([surprise(found + step) / cases - fit["fvec"] for step in _STEP * np.eye(count)]).T / _STEP
+        firm = np.linalg.matrix_rank(slopes, tol=_LEAST_SLOPE) == count
+        ended = firm and np.abs(np.linalg.solve(slopes, fit["fvec"])).max() < _LAST_STEP
+        return found if ended else np.full(count, np.nan), np.ones(count)
 
     def misses(steps: Floats, scale: Floats) -> Floats:
         return np.concatenate([scale @ surprise(prior.assumed + prior.doubt * steps), steps])

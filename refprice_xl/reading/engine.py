@@ -1,5 +1,6 @@
 """DuckDB, set up so that it reaches no network and leaves no claim on disk."""
 
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,12 +15,21 @@ _SEALED: dict[str, str | bool | int | float | list[str]] = {
 }
 
 
-def connect(*readable: Path) -> "duckdb.DuckDBPyConnection":
-    """It can open no file but these."""
+def _database(*readable: Path) -> "duckdb.DuckDBPyConnection":
     # Loaded only when needed, so that a table of providers does not wait for it.
     import duckdb
 
     connection = duckdb.connect(config=_SEALED)
     if readable:
         connection.execute("SET allowed_paths = ?", [list(map(str, readable))])
-    return connection.execute("SET enable_external_access = false; SET enable_progress_bar = false")
+    return connection.execute("SET enable_external_access = false")
+
+
+# Starting a database takes longer than reading a small extract. What a connection registers is its own.
+_without_files = cache(_database)
+
+
+def connect(*readable: Path) -> "duckdb.DuckDBPyConnection":
+    """It can open no file but these."""
+    connection = _database(*readable) if readable else _without_files().cursor()
+    return connection.execute("SET enable_progress_bar = false")

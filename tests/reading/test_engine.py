@@ -20,3 +20,10 @@ def test_only_the_given_file_can_be_read(tmp_path):
 def test_nothing_is_downloaded_or_spilled():
     names = ("autoinstall_known_extensions", "autoload_known_extensions", "enable_external_access", "temp_directory")
     assert not any(connect().execute("SELECT current_setting(?)", [name]).fetchone()[0] for name in names)
+
+
+def test_one_reading_cannot_see_the_lines_of_another():
+    (first := connect()).register("lines", pd.DataFrame({"a": [7]}))
+    with pytest.raises(duckdb.CatalogException):
+        connect().execute("FROM lines")
+    assert first.execute("FROM lines").fetchall() == [(7,)]

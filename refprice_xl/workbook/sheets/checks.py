@@ -105,9 +105,7 @@ def _draw_across(page: Page, calculation: Calculation, band: Band, count: int) -
     for row, (name, working) in enumerate(band.workings.items(), top):
         page.put(row, left - layout.TITLE_ROOM, working.title, look.LEFT)
         style = unit(working.unit.replace("text", "number")) if working.unit else setting_style(SETTINGS[name])
-        page.style(row, range(left, left + count), style, {"shrink": True})
-        # For the procedures of a later solve.
-        page.row(row, None, style, {"shrink": True})
+        page.style(row, range(left, left + max(count, layout.STYLED_PROCEDURES)), style, {"shrink": True})
         for place, value in enumerate(calculation.line(name) or [""] * count) if working.formula else ():
             page.formula(row, left + place, layout.procedure_formula(working, place), value)
 
