@@ -11,6 +11,7 @@ import sys
 import tarfile
 import zipfile
 from pathlib import Path
+from unittest.mock import patch
 from urllib.parse import urljoin
 from urllib.request import urlopen
 
@@ -31,9 +32,14 @@ __declspec(dllexport) int __stdcall ProcessPrng(void *into, unsigned long long s
 }
 """
 USER = "Zoë Müller"
-# wbemprox aborts Python's `platform`. mscoree and mshtml would ask to be downloaded. mountmgr.sys is a process that
-# would be asked for the drive's serial number whenever a file is opened.
-DISABLED = "wbemprox,mscoree,mshtml,mountmgr.sys"
+# mscoree and mshtml would ask to be downloaded. mountmgr.sys is a process that would be asked for the drive's serial
+# number whenever a file is opened.
+DISABLED = "mscoree,mshtml,mountmgr.sys"
+# Python's `platform` asks Windows through this, and does without it. Under Wine it aborts, or waits two seconds.
+WMI = "_wmi.pyd"
+
+# Packing a bundle tightly takes three times as long as making it.
+loosely_packed = patch("refprice_xl.hosts.bundle.build._COMPRESSION", 0)
 
 
 def missing():
@@ -108,10 +114,15 @@ class Wine:
         self._quietly("wine wineboot --init", "wine winecfg -v win10", "wineserver -w")
         library = self.prefix / "drive_c/windows/system32/bcryptprimitives.dll"
         subprocess.run([COMPILER, "-shared", "-xc", "-", "-o", library], input=RANDOM_BYTES.encode(), check=True)
-        (self.folder / "python.zip").write_bytes(embedded_python())
+        python = zipfile.ZipFile(io.BytesIO(embedded_python()))
+        with zipfile.ZipFile(self.folder / "python.zip", "w") as kept:
+            for name in python.namelist():
+                if not name.endswith(WMI):
+                    kept.writestr(name, python.read(name))
         (self.folder / "constraints.txt").write_text(CONSTRAINTS)
         flags = ("--python", "python.zip", "--constraint", "constraints.txt", "--out", self.bundle)
-        done = refprice("addin", "bundle", *flags, cwd=self.folder)
+        with loosely_packed:
+            done = refprice("addin", "bundle", *flags, cwd=self.folder)
         assert done.returncode == 0, done.stderr
 
     def unpack(self):

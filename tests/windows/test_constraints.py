@@ -10,7 +10,7 @@ from packaging.utils import canonicalize_name
 
 from refprice_xl.hosts.bundle.build import build
 
-from ..stand_ins.wine import require_wine
+from ..stand_ins.wine import loosely_packed, require_wine
 
 WINDOWS = {"sys_platform": "win32", "platform_system": "Windows", "os_name": "nt", "platform_machine": "AMD64"}
 WINDOWS |= {"python_version": "3.12", "python_full_version": "3.12.0", "extra": ""}
@@ -24,7 +24,8 @@ def test_an_old_numpy_and_pandas_get_libraries_that_fit_them(tmp_path):
         for name in ("python.exe", "python312._pth", "LICENSE.txt"):
             archive.writestr(name, b"MZ PE\0\0\x64\x86")
     (constraint := tmp_path / "constraints.txt").write_text("numpy==1.26.4\npandas==2.2.3\n")
-    bundle = zipfile.ZipFile(io.BytesIO(build(python, constraint)))
+    with loosely_packed:
+        bundle = zipfile.ZipFile(io.BytesIO(build(python, constraint)))
     names = [name for name in bundle.namelist() if name.count("/") == 4 and name.endswith(".dist-info/METADATA")]
     abouts = [email.message_from_string(bundle.read(name).decode()) for name in names]
     versions = {canonicalize_name(about["Name"]): about["Version"] for about in abouts}

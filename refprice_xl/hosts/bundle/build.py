@@ -26,10 +26,11 @@ _LICENSE = re.compile(
 )
 _LEFT_OUT = re.compile(
     # Never run, and some have paths too long for Windows.
-    r"^(numpy|pandas|pyarrow|pyomo)/(.*/)?tests/|^pyarrow/(include|src)/"
+    r"^(numpy|pandas|pyarrow|pyomo|scipy)/(.*/)?tests/|^pyarrow/(include|src)/"
     # Antivirus programs take xlwings' own add-ins for malware, and its other parts here need a paid license.
     r"|^xlwings/.*\.xl[as]m$|^xlwings/(pro/|xlwingslib)|^xlwingsjs/"
 )
+_COMPRESSION = 6
 _AMD64 = b"PE\0\0\x64\x86"
 
 
@@ -120,7 +121,7 @@ def build(python_zip: Path, constraint: Path | None) -> bytes:
             contents.append(line)
     files[f"{LICENSES}/Read me.txt"] = _for_windows(source("bundle/Licenses.txt") + "\n".join(contents) + "\n")
     files |= {name: _for_windows(source(f"bundle/{name}")) for name in ("Install.cmd", "Uninstall.cmd", "Read me.txt")}
-    with zipfile.ZipFile(output := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(output := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=_COMPRESSION) as archive:
         for name, content in files.items():
             archive.writestr(name, content)
     return output.getvalue()

@@ -34,7 +34,6 @@ from ..portable.spreadsheet import DOCTOR, OLDEST_PROTOCOL, PROTOCOL
 from ..rewriting.inputs import set_own
 from ..worker.channel import Channel
 from . import importing, new_files, reviewing
-from .checkup import run_checkup
 from .open_book import OpenBook
 from .questions import read_with_questions
 
@@ -213,6 +212,9 @@ def run(channel: Channel, name: str, protocol: int = 1) -> None:
         raise InputError("The add-in is older than its Python package. Close Calc, and run: refprice addin install")
     actions = vars(importing) | vars(new_files) | vars(reviewing) | globals()
     if name == DOCTOR:
+        # It loads pandas, for which no other button should wait.
+        from .checkup import run_checkup
+
         return run_checkup(channel, actions)
     if name not in BUTTONS or name not in actions:
         raise InputError(f"This version has no {name} command. Run: refprice addin install")
