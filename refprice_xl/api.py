@@ -13,6 +13,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from .analysis.answer import Answer
 from .analysis.best_price import best_price as _best_price
 from .analysis.calibrate import calibrate as _calibrate
 from .analysis.calibrate import calibrate_year
@@ -28,7 +29,7 @@ from .analysis.review.design import Design
 from .analysis.review.pairing import Pairing, reader
 from .analysis.review.replay import replay as _replay
 from .analysis.review.review import review as _review
-from .analysis.solve import Answer, evaluate_table, rows_solved, solve_table
+from .analysis.solve import evaluate_table, rows_solved, solve_table
 from .analysis.stability import DRAWS, SEED
 from .analysis.stability import stability as _stability
 from .analysis.sweep import sweep as _sweep

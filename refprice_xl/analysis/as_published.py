@@ -15,8 +15,9 @@ from ..reading.import_sheet import ImportSheet
 from ..reading.scenarios import COST_SHARING_SHEET, MEMBERS_SHEET, PROCEDURES_SHEET, PROVIDERS_SHEET, SETTINGS_SHEET
 from ..reading.solved import Solved
 from ..reading.sources import Source
+from .answer import Answer
 from .review.design import Design
-from .solve import Answer, evaluate_table, solve_table
+from .solve import evaluate_table, solve_table
 
 
 def split(values: Mapping[str, object]) -> tuple[dict[str, object], dict[str, object]]:

@@ -20,9 +20,10 @@ from ..reading.cells.codes import without_zeros
 from ..reading.cells.grid import text_of
 from ..solving.incumbent import EXACT_UP_TO, FINEST_GAP
 from ..solving.optimum import variant
+from .answer import Answer
 from .parallel import run_all
 from .report import Plot, Progress, Report, Series, quietly, who
-from .solve import Answer, solve_table
+from .solve import solve_table
 from .systems import exempted
 
 PRICE_STEPS, CUT_STEP = 24, 5

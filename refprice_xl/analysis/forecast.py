@@ -6,9 +6,9 @@ from math import ceil
 from ..basics.in_words import about, counted, from_to
 from ..economics.outcome import Outcome
 from ..economics.procedure import Procedure
+from .answer import Answer
 from .chance import chance_range
 from .report import FAINT_LOOK, THRESHOLD_LOOK, TICK_LOOK, Plot, Report, Series
-from .solve import Answer
 from .uses import too_few_move
 
 TITLE = "Forecast"

@@ -5,9 +5,9 @@ from datetime import date
 from functools import cached_property
 
 from ..inputs.settings import LEFT_OUT, Settings
+from .answer import Answer
 from .last_year import LastYear, fingerprint
 from .small_cells import SmallCells
-from .solve import Answer
 
 
 def in_full(day: date) -> str:

@@ -10,9 +10,10 @@ from ..inputs.providers import Providers
 from ..inputs.settings import Settings
 from ..reading.scenarios import Scenarios
 from ..reading.sources import Source
+from .answer import Answer
 from .parallel import run_all
 from .report import Progress, quietly
-from .solve import Answer, solve_table
+from .solve import solve_table
 
 Failure = TypeVar("Failure", bound=RefpriceError)
 

@@ -13,8 +13,9 @@ from ..economics.program import Program
 from ..inputs.presets import responses_sentence
 from ..inputs.providers import Flags, Providers
 from ..inputs.settings import Settings
+from .answer import Answer
 from .report import Plot, Report, Series
-from .solve import Answer, solve_table
+from .solve import solve_table
 from .uses import unused
 
 TITLE = "Explain"

@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from ..analysis.answer import Answer
 from ..analysis.best_price import best_price
 from ..analysis.calibrate import calibrate, calibrate_year
 from ..analysis.explain import explain
@@ -21,7 +22,7 @@ from ..analysis.review.pairing import Pairing, reader
 from ..analysis.review.replay import replay
 from ..analysis.review.review import review
 from ..analysis.scenarios import solve_scenarios
-from ..analysis.solve import Answer, evaluate_table, solve_table
+from ..analysis.solve import evaluate_table, solve_table
 from ..analysis.stability import stability
 from ..analysis.sweep import checked_values, parse_vary, sweep
 from ..analysis.systems import explain_system

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from ..analysis.solve import Answer
+from ..analysis.answer import Answer
 from ..basics.in_words import percent
 from ..inputs.presets import PRESETS
 from ..inputs.settings import BY_DISTANCE

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..analysis.answer import Answer
 from ..analysis.small_cells import ALL_SHOWN, SmallCells
-from ..analysis.solve import Answer
 from ..basics.in_words import percent
 from .access import access_sentence
 

@@ -1,6 +1,6 @@
 """An answer as the grids that formulas return."""
 
-from ..analysis.solve import Answer
+from ..analysis.answer import Answer
 from ..basics.in_words import listed
 from ..basics.names import label
 from ..economics.result_columns import RESULT_COLUMNS, result_columns

@@ -1,6 +1,6 @@
 """How sure an answer is: its range over the presets, and what it could lose against another network."""
 
-from ..analysis.solve import Answer
+from ..analysis.answer import Answer
 from ..basics.in_words import about, from_to, percent, roughly, rounded_up
 from ..inputs.presets import MINE, RANGE, in_words
 

@@ -1,6 +1,6 @@
 """An answer in words, for the terminal and the Summary sheet alike."""
 
-from ..analysis.solve import Answer
+from ..analysis.answer import Answer
 from ..analysis.uses import too_few_move
 from ..basics.in_words import about, by_procedure, counted, listed, listed_within, money, percent, plain
 from ..economics.outcome import Outcome

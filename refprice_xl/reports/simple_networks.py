@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from ..analysis.answer import Answer
 from ..analysis.simple_networks import SIMPLE_NETWORKS
-from ..analysis.solve import Answer
 from ..basics.in_words import about, listed
 from .ranges import payers
 

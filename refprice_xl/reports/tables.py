@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.answer import Answer
 from ..analysis.plots import SOURCES, savings_sources
 from ..analysis.simple_networks import CURRENT, SIMPLE_NETWORKS
-from ..analysis.solve import Answer
 from ..basics.in_words import listed
 from ..basics.names import label
 from ..economics.outcome import Outcome

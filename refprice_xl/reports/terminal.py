@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..analysis.answer import Answer
 from ..analysis.claims import Step
 from ..analysis.recommend.recommendation import Recommendation
 from ..analysis.report import Report
 from ..analysis.review.review import Review
-from ..analysis.solve import Answer
 from ..basics.in_words import counted, listed
 from ..basics.names import label
 from ..reading.prices.price_table import PriceTable

@@ -4,12 +4,12 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..analysis.answer import Answer
 from ..analysis.last_year import LastYear
 from ..analysis.publication import Publication
 from ..analysis.report import Report
 from ..analysis.review.replay import Replay
 from ..analysis.review.review import Review
-from ..analysis.solve import Answer
 from ..basics.phases import phase
 from ..basics.seal import UNSEALED, sealed
 from ..reading.cells.grid import CellError

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ..analysis.answer import Answer
 from ..analysis.as_published import split, standing
 from ..analysis.last_year import LastYear
 from ..analysis.publication import Publication
@@ -11,7 +12,6 @@ from ..analysis.review.design import Design
 from ..analysis.review.pairing import reader
 from ..analysis.review.replay import replay
 from ..analysis.small_cells import is_from_claims
-from ..analysis.solve import Answer
 from ..basics.in_words import listed
 from ..basics.names import LOAD_FILE, NOTICE_FILE, PACK_FILE, cited
 from ..inputs.settings import Settings

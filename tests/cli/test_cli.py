@@ -15,6 +15,7 @@ import pytest
 
 from ..support.command import refprice_process, without_progress
 from ..support.helpers import (
+    ROOT,
     command_line,
     descendants,
     needs_linux,
@@ -280,3 +281,10 @@ def test_no_network_connection_is_opened(small, tmp_path):
     )
     assert done.returncode == 0
     assert len((tmp_path / "watched").read_text()) >= 3
+
+
+def test_a_workbook_is_solved_without_loading_pandas_or_arrow(tmp_path):
+    code = "import sys; from tests.support.command import refprice; done = refprice(*sys.argv[1:]); "
+    code += "print(done.returncode, *{'pandas', 'pyarrow', 'duckdb'} & set(sys.modules))"
+    words = ["solve", ROOT / "workbook_templates/program.xlsx", "--out", tmp_path / "result.xlsx"]
+    assert subprocess.check_output([sys.executable, "-c", code, *words], cwd=ROOT, text=True) == "0\n"

@@ -399,3 +399,18 @@ def test_no_method_or_step_is_without_a_case():
     assert methods - called - {*LAST_STEPS} == through_commit | through_buttons
     assert {name for name in vars(Commit) if not name.startswith("_")} == {"take", *STEPS}
     assert set(WITHOUT_UNDO) == set(LAST_STEPS)
+
+
+@pytest.mark.parametrize(
+    ("formula", "cells"),
+    [
+        ("=Data!$B$2:$C$4", ("Data", 1, 1, 3, 2)),
+        ("$Data.$AB$2", ("Data", 1, 27, 1, 1)),
+        ("='It''s v1.2!'!$A$1:$XFD$1", ("It's v1.2!", 0, 0, 1, 16_384)),
+        ("$'What if'.$C$4:$C$5", ("What if", 3, 2, 2, 1)),
+        ("=v1.2!$A$1", ("v1.2", 0, 0, 1, 1)),
+        *((text, None) for text in ("=4", "=#REF!", "=#REF!$A$1", "$#REF!.$A$1", "=Data!#REF!", "=SUM(Data!$A$1)")),
+    ],
+)
+def test_the_cells_of_a_name_are_read_from_its_formula(formula, cells):
+    assert CellRange.of_formula(formula) == cells

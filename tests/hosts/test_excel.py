@@ -16,8 +16,11 @@ from pyopenvba.interpreter import MISSING, VBARuntimeError, parse_module
 from refprice_xl.hosts.catalog import BUTTONS, FORMULAS
 from refprice_xl.hosts.doctor import excel as checkup
 from refprice_xl.hosts.excel import addin, cells, mac
+from refprice_xl.hosts.excel import book as excel_book
+from refprice_xl.hosts.portable.cell_range import CellRange
 
 from ..stand_ins.excel import ERROR_BASE, Excel
+from ..stand_ins.excel_user import ExcelUser
 from ..support.helpers import ROOT, grid, pilot, refprice, sample, with_places, write_csv
 from ..support.oracle import Oracle
 
@@ -300,3 +303,11 @@ def test_each_icon_is_one_that_microsoft_lists():
         SortAscendingExcel TableInsertExcel"""
     ribbon = "".join(path.read_text() for path in (ROOT / "addin/excel").glob("*.xml"))
     assert sorted(re.findall(r'imageMso="(\w+)"', ribbon)) == sorted(listed.split())
+
+
+def test_many_cells_are_written_in_parts(monkeypatch):
+    monkeypatch.setattr(excel_book, "_MOST_CELLS", 7)
+    (user := ExcelUser()).open(ROOT / "workbook_templates/live.xlsx")
+    rows = [[k, f"00{k}", 2**40 + k] for k in range(5)]
+    user.spreadsheet("write", CellRange("Live", 199, 1, 5, 3), rows)
+    assert user.get("Live!B200:D205") == rows

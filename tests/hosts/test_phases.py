@@ -2,7 +2,7 @@
 
 import pytest
 
-from refprice_xl.analysis import solve
+from refprice_xl.analysis import answer, solve
 from refprice_xl.hosts.rewriting.edits import Edits
 from refprice_xl.hosts.worker.channel import Channel
 from refprice_xl.workbook import build
@@ -27,8 +27,10 @@ def shown(monkeypatch):
 
         monkeypatch.setattr(owner, name, watched)
 
-    for name in ("optimum", "variant", "unhedged_regrets", "diagnose"):
+    for name in ("optimum", "diagnose"):
         watch(solve, name)
+    for name in ("variant", "unhedged_regrets"):
+        watch(answer, name)
     watch(build, "sealed")
     watch(Edits, "carry_out")
     return found

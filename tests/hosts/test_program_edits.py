@@ -2,13 +2,16 @@
 
 import re
 import shutil
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
 
 from refprice_xl.basics.names import label
 from refprice_xl.hosts.portable.cell_range import column_letters
+from refprice_xl.workbook.checks import layout
 
+from ..stand_ins.memory.book import MemoryBook
 from ..stand_ins.session import Session, run_in
 from ..support.basket import as_frame, basket, flags_of, program_workbook, table_in
 from ..support.helpers import ROOT, grid
@@ -199,3 +202,15 @@ def test_the_places_that_lose_their_last_option_come_and_go_above_the_regions(us
         assert [row[0] for row in rows if "call them" in row] == ["North: Knee"]
         counts.append(len(expected))
     assert counts[0] > 1 > counts[1]
+
+
+def test_checks_is_drawn_anew_for_more_procedures_than_it_has_formats_for(user, tmp_path, monkeypatch):
+    monkeypatch.setattr(layout, "STYLED_PROCEDURES", 2)
+    book = opened(user, tmp_path, TWO)
+    sheets = book.sheets()
+    become(book, THREE)
+    with patch.object(MemoryBook, "import_sheet", autospec=True, side_effect=MemoryBook.import_sheet) as imported:
+        assert book.solve() == ""
+    assert "Checks" in [call.args[2] for call in imported.call_args_list]
+    assert book.sheets() == sheets
+    assert_current(book, THREE)

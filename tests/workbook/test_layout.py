@@ -1,6 +1,8 @@
 """The layout of a format does not change unnoticed, and its parts do not collide."""
 
 import json
+import re
+import zipfile
 from collections import Counter
 from itertools import combinations
 
@@ -30,3 +32,15 @@ def test_no_two_blocks_overlap():
 def test_no_name_stands_for_two_things_in_checks():
     names = Counter([*CELLS, *WHATIF_CELLS, *(name for band in BANDS for name in band.workings)])
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_a_formula_that_is_filled_down_is_stored_once_and_names_no_sheet():
+    """Excel refuses a file in which a shared formula names a sheet."""
+    with zipfile.ZipFile(ROOT / "workbook_templates/program.xlsx") as book:
+        parts = "".join(book.read(name).decode() for name in book.namelist() if name.startswith("xl/worksheets/sheet"))
+    firsts = re.findall(r'<c r="(\w+)"[^>]*><f t="shared" ref="([\w:]+)" si="(\d+)">([^<]+)</f>', parts)
+    below = Counter(re.findall(r'<f t="shared" si="(\d+)"/>', parts))
+    assert len(firsts) == len(below) > 50
+    for cell, cells, number, formula in firsts:
+        assert (cells.split(":")[0], CellRange(cells).size) == (cell, {"columns": 1, "rows": below[number] + 1})
+        assert "!" not in formula

@@ -22,9 +22,10 @@ from ...reading.sources import Source
 from ...solving.diagnosis import smallest_conflict
 from ...solving.hedge import UnderPresets
 from ...solving.optimum import solver_turn
+from ..answer import Answer
 from ..review.design import Design
 from ..review.replay import Replay, replay
-from ..solve import Answer, best_answer, no_network
+from ..solve import best_answer, no_network
 from . import choices
 from .candidates import FEWEST_CASES, Candidate, candidate, cap_for, ranked, worth_including
 

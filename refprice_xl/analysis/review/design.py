@@ -18,8 +18,8 @@ from ...reading.import_sheet import ImportSheet
 from ...reading.scenarios import IMPORT_SHEET
 from ...reading.solved import SNAPSHOT, Solved
 from ...reading.sources import Source
+from ..answer import Answer
 from ..simple_networks import current_network
-from ..solve import Answer
 
 # A recorded cost is that of today's code to within this share of the whole.
 _SAME_COST = 1e-6

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from ...analysis.answer import Answer
 from ...analysis.best_price import best_price
 from ...analysis.calibrate import calibrate
 from ...analysis.explain import explain
 from ...analysis.forecast import forecast
 from ...analysis.report import Report
-from ...analysis.solve import Answer, evaluate_table, rows_solved, solve_table
+from ...analysis.solve import evaluate_table, rows_solved, solve_table
 from ...analysis.stability import stability
 from ...analysis.sweep import checked_values, sweep
 from ...basics.errors import Infeasible, InputError, RefpriceError, suggest

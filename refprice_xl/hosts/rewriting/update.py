@@ -5,10 +5,10 @@ from functools import cache, cached_property, partial
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from ...analysis.answer import Answer
 from ...analysis.last_year import LastYear
 from ...analysis.report import Report
 from ...analysis.review.replay import Replay
-from ...analysis.solve import Answer
 from ...basics.in_words import listed, quoted
 from ...reading.cells.grid import Row
 from ...reading.solved import REPLAY_BLOCK

@@ -129,7 +129,10 @@ def holds_theirs(sheet: Sheet, ranges: Mapping[str, CellRange], recorded: bool) 
     def ours(spot: Spot, cell: object) -> bool:
         if isinstance(cell, CellFormula):
             return is_mark(cell) or bool(_OURS.match(cell))
-        return cell in labels or any(_within(spot, cell_range) for cell_range in results)
+        if cell in labels or any(_within(spot, cell_range) for cell_range in results):
+            return True
+        # A file holds fewer digits of a constant than Python does.
+        return any(same(label, cell) for label in labels)
 
     known = not recorded or wordings <= _wordings(map(CellFormula, drawing.formulas.values()))
     return bool(sheet.remarks) or not known or not all(ours(*entry) for entry in sheet.filled())

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from datetime import date
 from functools import partial
 
+from ...analysis.answer import CALPERS_FALL, Answer
 from ...analysis.publication import Publication, in_full
 from ...analysis.small_cells import is_from_claims
-from ...analysis.solve import CALPERS_FALL, Answer
 from ...basics.in_words import by_procedure, counted, money, percent, plain
 from ...inputs.presets import MINE, PRESETS, in_words
 from ...inputs.settings import ANYWHERE, BY_DISTANCE, WITHIN_REGION

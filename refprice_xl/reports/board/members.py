@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...analysis.answer import Answer
 from ...analysis.last_year import Bills
 from ...analysis.publication import Publication
 from ...analysis.small_cells import NOT_SHOWN, OTHERS, SmallCells
-from ...analysis.solve import Answer
 from ...basics.in_words import counted, percent, roughly
 from ...inputs.presets import NO_RESPONSE
 from ..access import access_sentence, losing_table

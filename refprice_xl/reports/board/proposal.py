@@ -1,9 +1,9 @@
 """The first page: what the board is asked to approve, what that saves, and how sure it is."""
 
+from ...analysis.answer import Answer
 from ...analysis.publication import Publication, in_full
 from ...analysis.report import Plot, Series
 from ...analysis.simple_networks import SIMPLE_NETWORKS
-from ...analysis.solve import Answer
 from ...analysis.uses import too_few_move
 from ...basics.in_words import counted, listed_within, money, roughly
 from ...economics.payments import cap_in_words

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
-from ...analysis.solve import Answer
+from ...analysis.answer import Answer
 from ...reports.cells import Cells
 from ..layout import NETWORK_TABLE, WHATIF_CAP, Block, Blocks
 from .evaluator import evaluate, evaluate_each

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from statistics import NormalDist
 
-from ...analysis.solve import Answer
+from ...analysis.answer import Answer
 from ...economics.distances import EARTH_MILES
 from ...economics.payments import ABOVE_THE_LARGEST_BILL, MOST_BILLED_AT_AN_OPTION
 from ...economics.procedure import MAX_DETERRENCE, MAX_PRICE_REGRET, PRICE_REGRET, QUALITY_REGRET

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...analysis.solve import Answer
+from ...analysis.answer import Answer
 from ...models.rules import design_rules as design
 from ...models.rules import paper_rules as paper
 from ...models.rules.network_rules import SharedTiers

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.solve import Answer
+from ...analysis.answer import Answer
 from ...economics.outcome import Outcome
 from ...economics.procedure import Procedure
 from ...economics.program import Program

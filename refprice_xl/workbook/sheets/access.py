@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from ...analysis.access_map import access_plot, off_the_map
+from ...analysis.answer import Answer
 from ...analysis.plots import MAX_POINTS
-from ...analysis.solve import Answer
 from ...models.rules.geography import located
 from ...reports import access
 from ...reports.disruption import disruption_table

@@ -4,7 +4,7 @@ from datetime import date
 from importlib.metadata import version
 from typing import Any
 
-from ...analysis.solve import Answer
+from ...analysis.answer import Answer
 from ...basics.in_words import counted, money, plain
 from ...economics.payments import cap_in_words
 from ...economics.procedure import Procedure

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.answer import Answer
 from ...analysis.plots import MAX_POINTS, procedures_plot, savings_plot, tiers_plot
 from ...analysis.report import Plot
-from ...analysis.solve import Answer
 from ...basics.in_words import counted
 from ...economics.outcome import Outcome
 from ...economics.program import Program

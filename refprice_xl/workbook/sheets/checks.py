@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...analysis.solve import Answer
+from ...analysis.answer import Answer
 from ...basics.names import label
 from ...inputs.settings import SETTINGS
 from ...models.rules.rule import title

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.solve import Answer
+from ...analysis.answer import Answer
 from ...basics.errors import Infeasible, RefpriceError
 from ...reports import disruption
 from ...reports.cells import lines

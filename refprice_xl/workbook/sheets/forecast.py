@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ...analysis.answer import Answer
 from ...analysis.forecast import CHANCE_NOTE, KEYS, forecast, forecast_plot, other_cases_sentence
-from ...analysis.solve import Answer
 from ...inputs.settings import MAX_YEARS
 from ...reports.analyses import columns_for
 from ...reports.cells import Cells, tall

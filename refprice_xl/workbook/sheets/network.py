@@ -5,7 +5,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
-from ...analysis.solve import Answer
+from ...analysis.answer import Answer
 from ...basics.names import label
 from ...inputs.columns import PRICES
 from ...inputs.providers import MAX_PROVIDERS

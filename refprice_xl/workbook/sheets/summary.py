@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
+from ...analysis.answer import Answer
 from ...analysis.plots import savings_plot
-from ...analysis.solve import Answer
 from ...basics.in_words import by_procedure, counted
 from ...inputs.presets import MINE, in_words
 from ...reports.board.proposal import range_plot

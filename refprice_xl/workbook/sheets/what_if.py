@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
-from ...analysis.solve import Answer
+from ...analysis.answer import Answer
 from ...inputs.presets import responses_sentence
 from ...inputs.providers import CAPPED, EXEMPT, MAX_PROVIDERS
 from ...reports.cells import blank_for_nan

@@ -4,7 +4,8 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
-from ...analysis.solve import Answer, solve_table
+from ...analysis.answer import Answer
+from ...analysis.solve import solve_table
 from ...basics.names import label
 from ...inputs.settings import FILE_SETTINGS, POLICY, SETTINGS, Settings
 from ...reading.cells.grid import Grid

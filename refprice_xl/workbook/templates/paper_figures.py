@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.answer import Answer
 from ...analysis.plots import tiers_plot
 from ...analysis.report import Plot
-from ...analysis.solve import Answer, solve_table
+from ...analysis.solve import solve_table
 from ...analysis.stability import frontier_plot
 from ...basics.errors import Infeasible
 from ...basics.in_words import percent
