@@ -25,7 +25,7 @@ def profile(tmp_path_factory):
 
 @pytest.fixture(scope="package")
 def calc(profile):
-    office = Calc(profile)
+    office = Calc(profile, inside=True)
     yield office
     office.close()
     (profile / ".lock").unlink(missing_ok=True)

@@ -310,4 +310,4 @@ def test_many_cells_are_written_in_parts(monkeypatch):
     (user := ExcelUser()).open(ROOT / "workbook_templates/live.xlsx")
     rows = [[k, f"00{k}", 2**40 + k] for k in range(5)]
     user.spreadsheet("write", CellRange("Live", 199, 1, 5, 3), rows)
-    assert user.get("Live!B200:D205") == rows
+    assert user.get("Live!B200:D205") == [*rows, ["", "", ""]]

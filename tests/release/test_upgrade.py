@@ -57,7 +57,7 @@ def test_the_released_calc_extension(release, tmp_path):
     require_calc()
     install = [sys.executable, "-m", "refprice_xl", "addin", "install", "--profile", tmp_path / "profile"]
     subprocess.run(install, cwd=release, check=True)
-    calc = Calc(tmp_path / "profile")
+    calc = Calc(tmp_path / "profile", inside=True)
     try:
         calc.open()
         calc.put("A1", grid(PLAIN))

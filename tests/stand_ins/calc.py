@@ -44,9 +44,11 @@ def desktop_environment():
 class Calc:
     """Each method is one of `calc_driver.Driver`."""
 
-    def __init__(self, profile, flags=("--headless",), environment=None):
+    def __init__(self, profile, flags=("--headless",), environment=None, inside=False):
+        """With the driver `inside`, Calc has loaded Python, so that cannot be what is tested."""
+        driver = [uno_python(), "-E", str(Path(__file__).with_name("calc_driver.py")), "inside" if inside else "apart"]
         self.process = subprocess.Popen(
-            [uno_python(), "-E", str(Path(__file__).with_name("calc_driver.py")), find_soffice(), str(profile), *flags],
+            [*driver, find_soffice(), str(profile), *flags],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,

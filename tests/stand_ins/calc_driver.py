@@ -1,4 +1,7 @@
-"""Drives a real Calc for the tests. It runs in the Python that has `uno`, and takes JSON lines."""
+"""Drives a real Calc for the tests. It runs in the Python that has `uno`, and takes JSON lines.
+
+It either works over a bridge, or has Calc load it as a component, which is several times faster.
+"""
 
 import contextlib
 import functools
@@ -14,8 +17,9 @@ from unittest.mock import patch
 import uno
 import unohelper
 from com.sun.star.awt import XCallback
-from com.sun.star.beans import PropertyValue
+from com.sun.star.beans import NamedValue, PropertyValue
 from com.sun.star.connection import NoConnectException
+from com.sun.star.task import XJob
 
 
 def properties(**values):
@@ -34,28 +38,23 @@ class OnMainThread(unohelper.Base, XCallback):
         except Exception as error:
             self.done.put({"error": repr(error)})
 
-    def outcome(self, office):
-        while office.poll() is None:
-            with contextlib.suppress(queue.Empty):
-                return self.done.get(timeout=0.2)
-        return {"error": "Calc stopped"} if self.done.empty() else self.done.get()
 
-
-class Driver:
-    def __init__(self, soffice, profile, *flags):
-        self.profile, pipe = profile, f"pipe,name=refprice{os.getpid()};urp;"
-        place = f"-env:UserInstallation={uno.systemPathToFileUrl(profile)}"
-        command = [soffice, place, "--norestore", "--nologo", f"--accept={pipe}", *flags]
-        self.office = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
-        local = uno.getComponentContext()
-        resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
-        for _ in range(600):
-            try:
-                self.context = resolver.resolve(f"uno:{pipe}StarOffice.ComponentContext")
-                break
-            except NoConnectException:
-                time.sleep(0.1)
+class Driver(unohelper.Base, XJob):
+    def __init__(self, context):
+        self.context = context
         self.desktop, self.document, self.worker = self.service("com.sun.star.frame.Desktop"), None, None
+
+    def execute(self, given):
+        """The reply to a request, both as JSON."""
+        self.profile, request = (one.Value for one in given)
+        method, arguments, options = json.loads(request)
+        call = OnMainThread(functools.partial(getattr(self, method), *arguments, **options))
+        self.service("com.sun.star.awt.AsyncCallback").addCallback(call, None)
+        while True:
+            with contextlib.suppress(queue.Empty):
+                return json.dumps(call.done.get(timeout=0.2))
+            # This fails if Calc has gone.
+            self.context.getServiceManager()
 
     def service(self, name):
         return self.context.ServiceManager.createInstanceWithContext(name, self.context)
@@ -275,11 +274,36 @@ class Driver:
         return [self.get(watched)[0][0], time.perf_counter() - started]
 
 
-if __name__ == "__main__":
-    driver = Driver(*sys.argv[1:])
-    main_thread = driver.service("com.sun.star.awt.AsyncCallback")
+g_ImplementationHelper = unohelper.ImplementationHelper()
+g_ImplementationHelper.addImplementation(Driver, "Driver", ())
+
+
+def start(soffice, profile, flags):
+    """The context of a new Calc."""
+    pipe, place = f"pipe,name=refprice{os.getpid()};urp;", f"-env:UserInstallation={uno.systemPathToFileUrl(profile)}"
+    command = [soffice, place, "--norestore", "--nologo", f"--accept={pipe}", *flags]
+    subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+    local = uno.getComponentContext()
+    resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
+    for _ in range(600):
+        with contextlib.suppress(NoConnectException):
+            return resolver.resolve(f"uno:{pipe}StarOffice.ComponentContext")
+        time.sleep(0.1)
+    sys.exit("Calc did not start")
+
+
+def loaded_into(context):
+    loader = context.ServiceManager.createInstanceWithContext("com.sun.star.loader.Python", context)
+    factory = loader.activate("Driver", "", uno.systemPathToFileUrl(__file__), None)
+    return factory.createInstanceWithContext(context)
+
+
+def main(where, soffice, profile, *flags):
+    context = start(soffice, profile, flags)
+    driver = loaded_into(context) if where == "inside" else Driver(context)
     for line in sys.stdin:
-        method, arguments, options = json.loads(line)
-        call = OnMainThread(functools.partial(getattr(driver, method), *arguments, **options))
-        main_thread.addCallback(call, None)
-        print(json.dumps(call.outcome(driver.office)), flush=True)
+        print(driver.execute((NamedValue("profile", profile), NamedValue("request", line))), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

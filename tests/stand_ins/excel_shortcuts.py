@@ -1,13 +1,17 @@
 """Quicker ways to the same answers in pyOpenVBA's model of Excel, which is slow on workbooks as large as ours."""
 
 from functools import cache
+from itertools import product
 from types import SimpleNamespace
 
 from pyopenvba import _a1
 from pyopenvba.apps.excel import _calc, _controls, _editing, _engine_book, _styles
 from pyopenvba.apps.excel._calc import Calculator
+from pyopenvba.apps.excel._dimensions import SheetDimensions
 from pyopenvba.apps.excel._engine_book import EngineBook
+from pyopenvba.apps.excel._model import Range
 from pyopenvba.formula._calc import nodes
+from pyopenvba.formula._calc.values import Empty
 
 _REFERENCES = (nodes.CellReference, nodes.AreaReference, nodes.AxisReference, nodes.NameReference)
 
@@ -93,7 +97,30 @@ def _defined_name(engine, name, sheet, find=EngineBook.defined_name):
     return find(SimpleNamespace(book=SimpleNamespace(names_=few), read=engine.read), name, sheet)
 
 
+def _calculate_all(calculator, calculate=Calculator.calculate_all):
+    """In automatic mode the model works out a cell when it is read, so the others can wait."""
+    if not calculator.automatic:
+        calculate(calculator)
+
+
+def _cells(engine, area, find=EngineBook.cells):
+    """The model goes through every cell of the sheet for each range that a formula reads."""
+    sheet, rows, columns = engine._sheet(area.sheet), range(area.top, area.bottom + 1), range(area.left, area.right + 1)
+    if sheet.array_formulas or len(rows) * len(columns) > len(sheet.cells_):
+        return find(engine, area)
+    found = [(*spot, engine.cell(area.sheet, *spot)) for spot in product(rows, columns) if spot in sheet.cells_]
+    return (one for one in found if not isinstance(one[2], Empty))
+
+
+def _bounded(cells, cut=Range.bounded):
+    """The model cuts a range off where the sheet's cells end, and looks at them all to find where that is."""
+    return cells.first if cells.first.rows * cells.first.columns < 100_000 else cut(cells)
+
+
 def take_shortcuts():
+    Calculator.calculate_all, EngineBook.cells, Range.bounded = _calculate_all, _cells, _bounded
+    # Rows that a font makes taller count as used, and the model measures them all after each entry.
+    SheetDimensions.shaped_rows = lambda _: set()
     Calculator.build, Calculator._keep, Calculator._reading = _build, _keep, _reading
     EngineBook.read, EngineBook.defined_name, EngineBook.precedents = _read, _defined_name, _precedents
     _controls.cell_changed = _tell_controls

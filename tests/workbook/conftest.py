@@ -7,7 +7,7 @@ from ..stand_ins.iron import Iron
 @pytest.fixture(scope="session")
 def bare_calc(tmp_path_factory):
     require_calc()
-    office = Calc(tmp_path_factory.mktemp("no add-in"))
+    office = Calc(tmp_path_factory.mktemp("no add-in"), inside=True)
     yield office
     office.close()
 

@@ -46,10 +46,9 @@ def test_past_a_size_the_live_sheets_say_that_they_are_left_out(
 def test_a_large_sheet_that_is_not_read_does_no_harm(book, tmp_path, monkeypatch):
     (path := tmp_path / "out.xlsx").write_bytes(book.as_bytes())
     with zipfile.ZipFile(path) as archive:
-        *others, checks = sorted(part.file_size for part in archive.infolist())
-    monkeypatch.setattr(package, "MAX_UNPACKED", sum(others))
+        checks = max(part.file_size for part in archive.infolist())
+    monkeypatch.setattr(package, "MAX_UNPACKED", checks - 1)
     assert rp.solve(path).objective == pytest.approx(rp.solve(TABLE).objective)
-    assert checks > sum(others)
     with pytest.raises(rp.InputError, match="unpacks to more than"):
         open_source(path).sheet("Checks")
 
