@@ -12,6 +12,7 @@ from pyopenvba.apps.excel._engine_book import EngineBook
 from pyopenvba.apps.excel._model import Range
 from pyopenvba.formula._calc import nodes
 from pyopenvba.formula._calc.values import Empty
+from pyopenvba.interpreter import EMPTY
 
 _REFERENCES = (nodes.CellReference, nodes.AreaReference, nodes.AxisReference, nodes.NameReference)
 
@@ -117,7 +118,32 @@ def _bounded(cells, cut=Range.bounded):
     return cells.first if cells.first.rows * cells.first.columns < 100_000 else cut(cells)
 
 
+def _rebuild(calculator, rebuild=Calculator.rebuild):
+    rebuild(calculator)
+    calculator.is_all_stale = True
+
+
+def _unless_all_stale(note):
+    """Until it is built again, the model has nothing to learn from a change: every formula must be worked out anew."""
+
+    def noted(calculator, *change):
+        if calculator._built or not getattr(calculator, "is_all_stale", False):
+            note(calculator, *change)
+
+    return noted
+
+
+def _value_of(calculator, sheet, row, column, force=False, find=Calculator.value_of):
+    """In manual mode a cell shows what it holds. The model would first work out what every formula reads."""
+    if force or calculator.automatic or calculator._depth:
+        return find(calculator, sheet, row, column, force=force)
+    cell = calculator._cell((sheet.lower(), row, column))
+    return EMPTY if cell is None else cell.value
+
+
 def take_shortcuts():
+    Calculator.rebuild, Calculator.value_of = _rebuild, _value_of
+    Calculator.wrote, Calculator.remember = map(_unless_all_stale, (Calculator.wrote, Calculator.remember))
     Calculator.calculate_all, EngineBook.cells, Range.bounded = _calculate_all, _cells, _bounded
     # Rows that a font makes taller count as used, and the model measures them all after each entry.
     SheetDimensions.shaped_rows = lambda _: set()

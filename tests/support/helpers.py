@@ -74,8 +74,8 @@ def pilot(seed=1, n=120, sensitivity=0.03, appeal=0.2, retained=0.4, gain=None):
 
 @functools.lru_cache(maxsize=2)
 def _stored_values(content):
-    """A workbook is slow to load, and a test often reads several of its sheets."""
-    return without_charts(content, data_only=True)
+    """A test often reads several sheets of a workbook. Only those are parsed."""
+    return without_charts(content, data_only=True, read_only=True)
 
 
 def sheet_rows(path, sheet):

@@ -26,6 +26,7 @@ def percentile(values, share):
     return ordered[low] + (place - low) * (ordered[min(low + 1, len(ordered) - 1)] - ordered[low])
 
 
+@functools.lru_cache(maxsize=4096)
 def miles(a, b):
     lat1, lon1, lat2, lon2 = map(math.radians, (*a, *b))
     h = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
@@ -115,16 +116,21 @@ class Oracle:
             mean(lambda case: case > cap * (1 + 1e-12), drifted),
         )
 
-    def members_served(self, option):
-        """Of the census's members with any provider in reach: those with an option, and all."""
-        s, t, served, counted = self.s, self.table, 0, 0
+    @functools.cached_property
+    def in_reach(self):
+        """For each place of the census, its members and the providers that are near enough."""
+        s, t, found = self.s, self.table, []
         for _, home in s["census"].iterrows():
             limit = home["max_miles"] if home["max_miles"] >= 0 else s.get("max_miles", -1)
             places = [(i, (t["latitude"][i], t["longitude"][i])) for i in range(self.n) if t["latitude"][i] is not None]
             near = [i for i, place in places if miles((home["latitude"], home["longitude"]), place) <= limit]
-            counted += home["members"] * bool(near)
-            served += home["members"] * any(option[i] for i in near)
-        return served, counted
+            found.append((home["members"], near))
+        return found
+
+    def members_served(self, option):
+        """Of the census's members with any provider in reach: those with an option, and all."""
+        served = sum(members * any(option[i] for i in near) for members, near in self.in_reach)
+        return served, sum(members * bool(near) for members, near in self.in_reach)
 
     def loss(self, y, gain):
         inside = sum(v for v, e in zip(self.v, y, strict=True) if e)

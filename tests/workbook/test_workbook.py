@@ -15,6 +15,7 @@ from refprice_xl.workbook.templates.new import new_workbook
 from ..regenerate import TEXTS
 from ..support.helpers import ROOT, refprice, sample, sheet_rows, with_places, write_csv
 from ..support.oracle import Oracle
+from ..support.workbooks import without_charts
 
 STALE = "Run: python -m tests.regenerate"
 
@@ -25,7 +26,7 @@ def as_machines_agree(value):
 
 def described(path, about=lambda value: value):
     """A workbook's cells, formats, names and charts, with its figures passed through `about`."""
-    formulas, values = openpyxl.load_workbook(path), openpyxl.load_workbook(path, data_only=True)
+    formulas, values = without_charts(path.read_bytes()), without_charts(path.read_bytes(), data_only=True)
     cells = {
         (sheet.title, cell.coordinate): (
             getattr(cell.value, "text", cell.value) if cell.data_type == "f" else None,
@@ -34,8 +35,8 @@ def described(path, about=lambda value: value):
             cell.fill.fgColor.rgb,
         )
         for sheet in formulas
-        for row in sheet.iter_rows()
-        for cell in row
+        # Its public iterators would make every blank cell.
+        for cell in sheet._cells.values()
         if cell.value is not None and (sheet.title != "Solved inputs" or cell.column > 1 or cell.row < 5)
     }
     cells.pop(("Assumptions", "B4"), None)  # the date
