@@ -7,13 +7,14 @@ solve: raise from that, or press Ctrl-C, to cancel.
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Unpack
 
 import pandas as pd
 
-from .analysis.answer import Answer
+from .analysis.answer import EXTRAS, Answer
 from .analysis.best_price import best_price as _best_price
 from .analysis.calibrate import calibrate as _calibrate
 from .analysis.calibrate import calibrate_year
@@ -49,6 +50,11 @@ from .reading.sources import Source, Table, cost_sharing_in, layout_in, open_sou
 from .reading.tables.procedures import read_procedures
 
 
+def _on_first_use(key: str) -> Any:
+    """The value of a field that a solve does not wait for."""
+    return cached_property(lambda solution: EXTRAS[key](solution._answer))
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solution:
     """A network and its costs. The attributes are the keys of `refprice solve --json`."""
@@ -78,11 +84,11 @@ class Solution:
     warnings: list[str]
     notes: list[str] = field(repr=False)
     reconciliation: dict[str, Any] | None = field(default=None, repr=False)
-    disruption: dict[str, Any] = field(default_factory=dict, repr=False)
-    range: list[dict[str, Any]] = field(default_factory=list, repr=False)
-    hedge: list[dict[str, Any]] = field(default_factory=list, repr=False)
-    simple_networks: list[dict[str, Any]] = field(default_factory=list, repr=False)
-    procedures: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    disruption: dict[str, Any] = field(default=_on_first_use("disruption"), init=False, repr=False)
+    range: list[dict[str, Any]] = field(default=_on_first_use("range"), init=False, repr=False)
+    hedge: list[dict[str, Any]] = field(default=_on_first_use("hedge"), init=False, repr=False)
+    simple_networks: list[dict[str, Any]] = field(default=_on_first_use("simple_networks"), init=False, repr=False)
+    procedures: list[dict[str, Any]] = field(default=_on_first_use("procedures"), init=False, repr=False)
     providers: pd.DataFrame = field(repr=False)
     _answer: Answer = field(repr=False)
     _last_year: LastYear | None = field(default=None, repr=False)
@@ -127,7 +133,7 @@ def _solution(answer: Answer, providers: Table) -> Solution:
     if index is not None:
         # An index that was read as a column would otherwise make that name ambiguous.
         frame.index.names = [None if name in frame else name for name in index.names]
-    return Solution(**answer.figures(), providers=frame, _answer=answer)
+    return Solution(**answer.main_figures(), providers=frame, _answer=answer)
 
 
 def solve(providers: Table, *, scenario: str | None = None, **settings: Unpack[Keywords]) -> Solution:

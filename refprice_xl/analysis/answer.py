@@ -1,5 +1,6 @@
 """A network with everything known about it. Every way in reports from this."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -222,6 +223,9 @@ class Answer:
 
     def figures(self) -> dict[str, Any]:
         """The JSON object, less its providers."""
+        return self.main_figures() | {key: find(self) for key, find in EXTRAS.items()}
+
+    def main_figures(self) -> dict[str, Any]:
         outcome, settings = self.outcome, self.program.settings
         today = None if self.current is None else self.beside(self.current).outcome
         return {
@@ -240,11 +244,6 @@ class Answer:
             "warnings": self.warnings,
             "notes": [*self.program.table.notes, *too_few_move(self.program.every_settings[1:]), *self.case_notes],
             "reconciliation": self.program.table.reconciliation_as_json(),
-            "disruption": asdict(self.disruption),
-            "range": [{"preset": name, **_range_row(one)} for name, one in self.under_presets.items()],
-            "hedge": [asdict(row) for row in self.hedge.rows] if self.hedge else [],
-            "simple_networks": [_simple_row(name, other) for name, other in self.simple_networks.items()],
-            "procedures": self.by_procedure(),
         }
 
     def by_procedure(self) -> list[dict[str, Any]]:
@@ -303,3 +302,13 @@ def _range_row(outcome: Outcome) -> dict[str, float]:
 def _simple_row(name: str, answer: Answer) -> dict[str, object]:
     figures = {"exempt_count": answer.outcome.exempt_count, **_range_row(answer.outcome)}
     return {"network": name, **figures, "broken_rules": answer.broken_rules}
+
+
+# The keys of the JSON object that take more work than the others.
+EXTRAS: dict[str, Callable[[Answer], Any]] = {
+    "disruption": lambda answer: asdict(answer.disruption),
+    "range": lambda answer: [{"preset": name, **_range_row(one)} for name, one in answer.under_presets.items()],
+    "hedge": lambda answer: [asdict(row) for row in answer.hedge.rows] if answer.hedge else [],
+    "simple_networks": lambda answer: [_simple_row(name, other) for name, other in answer.simple_networks.items()],
+    "procedures": Answer.by_procedure,
+}

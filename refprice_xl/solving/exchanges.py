@@ -71,20 +71,24 @@ class _Half:
 
 def _cheapest(moves: Floats, places: slice, node_gap: float, length: int) -> _Half:
     """About `length` of the cheapest sets of these moves, which are in order."""
-    cost, bits, reach, used = np.zeros(1), np.zeros(1, dtype="<u8"), math.inf, 0
+    # A move at most doubles the list.
+    cost, bits = np.empty(3 * length + 2), np.empty(3 * length + 2, dtype="<u8")
+    cost[0] = bits[0] = 0
+    count, reach, used = 1, math.inf, 0
     for move in moves[places].tolist():
         if move >= reach:
             break
-        (fits,) = (cost <= min(node_gap, reach) - move).nonzero()
-        cost = np.concatenate([cost, cost[fits] + move])
-        bits = np.concatenate([bits, bits[fits] | _BIT[used]])
-        used += 1
-        if len(cost) > 1.5 * length:
-            order = cost.argpartition(length)
-            reach, cost, bits = cost[order[length]], cost[order[:length]], bits[order[:length]]
-    rows = bits.astype("<u8").view(np.uint8).reshape(-1, 8)
+        (fits,) = (cost[:count] <= min(node_gap, reach) - move).nonzero()
+        new = slice(count, count + len(fits))
+        cost[new], bits[new] = cost.take(fits) + move, bits.take(fits) | _BIT[used]
+        count, used = new.stop, used + 1
+        if count > 1.5 * length:
+            order = cost[:count].argpartition(length)
+            count, reach, kept = length, cost[order[length]], order[:length]
+            cost[:count], bits[:count] = cost.take(kept), bits.take(kept)
+    rows = bits[:count].view(np.uint8).reshape(-1, 8)
     within_reach = slice(places.start, places.start + used * places.step, places.step)
-    return _Half(within_reach, used, rows, cost, reach)
+    return _Half(within_reach, used, rows, cost[:count], reach)
 
 
 def _most_each(counts: Ints, total: int) -> int:
@@ -159,11 +163,11 @@ class Exchanges:
             left_out = cost[these[over]] + price * (key[first[over] + cap] - low[over])
             self.reach, counts = left_out.min(initial=self.reach), np.minimum(counts, cap)
         i = np.repeat(these, counts)
-        j = those[np.arange(len(i)) + np.repeat(first - (np.cumsum(counts) - counts), counts)]
+        j = those.take(np.arange(len(i)) + np.repeat(first - (np.cumsum(counts) - counts), counts))
         for place, k in enumerate(self.sieves[1:], 1):
-            total = sums[place][i] + other_sums[place][j]
-            kept = np.flatnonzero((total >= limits.low[k]) & (total <= self.top[k]))
-            i, j = i[kept], j[kept]
+            total = sums[place].take(i) + other_sums[place].take(j)
+            (kept,) = ((total >= limits.low[k]) & (total <= self.top[k])).nonzero()
+            i, j = i.take(kept), j.take(kept)
         return np.stack([i, j])
 
     def batches(self) -> Iterator[tuple[float, Flags]]:

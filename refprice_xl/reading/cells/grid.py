@@ -53,8 +53,10 @@ def texts_of(cells: Sequence[Any]) -> list[str]:
 
 def carried(cell: object) -> object:
     """A cell of the user's own column, as a value that any sheet can hold."""
-    if cell is None or isinstance(cell, str | bool | int):
+    if cell is None or isinstance(cell, (str, int)):
         return None if cell == "" else cell
+    if type(cell) is float and abs(cell) < 1e300:
+        return cell
     if isinstance(cell, datetime.date | datetime.time):
         return cell.isoformat().removesuffix("T00:00:00")
     if isinstance(cell, Number) and not isinstance(cell, complex) and abs(cell) < 1e300:  # type: ignore[arg-type]

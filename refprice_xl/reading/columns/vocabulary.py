@@ -87,7 +87,7 @@ _FAMILIES = (
     ("inpatient|ip", "outpatient|op"),
 )
 REVERSED = r"revers(ed|als?)|rvsl|void(ed)?|cancel(l?ed|l?ation)?|back(ed)? ?out"
-_ALL = r"(all|both)( \w+){0,3}|(\w+ )?(sub ?)?totals?|overall|combined|(full|whole) year|annual|ytd"
+_ALL = re.compile(r"(all|both)( \w+){0,3}|(\w+ )?(sub ?)?totals?|overall|combined|(full|whole) year|annual|ytd")
 _HARM = (
     r"complications?|comp|readmissions?|readmits?|readm|mortality|mort|deaths?|infections?|ssi|sir|clabsi|cauti|mrsa"
     r"|psi|hac|hai|revisions?|reoperations?|adverse|harms?|errors?|falls|injur(y|ies)|sepsis|complaints?|rank|ranking"
@@ -188,7 +188,7 @@ def reversal_in(text: str) -> str:
 def says_all(text: str) -> bool:
     """Whether a cell in any column could mark a row as the sum of others, as "All ages" does."""
     is_number = text.lstrip("-").replace(".", "").isdigit()
-    return not is_number and len(text) < _LONGEST_MARK and bool(re.fullmatch(_ALL, words(text)))
+    return not is_number and len(text) < _LONGEST_MARK and bool(_ALL.fullmatch(words(text)))
 
 
 def is_negotiated(title: str) -> bool:

@@ -205,6 +205,6 @@ def merging_warnings(records: Records, volume: Floats | None, counted: bool) -> 
 
 def twin_ids(ids: Iterable[str]) -> list[str]:
     """The IDs that differ from another only by case or leading zeros."""
-    distinct = dict.fromkeys(ids)
-    counts = Counter(map(without_zeros, distinct))
-    return sorted((own for own in distinct if counts[without_zeros(own)] > 1), key=without_zeros)
+    plain = {own: without_zeros(own) for own in ids}
+    counts = Counter(plain.values())
+    return sorted((own for own, code in plain.items() if counts[code] > 1), key=without_zeros)

@@ -1,7 +1,8 @@
 """The rows under a header, as columns. They are filtered as they are read, and then judged whole."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress, count, islice
 
 import numpy as np
 
@@ -31,6 +32,8 @@ _FEW_ROWS = 5000
 
 def agreed(cells: Iterable[object], owner: Ints) -> list[object]:
     """For each owner, the cell that all of its rows have, as it is carried, or else None."""
+    if np.array_equal(owner, np.arange(len(owner))):
+        return list(map(carried, cells))
     found: dict[int, object] = {}
     for one, cell in zip(owner.tolist(), cells, strict=True):
         if one not in found:
@@ -121,7 +124,8 @@ def _total_among(records: Records, skipped: TotalsAndNotes) -> int | None:
     if "volume" not in records.cells or len(records.rows) < 3:
         return None
     columns = [texts_of(records.cells[role]) for role in ("provider_id", "name") if role in records.cells]
-    suspects = {k: " ".join(labels) for k, labels in enumerate(zip(*columns, strict=True)) if any(map(hinted, labels))}
+    places = {k for column in columns for k in compress(count(), map(hinted, column))}
+    suspects = {k: " ".join(column[k] for column in columns) for k in sorted(places)}
     unrated_last = not skipped.labels and "quality" in records.cells and not text_of(records.cells["quality"][-1])
     if not (suspects or unrated_last):
         return None
@@ -141,6 +145,13 @@ def _described(header: Header, columns: dict[str, int]) -> set[int]:
         if role in columns and len(rivals := header.best(role)) > 1:
             described |= set(rivals)
     return described
+
+
+def _is_marked(cells: Sequence[object]) -> bool:
+    """Whether a column has a word such as "All"."""
+    if set(map(type, cells)) <= {float, int, type(None)}:
+        return False
+    return any(map(says_all, islice(dict.fromkeys(texts_of(cells)), _MOST_VALUES)))
 
 
 def _too_large(records: Records) -> InputError:
@@ -240,9 +251,10 @@ def read_records(
         procedure, also = [*grouping.columns, *grouping.typed_by], [*also, *grouping.columns]
     others = [k for k in range(len(header.titles)) if k not in columns.values() or k == columns.get("procedure")]
     described = sorted({*_described(header, columns), *also})
-    labels = {k: Labels(texts_of([row[k] for row in rows])) for k in {*others, *described, *procedure}}
-    records.about = {k: labels[k] for k in described}
-    records.marked = {k: labels[k] for k in others if any(map(says_all, labels[k].distinct[:_MOST_VALUES]))}
+    cells = list(zip(*rows, strict=True))
+    marked = [k for k in others if _is_marked(cells[k])]
+    labels = {k: Labels(texts_of(cells[k])) for k in {*marked, *described, *procedure}}
+    records.about, records.marked = {k: labels[k] for k in described}, {k: labels[k] for k in marked}
     providers = Labels(ids).numbered(lambda own: _spelling(own, columns))
     records.owner = group_numbers(providers, *(labels[k].numbered(plain_code) for k in procedure))
     if (records.owner.max() + 1) * len(header.titles) > MAX_CELLS:
@@ -253,5 +265,5 @@ def read_records(
     records.ids = [ids[k] for k in np.unique(records.owner, return_index=True)[1]]
     if only is None and not header.is_about_people:
         own = [k for k in others if k not in columns.values()]
-        records.extra = {k: agreed([row[k] for row in rows], records.owner) for k in own}
+        records.extra = {k: agreed(cells[k], records.owner) for k in own}
     return records

@@ -118,9 +118,8 @@ class Glpk(Reduced):
         defined = in_equation & (once & (self.high > 1))[self.column]
         self.totals = dict(zip((self.row[defined] + 1).tolist(), (self.column[defined] + 1).tolist(), strict=True))
 
-    def _read(self, getter: Any, count: int) -> Floats:
-        handle = self.handle
-        return np.array([getter(handle, k) for k in range(1, count + 1)])
+    def _point(self) -> Floats:
+        return self.whole_point(np.array(glp.get_col_primals(self.handle)))
 
     def _simplex(self, cost: Floats) -> bool:
         """True if GLPK finds an optimum, and False if it finds no point. Raises Inaccurate if it does neither."""
@@ -185,7 +184,7 @@ class Glpk(Reduced):
             with contextlib.suppress(Inaccurate):
                 if solved := self._simplex(steer[self.free] * self.magnify):
                     self.solved_at = glp.glp_get_obj_val(self.handle)
-                    multipliers = self.usable(self._read(glp.glp_get_row_dual, len(self.row_low)) / self.magnify)
+                    multipliers = self.usable(np.array(glp.get_row_duals(self.handle)) / self.magnify)
                 elif self.refuted_by(self._ray()):
                     return None
         bound, reduced = self.bound_from(multipliers, cost, offset)
@@ -193,7 +192,7 @@ class Glpk(Reduced):
             raise Inaccurate
         point = np.where(reduced < 0, p.high, p.low)
         if solved and with_point:
-            point = self.whole_point(self._read(glp.glp_get_col_prim, len(self.free)))
+            point = self._point()
         return Relaxed(point, bound, reduced, solved, self, multipliers)
 
     def rise(self, ranges: dict[int, tuple[float, float]]) -> float:
@@ -218,7 +217,7 @@ class Glpk(Reduced):
         glp.glp_set_col_bnds(self.handle, int(self.free.searchsorted(column)) + 1, glp.GLP_FX, value, value)
         if glp.glp_simplex(self.handle, options) or glp.glp_get_status(self.handle) != glp.GLP_OPT:
             return None
-        return self.whole_point(self._read(glp.glp_get_col_prim, len(self.free)))
+        return self._point()
 
     def extent(self, column: int, nudge: Floats) -> tuple[float, float] | None:
         """A range that holds every value that one variable can take."""
@@ -324,4 +323,5 @@ class Glpk(Reduced):
             raise Inaccurate
         if status not in (glp.GLP_OPT, glp.GLP_FEAS):
             return None
-        return self.whole_point(self._read(glp.glp_mip_col_val, len(self.free))), glp.glp_mip_obj_val(handle) - span
+        values = [glp.glp_mip_col_val(handle, j) for j in range(1, len(self.free) + 1)]
+        return self.whole_point(np.array(values)), glp.glp_mip_obj_val(handle) - span

@@ -38,32 +38,31 @@ class Reduced:
         self.low, self.high = p.low[self.free], p.high[self.free]
         count = len(p.row_low)
         at_low, at_high = p.value * p.low[p.column], p.value * p.high[p.column]
-        least = np.bincount(p.row, np.minimum(at_low, at_high), count)
-        most = np.bincount(p.row, np.maximum(at_low, at_high), count)
+        lower, upper = np.minimum(at_low, at_high), np.maximum(at_low, at_high)
+        least, most = np.bincount(p.row, lower, count), np.bincount(p.row, upper, count)
         extent = 1 + np.maximum(np.abs(least), np.abs(most))
         margin = FEASIBLE * extent
         self.infeasible = bool(
             (p.low > p.high).any() or (least > p.row_high + margin).any() or (most < p.row_low - margin).any()
         )
-        live = is_free[p.column]
-        size = np.zeros(count)
-        np.maximum.at(size, p.row[live], np.abs(p.value[live]))
+        live, size, magnitude = is_free[p.column], np.zeros(count), np.abs(p.value)
+        np.maximum.at(size, p.row, magnitude * live)
         kept = ((least < p.row_low) | (most > p.row_high)) & (most - least > _CONSTANT * extent) & (size > 0)
         # A faint entry that can hardly move its row is left out, and the row is given the slack that it could need.
         width = np.maximum(p.high - p.low, 1)[p.column]
-        dropped = live & (np.abs(p.value) * width <= FAINT * size[p.row])
+        dropped = live & (magnitude * width <= FAINT * size[p.row])
         gone = dropped | ~live
-        gone_least = np.bincount(p.row, np.minimum(at_low, at_high) * gone, count)
-        gone_most = np.bincount(p.row, np.maximum(at_low, at_high) * gone, count)
+        gone_least, gone_most = np.bincount(p.row, lower * gone, count), np.bincount(p.row, upper * gone, count)
         # A row that is met only within rounding is moved to where it can just be met.
         self.row_low = (np.minimum(p.row_low, most) - gone_most)[kept] / size[kept]
         self.row_high = (np.maximum(p.row_high, least) - gone_least)[kept] / size[kept]
-        errors = np.maximum(np.abs(at_low), np.abs(at_high)) * ROUNDING
+        errors = np.maximum(-lower, upper) * ROUNDING
         self.row_error = np.bincount(p.row, errors, count)[kept] / size[kept]
         live &= kept[p.row] & ~dropped
-        self.row = (np.cumsum(kept) - 1)[p.row[live]]
+        rows = p.row[live]
+        self.row = (np.cumsum(kept) - 1)[rows]
         self.column = (np.cumsum(is_free) - 1)[p.column[live]]
-        self.value = p.value[live] / size[p.row[live]]
+        self.value = p.value[live] / size[rows]
 
     def usable(self, multipliers: Floats) -> Floats:
         """With 0 for each that leans on a limit which its row does not have."""
