@@ -1,7 +1,10 @@
 """What a command gives back to the terminal."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+
+BAD_INPUT, INFEASIBLE = 2, 3
 
 
 @dataclass
@@ -17,3 +20,7 @@ class Reply:
 
 def said(notes: Sequence[str], warnings: Sequence[str]) -> list[str]:
     return [*notes, *(f"Warning: {warning}" for warning in warnings)]
+
+
+def as_json(value: object) -> str:
+    return json.dumps(value, indent=1, allow_nan=False, default=lambda number: number.item())

@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from xlsxwriter.utility import xl_col_to_name
-
 from ..basics.errors import Faults, InputError
 from ..basics.names import label, squash
 from ..inputs.layout import LAYOUT_SETTINGS, Layout
 from ..inputs.providers import Origin
 from ..inputs.settings import LEFT_OUT
-from .cells.grid import Grid, Row, text_of
+from .cells.grid import Grid, Row, column_letters, text_of
 from .claims.layouts import read_layout
 from .scenarios import IMPORT_SHEET, read_pairs
 
@@ -90,5 +88,5 @@ class ImportSheet:
 def lacking(layout: Layout, titles: Sequence[str]) -> list[str]:
     """The columns with a role that a file with these titles does not have. With none, the layout fits the file."""
     # A title that stands twice has its column's letter after it.
-    there = {squash(title + end) for k, title in enumerate(titles) for end in ("", xl_col_to_name(k))}
+    there = {squash(title + end) for k, title in enumerate(titles) for end in ("", column_letters(k))}
     return [entry.column for entry in layout.with_roles if squash(entry.column) not in there]

@@ -12,11 +12,9 @@ from ..analysis.report import Report
 from ..analysis.review.review import Review
 from ..basics.in_words import counted, listed
 from ..basics.names import label
-from ..reading.prices.price_table import PriceTable
 from .analyses import appendix_table, columns_for, report_table, with_plain_status
 from .cells import lines
 from .disruption import access_notes, disruption_table
-from .prices import brief_table, described_sentences, found_sentence, left_out_lines, plans_sentence
 from .ranges import unforced_sentences
 from .reconciliation import narrow_reconciliation
 from .review import tables as review_tables
@@ -25,19 +23,18 @@ from .simple_networks import better_network_sentences
 from .table import WORDS, Row, Table, TableColumn
 from .tables import alternative_table, cost_table, procedure_table, range_table, rules_with_verdicts
 
-_SHOWN_PLANS = 20
-_SHOWN_ROWS = 130
+SHOWN_ROWS = 130
 
 
 def _printable(text: object) -> str:
     return "".join(c if c.isprintable() else " " for c in str(text or ""))
 
 
-def _wrapped(*sentences: str) -> list[str]:
+def wrapped(*sentences: str) -> list[str]:
     return [str(line) for (line,) in lines(*map(_printable, sentences), width=100)]
 
 
-def _drawn(table: Table, left: Collection[str] = ()) -> list[str]:
+def drawn(table: Table, left: Collection[str] = ()) -> list[str]:
     """Return the table's lines. Words are flush left, and so are the columns whose keys are in `left`."""
     table = replace(table, columns=[column for column in table.columns if column.in_terminal])
     padded = []
@@ -50,7 +47,7 @@ def _drawn(table: Table, left: Collection[str] = ()) -> list[str]:
 
 
 def _section(table: Table, *notes: str) -> list[str]:
-    return [*_drawn(table), *_wrapped(*notes), ""] if table.rows else []
+    return [*drawn(table), *wrapped(*notes), ""] if table.rows else []
 
 
 def _with_text(table: Table) -> set[str]:
@@ -76,7 +73,7 @@ def answer_text(answer: Answer) -> str:
     notes += answer.case_notes
     return "\n".join(
         [
-            *_wrapped(headline(answer), *supporting(answer), *notes),
+            *wrapped(headline(answer), *supporting(answer), *notes),
             "",
             *_section(range_table(answer)),
             *_section(cost_table(answer)),
@@ -86,7 +83,7 @@ def answer_text(answer: Answer) -> str:
             *_section(
                 alternative_table(answer), " ".join([*better_network_sentences(answer), *gain_sentences(answer)])
             ),
-            *_wrapped(*_exempt_sentences(answer)),
+            *wrapped(*_exempt_sentences(answer)),
         ]
     )
 
@@ -94,20 +91,20 @@ def answer_text(answer: Answer) -> str:
 def design_text(found: Recommendation) -> str:
     """Return what a design adds to the text of its solve."""
     candidates = Table(columns_for(list(found.candidates[0])), list(map(Row, found.candidates)))
-    return "\n".join([*_section(candidates), *_wrapped(f"Last year's claims: {found.replay.message}")])
+    return "\n".join([*_section(candidates), *wrapped(f"Last year's claims: {found.replay.message}")])
 
 
 def report_text(report: Report) -> str:
     if isinstance(report, Review):
-        tables = (line for table in review_tables(report) for line in ("", *_drawn(table), *_wrapped(table.note)))
-        return "\n".join([*_wrapped(report.message), *tables])
+        tables = (line for table in review_tables(report) for line in ("", *drawn(table), *wrapped(table.note)))
+        return "\n".join([*wrapped(report.message), *tables])
     table = with_plain_status(report_table(report))
-    said = _drawn(replace(table, rows=table.rows[:_SHOWN_ROWS]), _with_text(table))
-    if (more := len(table.rows) - _SHOWN_ROWS) > 0:
+    said = drawn(replace(table, rows=table.rows[:SHOWN_ROWS]), _with_text(table))
+    if (more := len(table.rows) - SHOWN_ROWS) > 0:
         said.append(f"... and {counted(more, 'more row')}. Add --out FILE.xlsx to keep them all.")
     if "settings" in report.beside and len(report.appendix) > 1:
-        said += ["", *_drawn(appendix_table(report))]
-    return "\n".join([*said, "", *_wrapped(report.message, report.note)])
+        said += ["", *drawn(appendix_table(report))]
+    return "\n".join([*said, "", *wrapped(report.message, report.note)])
 
 
 def step_text(step: Step) -> str:
@@ -117,12 +114,4 @@ def step_text(step: Step) -> str:
     else:
         rows = [Row(dict(zip(step.rows.columns, row, strict=True))) for row in step.rows.to_numpy().tolist()]
         table = Table([TableColumn(key, label(key)) for key in step.rows.columns], rows)
-    return "\n".join([*_drawn(table), "", *_wrapped(step.message)])
-
-
-def prices_text(prices: PriceTable) -> str:
-    said = _wrapped(found_sentence(prices), *left_out_lines(prices, _SHOWN_ROWS))
-    if not prices.rows:
-        return "\n".join(said)
-    said += _wrapped(*described_sentences(prices), plans_sentence(prices, _SHOWN_PLANS))
-    return "\n".join([*_drawn(brief_table(prices, _SHOWN_ROWS)), "", *said])
+    return "\n".join([*drawn(table), "", *wrapped(step.message)])

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from numbers import Number
 from typing import Any, NamedTuple
 
-from xlsxwriter.utility import xl_col_to_name
-
 from ...basics.in_words import quoted
 
 MAX_ROWS = 2_000_000
@@ -27,6 +25,11 @@ _ERROR = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|UN
 
 def is_error(cell: object) -> bool:
     return isinstance(cell, CellError) or (isinstance(cell, str) and bool(_ERROR.fullmatch(cell.strip())))
+
+
+def column_letters(index: int) -> str:
+    before = column_letters(index // 26 - 1) if index >= 26 else ""
+    return before + chr(ord("A") + index % 26)
 
 
 def column_index(letters: str) -> int:
@@ -109,4 +112,4 @@ class Grid:
     def place(self, row: int, column: int, header: str) -> str:
         if self.delimiter or self.titled or not self.name:
             return f"{self.title}, {self.row_name(row)}, column {quoted(header)}"
-        return f"{self.name}!{xl_col_to_name(self.left + column)}{self.top + row + 1}"
+        return f"{self.name}!{column_letters(self.left + column)}{self.top + row + 1}"

@@ -6,8 +6,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from xlsxwriter.utility import xl_col_to_name
-
 from ...basics.errors import InputError, suggest
 from ...basics.in_words import listed, quoted
 from ...basics.names import label, squash
@@ -15,7 +13,7 @@ from ...basics.numerals import as_number
 from ...inputs.providers import Ints
 from ...inputs.settings import Settings
 from ..cells.dates import dates
-from ..cells.grid import Grid, text_of
+from ..cells.grid import Grid, column_letters, text_of
 from ..cells.usual_row import UsualRow
 from .claim_titles import suggested
 from .vocabulary import LONGEST_TITLE, aspect, clash, ranks, words
@@ -93,7 +91,7 @@ class Header:
         return named or self.letters(column)
 
     def letters(self, column: int) -> str:
-        return f"Column {xl_col_to_name(self.grid.left + column)}"
+        return f"Column {column_letters(self.grid.left + column)}"
 
     def fitting(self, role: str, taken: Collection[int] = ()) -> dict[int, int]:
         """The rank of each column that could have this role."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -23,10 +22,9 @@ def _linear(expression: Expression, index: dict[int, int]) -> tuple[Ints, Floats
     if type(expression) is LinearExpression:
         constant, *terms = expression.args
         if isinstance(constant, float) and set(map(type, terms)) == {MonomialTermExpression}:
-            weights, variables = zip(*map(attrgetter("args"), terms), strict=True)
-            places = list(map(index.__getitem__, map(id, variables)))
-            if all(weights) and len(set(places)) == len(terms):
-                return np.array(places, dtype=np.intp), np.array(weights, dtype=float), constant
+            found = {index[id(variable)]: weight for weight, variable in (term.args for term in terms) if weight}
+            if len(found) == len(terms):
+                return np.array(list(found), dtype=np.intp), np.array(list(found.values()), dtype=float), constant
     form = generate_standard_repn(expression, quadratic=False)
     assert form.nonlinear_expr is None
     columns = np.array([index[id(v)] for v in form.linear_vars], dtype=np.intp)
