@@ -8,7 +8,6 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -41,6 +40,10 @@ class Range:
         return np.array([_comparable(sound(cell), "") for cell in self.cells], dtype=object)
 
     @cached_property
+    def numbers(self) -> Any:
+        return self.array.astype(float, copy=False)
+
+    @cached_property
     def places(self) -> dict[Any, int]:
         """Where each value first stands, from 1."""
         return {cell: place for place, cell in reversed(list(enumerate(self.array.tolist(), 1)))}
@@ -60,7 +63,7 @@ def _number(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return value.astype(float, copy=False)
     if isinstance(value, Range):
-        return value.array.astype(float, copy=False)
+        return value.numbers
     return 0 if value is None else float(value)
 
 
@@ -108,6 +111,13 @@ def _value(text: str) -> Any:
     return sound(ERROR if number is None else number)
 
 
+def _normal(z: Any) -> Any:
+    # Only cases that vary need it, and their solve has loaded it.
+    from scipy.special import ndtr
+
+    return ndtr(z)
+
+
 def _extreme(of_array: Callable[[Any], Any], of_numbers: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *values: (
         of_array(values[0]) if isinstance(values[0], np.ndarray) else of_numbers(_numbers(*values), default=0)
@@ -149,7 +159,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "INT": _on_numbers(math.floor),
     "LN": _on_numbers(np.log),
     "MOD": _on_numbers(operator.mod),
-    "NORMSDIST": _on_numbers(np.vectorize(NormalDist().cdf)),
+    "NORMSDIST": _on_numbers(_normal),
     "PI": lambda: math.pi,
     "RADIANS": _on_numbers(math.radians),
     "ROUND": _on_numbers(round),
@@ -167,7 +177,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "SMALL": _on_numbers(lambda numbers, rank: np.partition(numbers, int(rank) - 1)[int(rank) - 1]),
     "SUM": lambda cells: sum(_numbers(cells)),
     "SUMIF": lambda cells, criterion, amounts: _number(amounts)[_meets(cells, criterion)].sum(),
-    "SUMPRODUCT": _on_numbers(np.sum),
+    "SUMPRODUCT": _on_numbers(lambda numbers: np.add.reduce(numbers, axis=None)),
     "EXACT": _exact,
     "FIND": lambda part, text: _text(text).index(part) + 1,
     "FIXED": lambda number, digits: f"{number:,.{digits}f}",
