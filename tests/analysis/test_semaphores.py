@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -23,11 +24,19 @@ def semaphores(pids):
     return [path for pid in pids for path in Path("/dev/shm").glob(f"sem.loky-{pid}-*")]
 
 
+def are_all_made(pids):
+    """loky makes a semaphore and then tells its tracker, and nothing can clear up after a signal between the two."""
+    before = semaphores(pids)
+    time.sleep(0.2)
+    return semaphores(pids) == before
+
+
 def assert_none_are_left(command, stop):
     with subprocess.Popen(command, start_new_session=True, stdout=subprocess.DEVNULL) as process:
         wait_until(lambda: len(semaphores([process.pid, *descendants(process.pid)])) > 3)
         family = [process.pid, *descendants(process.pid)]
         if stop:
+            wait_until(lambda: are_all_made(family))
             os.killpg(process.pid, stop)
     assert (process.returncode == 0) == (stop is None)
     wait_until(lambda: not semaphores(family))

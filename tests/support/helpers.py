@@ -79,7 +79,12 @@ def _stored_values(content):
 
 
 def sheet_rows(path, sheet):
-    return [list(row) for row in _stored_values(Path(path).read_bytes())[sheet].iter_rows(values_only=True)]
+    page = _stored_values(Path(path).read_bytes())[sheet]
+    # Its stated size takes in columns that have only a format.
+    page.reset_dimensions()
+    rows = list(page.iter_rows(values_only=True))
+    width = max(map(len, rows), default=0)
+    return [[*row, *[None] * (width - len(row))] for row in rows]
 
 
 def descendants(pid):
