@@ -6,8 +6,7 @@ solve: raise from that, or press Ctrl-C, to cancel.
 
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Unpack
@@ -52,11 +51,15 @@ from .reading.tables.procedures import read_procedures
 
 def _on_first_use(key: str) -> Any:
     """The value of a field that a solve does not wait for."""
-    return cached_property(lambda solution: EXTRAS[key](solution._answer))
+    return property(lambda solution: vars(solution)[key])
+
+
+class _WithADict:
+    """`Solution` fills in its own `__dict__`, which it reaches through this class."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Solution:
+class Solution(_WithADict):
     """A network and its costs. The attributes are the keys of `refprice solve --json`."""
 
     status: str
@@ -92,6 +95,14 @@ class Solution:
     providers: pd.DataFrame = field(repr=False)
     _answer: Answer = field(repr=False)
     _last_year: LastYear | None = field(default=None, repr=False)
+
+    @property
+    def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
+        """Released programs may read every field from `vars`. A copy that is being made has no answer yet."""
+        found = super().__dict__
+        if "_answer" in found:
+            found |= {key: find(self._answer) for key, find in EXTRAS.items() if key not in found}
+        return found
 
     @property
     def rule_costs(self) -> dict[str, float | None]:
@@ -169,7 +180,8 @@ def design(claims: Table, out: str | os.PathLike[str] | None = None, **settings:
         if out is not None:
             write_whole(Path(out), recommended_workbook(source, found))
     solution = replace(_solution(found.answer, claims), _last_year=found.replay.last_year)
-    return _Designed(**vars(solution), **found.beside_the_solve())
+    own = {one.name: getattr(solution, one.name) for one in fields(solution) if one.init}
+    return _Designed(**own, **found.beside_the_solve())
 
 
 def model(providers: Table, *, scenario: str | None = None, **settings: Unpack[Keywords]) -> Any:

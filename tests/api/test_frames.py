@@ -1,5 +1,9 @@
 """DataFrames in and out of the public functions."""
 
+import copy
+import dataclasses
+import pickle
+
 import pandas as pd
 import pytest
 
@@ -27,3 +31,13 @@ def test_a_series_of_flags_is_matched_by_its_labels():
     ranked = solution.providers.sort_values("price")
     for flags in (ranked["exempt"], ranked.set_index("provider_id")["exempt"]):
         assert rp.evaluate(table, flags, unrated="drop").objective == solution.objective
+
+
+def test_the_fields_that_are_worked_out_late_are_in_vars_and_in_copies():
+    def solution():
+        return rp.solve(sample(9, 4), mu=0.05, alpha=0.05)
+
+    assert set(vars(solution())) == {field.name for field in dataclasses.fields(rp.Solution)}
+    for same in (solution(), copy.copy(solution()), pickle.loads(pickle.dumps(solution()))):
+        assert same.range is same.range
+        assert {row["preset"]: row["savings"] for row in same.range}["paper"] == pytest.approx(same.savings)
