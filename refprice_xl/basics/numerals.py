@@ -49,6 +49,7 @@ def as_number(value: object) -> float | None:
     """One value on its own, such as a setting. `30,000` is thirty thousand."""
     if isinstance(value, str):
         return next(iter(readings(value).values()), None)
+    # The test for a Number is slow, so the usual two come first.
     if isinstance(value, (float, int, Number)) and not isinstance(value, bool):
         try:
             return float(value)  # type: ignore[arg-type]

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-BAD_INPUT, INFEASIBLE = 2, 3
+OTHER_FAILURE, BAD_INPUT, INFEASIBLE = 1, 2, 3
 
 
 @dataclass

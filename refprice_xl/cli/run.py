@@ -18,8 +18,7 @@ from ..basics.whole_files import check_folder, check_target, write_folder, write
 from ..hosts.portable.client import Failure, Worker
 from ..inputs.settings import Settings
 from .grammar import SUFFIXES, parse
-
-BAD_INPUT, OTHER_FAILURE = 2, 1
+from .reply import BAD_INPUT, OTHER_FAILURE
 
 
 class _ProgressLine:

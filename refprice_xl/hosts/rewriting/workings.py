@@ -85,10 +85,10 @@ def counts_in(ranges: Mapping[str, CellRange]) -> Counts:
 
 def _has_room(sheet: Sheet, before: int, after: int) -> bool:
     """For another number of procedures, with nothing of the user's where their columns come or go."""
-    rows, left = range(SOLVED_SETTINGS.row, WORKING.row - 2), SOLVED_SETTINGS.column
-    columns = range(left + before, left + max(before, after) + 1)
     if after > max(before, layout.STYLED_PROCEDURES):
         return False
+    rows, left = range(SOLVED_SETTINGS.row, WORKING.row - 2), SOLVED_SETTINGS.column
+    columns = range(left + before, left + max(before, after) + 1)
     return before == after or all(blank(sheet.at(*spot)) for spot in product(rows, columns))
 
 

@@ -58,6 +58,11 @@ def which_decimal(found: str, point: float, comma: float) -> Question:
     return Question(f"{said} {cure}", f"{said} Which is it?", marks)
 
 
+def which_decimal_unquoted(lead: str) -> Question:
+    """The same question about a made-up number, where the cell may be a patient's."""
+    return which_decimal(f"{lead} a number such as 1.500", 1.5, 1500)
+
+
 def is_unknown(cell: object) -> bool:
     return bool(_UNKNOWN.fullmatch(text_of(cell).casefold()))
 

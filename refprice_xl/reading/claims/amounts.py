@@ -8,7 +8,7 @@ from ...basics.errors import Question
 from ...basics.libraries import compute, pa
 from ...inputs.providers import Floats, Ints
 from ...inputs.settings import Settings
-from ..cells.values import is_unknown, read_numbers, which_decimal
+from ..cells.values import is_unknown, read_numbers, which_decimal_unquoted
 from ..rows.labels import Labels
 
 # Three digits after a point could be thousands.
@@ -57,10 +57,10 @@ def read_odd_cells(
 
     def complain(role: str, k: int, rest: str | Question) -> None:
         if isinstance(rest, Question):
-            raise which_decimal(f"{where}: a number such as 1.500", 1.5, 1500)
+            raise which_decimal_unquoted(f"{where}:")
         advice[cells[k]] = rest
 
     numbers = read_numbers({role: cells}, settings, delimiter, complain, claims=True)[0][role]
     if cells[-1] == "1.5" and np.isnan(numbers[-1]):
-        raise which_decimal(f"{where} has both decimal marks, and a number such as 1.500", 1.5, 1500)
+        raise which_decimal_unquoted(f"{where} has both decimal marks, and")
     return {text: number for text, number in zip(texts, numbers.tolist(), strict=False) if text not in advice}, advice

@@ -12,7 +12,7 @@ from ...basics.errors import InputError
 from ...basics.in_words import quoted
 from ...basics.numerals import COMMA, POINT, as_number, readings
 from ..cells.dates import DAY_FIRST, MONTH_FIRST, dates, from_day_count
-from ..cells.values import which_decimal
+from ..cells.values import which_decimal, which_decimal_unquoted
 
 ORDERS: dict[str, Callable[[Any, Any], bool]] = {
     "<": operator.lt,
@@ -76,5 +76,5 @@ class Comparison:
         if self.mark:
             return verdicts[self.mark]
         if not self.quotable:
-            raise which_decimal(f"{self.where}: a number such as 1.500", 1.5, 1500)
+            raise which_decimal_unquoted(f"{self.where}:")
         raise which_decimal(f"{self.where}: {quoted(text)}", numbers[POINT], numbers[COMMA])

@@ -12,7 +12,7 @@ from ...inputs.census import OWN_TITLES, WANTED, Home, Homes, Place, census_colu
 from ...inputs.providers import Floats
 from ...inputs.settings import Settings
 from ..cells.grid import Grid, text_of, texts_of
-from ..cells.values import read_numbers, which_decimal
+from ..cells.values import read_numbers, which_decimal_unquoted
 from ..columns.vocabulary import says_all
 from ..rows.totals_and_notes import TotalsAndNotes
 from .listings import grid_among, header_in, not_used, rows_under
@@ -75,7 +75,7 @@ def read_homes(grid: Grid, settings: Settings) -> Homes | None:
     def complain(role: str, k: int, rest: str | Question) -> None:
         place, cell = grid.place(rows[k], columns[role], header.title(columns[role])), cells[role][k]
         what = "blank" if not text_of(cell) else "not usable" if private else quoted(cell)
-        asked = which_decimal(f"{place}: the decimal mark is in doubt, as a number such as 1.500", 1.5, 1500)
+        asked = which_decimal_unquoted(f"{place}: the decimal mark is in doubt, as")
         faults.add(f"{place}: {label(role)} is {what}{rest}" if isinstance(rest, str) else asked)
 
     numbers, suppressed = read_numbers(cells, settings, grid.delimiter, complain)
@@ -83,6 +83,7 @@ def read_homes(grid: Grid, settings: Settings) -> Homes | None:
         complain("members", k, ". Enter a number in the place of the hidden count, or delete the row.")
     faults.raise_any()
     typed, members = texts_of(cells.get("zip", [""] * len(rows))), numbers.get("members", np.ones(len(rows)))
+    # Messages use these names, and none may quote a cell of a private census.
     names = [quoted(text) if text and not private else grid.row_name(rows[k]) for k, text in enumerate(typed)]
     homes = list(map(Home, _places(typed, numbers), members.tolist(), names, rows, marks))
     warnings = not_used(header, unused, 'A census uses only ZIP codes, coordinates, "Members" and "Max miles".')

@@ -65,8 +65,8 @@ SOLVED_COUNT = Block("RP_SOLVED_COUNT", CHECKS, RULES_ROW + len(rules.RULES) + 2
 WHATIF_RESULTS = Block("RP_WHATIF_RESULTS", CHECKS, SOLVED_COUNT.row + len(CELLS) + len(WHATIF_CELLS) + 2)
 # The columns that a line's title takes, before the first procedure's.
 TITLE_ROOM = 3
-# So many columns are formatted for the procedures of a later solve. With formats for whole rows, Calc takes half as
-# long again to open the workbook.
+# So many columns are formatted for the procedures of a later solve. With formats for whole rows, Calc takes twice as
+# long to open the workbook.
 STYLED_PROCEDURES = 16
 
 
