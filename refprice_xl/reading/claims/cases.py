@@ -7,6 +7,7 @@ import numpy as np
 
 from ...basics.errors import Faults, InputError
 from ...basics.in_words import counted, money, quoted
+from ...basics.libraries import pd
 from ...basics.names import cited
 from ...inputs.layout import MEMBERS_PARTS
 from ...inputs.procedures import Definition
@@ -232,18 +233,13 @@ def _screenings_among(lines: Lines, fees: Flags, has_drg: Flags) -> Flags:
 
 def _add_up(lines: Lines, fees: Flags) -> list[Column]:
     """Each case's first line, allowed amount, member's share, coinsurance and professional fees."""
-    sql = """
-        SELECT min(line) FILTER (reason = 0), sum(if(reason = 0, cents, 0)) / 100,
-            sum(if(reason = 0, member_cents, 0)) / 100, sum(if(reason = 0, coinsurance_cents, 0)) / 100,
-            sum(if(reason = 0, 0, cents)) / 100
-        FROM lines GROUP BY stay
-    """
-    columns = lines.query(sql, lines.kept | fees, "stay")
-    if len(np.unique(lines["provider"][columns[0]])) > MAX_PROVIDERS:
+    kept = lines.kept
+    heads = np.flatnonzero(kept)[~pd.Series(lines["stay"][kept]).duplicated()]
+    if len(np.unique(lines["provider"][heads])) > MAX_PROVIDERS:
         advice = f"Keep one market with {cited('where', 'COLUMN=VALUE')}."
         raise InputError(f"{lines.title} has cases at more than {MAX_PROVIDERS:,} providers. {advice}")
-    order = np.argsort(columns[0])
-    return [column[order] for column in columns]
+    amounts = (("cents", kept), ("member_cents", kept), ("coinsurance_cents", kept), ("cents", fees))
+    return [heads, *(lines.totals(name, among, "stay")[lines["stay"][heads]] / 100 for name, among in amounts)]
 
 
 def read_cases(

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...basics.in_words import counted
+from ...basics.libraries import pd
 from ...inputs.providers import Flags
 from ...inputs.reconciliation import Tally
 from ..rows.labels import Labels
@@ -65,10 +66,16 @@ class Lines:
             self.reasons += [] if reason in self.reasons else [reason]
             self["reason"][going] = self.reasons.index(reason)
 
+    def totals(self, name: str, among: Flags, by: str) -> Column:
+        """The sum of a column of whole numbers over these lines, at the place of each value of the column `by`."""
+        found = np.zeros(int(self[by].max()) + 1, dtype=np.int64)
+        np.add.at(found, self[by][among], self[name][among].astype(np.int64))
+        return found
+
     def tallies(self, name: str, among: Flags) -> dict[int, Tally]:
         """The lines and cents for each value of a column."""
-        found = self.query(f"SELECT {name}, count(*), sum(cents)::BIGINT FROM lines GROUP BY ALL ORDER BY ALL", among)
-        return {int(value): Tally(int(count), int(cents)) for value, count, cents in zip(*found, strict=True)}
+        counts, cents = np.bincount(self[name][among]).tolist(), self.totals("cents", among, name).tolist()
+        return {value: Tally(count, cents[value]) for value, count in enumerate(counts) if count}
 
     def query(self, sql: str, among: Flags, within: str = "", **more: Column) -> list[Column]:
         """The columns of a query, in which the table `lines` has these lines, and `more` columns beside its own.
@@ -122,7 +129,7 @@ class Lines:
         return self.sharing(among & (values != one_of_them[self[by]]), by)
 
     def claims_in(self, among: Flags) -> int:
-        return int(self.query("SELECT count(DISTINCT claim) FROM lines", among, "claim")[0].sum())
+        return len(pd.unique(self["claim"][among]))
 
     def quotable(self, labels: Labels, among: Flags) -> list[str]:
         """Those labels of these lines that are short codes, or that several people share. Others may be a name."""

@@ -36,6 +36,8 @@ def question_scale(lines: Lines, heads: Ints, allowed: Floats) -> None:
     if any(entry.scale for k, entry in mapped.entries if k in mapped.price):
         return
     services = _services(lines, heads)
+    if (services < 0).all():
+        return
     found = pd.Series(allowed[services >= 0]).groupby(services[services >= 0]).agg(["median", "size"])
     times = found["median"] / [SERVICES[k].typical for k in found.index]
     for off, unit, scale in ((times > _TIMES_OFF, "Cents", 0.01), (times < 1 / _TIMES_OFF, "Thousands", 1000)):

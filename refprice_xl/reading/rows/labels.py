@@ -85,6 +85,7 @@ def first_alike(values: NDArray[Any]) -> NDArray[np.int32]:
     rows, values = np.flatnonzero(starts).astype(np.int32), values[starts]
     # The lines of a claim mostly stand together. Sorting finds the values that come again faster than hashing does.
     ordered = np.sort(values)
-    again = np.flatnonzero(pd.Series(values, copy=False).isin(pd.unique(ordered[1:][ordered[1:] == ordered[:-1]])))
-    rows[again] = pd.Series(rows[again]).groupby(values[again], sort=False).transform("first")
+    if len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
+        again = np.flatnonzero(pd.Series(values, copy=False).isin(pd.unique(repeated)))
+        rows[again] = pd.Series(rows[again]).groupby(values[again], sort=False).transform("first")
     return np.asarray(rows[starts.cumsum(dtype=np.int32) - 1])
