@@ -35,6 +35,14 @@ def _properties(**values: object) -> tuple[Any, ...]:
     return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
 
 
+def _empty(chart: Any) -> None:
+    """Calc saves a chart before it deletes it, which takes a second if its series have room for many points."""
+    diagram = chart.getFirstDiagram()
+    for system in diagram.getCoordinateSystems() if diagram else ():
+        for kind in system.getChartTypes():
+            kind.setDataSeries(())
+
+
 class CalcBook(CalcDialogs, Spreadsheet):
     def __init__(self, context: Any, document: Any = None) -> None:
         super().__init__(context, document)
@@ -230,6 +238,8 @@ class CalcBook(CalcDialogs, Spreadsheet):
         self._sheet(sheet).IsVisible = False
 
     def delete_sheet(self, sheet: str) -> None:
+        for chart in self._sheet(sheet).Charts:
+            _empty(chart.EmbeddedObject)
         self.sheets.removeByName(sheet)
         self._forget_sheets()
 
