@@ -9,7 +9,7 @@ from refprice_xl.reading.sources import open_source
 from refprice_xl.workbook.build import ScenarioBook
 from refprice_xl.workbook.templates.new import inputs_of, source_of
 
-from ..stand_ins.calc import Calc, require_calc
+from ..stand_ins.calc import Calc, quick_profile, require_calc
 from ..stand_ins.session import TABLE, Session, user_in
 from ..support.helpers import refprice, write_csv
 
@@ -17,7 +17,7 @@ from ..support.helpers import refprice, write_csv
 @pytest.fixture(scope="session")
 def profile(tmp_path_factory):
     require_calc()
-    folder = tmp_path_factory.mktemp("calc") / "new prófile"
+    folder = quick_profile(tmp_path_factory.mktemp("calc") / "new prófile")
     done = refprice("addin", "install", "--host", "calc", "--profile", folder)
     assert done.returncode == 0, done.stderr
     return folder

@@ -12,7 +12,7 @@ import pytest
 
 from refprice_xl.hosts.calc.setup import find_soffice
 
-from ..stand_ins.calc import Calc, desktop_environment, require_calc, uno_python
+from ..stand_ins.calc import Calc, desktop_environment, quick_profile, require_calc, uno_python
 from ..support.helpers import (
     ROOT,
     command_line,
@@ -70,7 +70,7 @@ def refprice(environment, *arguments):
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory):
     require_calc()
-    folder = tmp_path_factory.mktemp("calc") / "it's a prófile"
+    folder = quick_profile(tmp_path_factory.mktemp("calc") / "it's a prófile")
     done = refprice(desktop_environment(), "addin", "install", "--profile", folder)
     assert done.returncode == 0, done.stderr
     return folder
@@ -136,7 +136,7 @@ def test_install_and_doctor_give_libreoffice_the_environment_as_it_is(terminal, 
     spy.write_text(f'#!/bin/sh\necho "$PATH,$PYTHONHOME,$PYTHONPATH" >> "{seen}"\nexec "{find_soffice()}" "$@"\n')
     spy.chmod(0o755)
     terminal["PATH"] = f"{spy.parent}:{terminal['PATH']}"
-    done = refprice(terminal, "addin", "install", "--profile", tmp_path / "new")
+    done = refprice(terminal, "addin", "install", "--profile", quick_profile(tmp_path / "new"))
     assert done.returncode == 0, done.stderr
     assert refprice(terminal, "doctor", "--profile", tmp_path / "new").stdout.endswith("Every link works.\n")
     given = ",".join(terminal.get(name, "") for name in ("PATH", "PYTHONHOME", "PYTHONPATH"))

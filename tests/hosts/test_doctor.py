@@ -11,14 +11,14 @@ from refprice_xl.hosts.doctor.full import full_check
 from refprice_xl.hosts.doctor.report import without_private_data
 from refprice_xl.hosts.excel.book import ExcelBook
 
-from ..stand_ins.calc import require_calc
+from ..stand_ins.calc import quick_profile, require_calc
 from ..stand_ins.excel import Excel
 from ..support.helpers import refprice
 
 
 def test_calc_passes_every_step_and_the_report_names_no_folder(tmp_path):
     require_calc()
-    profile = tmp_path / "Acme Health" / "profile"
+    profile = quick_profile(tmp_path / "Acme Health" / "profile")
     assert refprice("addin", "install", "--profile", profile).returncode == 0
     done = refprice("doctor", "--full", "--profile", profile, cwd=tmp_path)
     assert done.returncode == 0, done.stdout

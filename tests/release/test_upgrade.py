@@ -8,7 +8,7 @@ import pytest
 
 from refprice_xl.hosts.excel import addin
 
-from ..stand_ins.calc import Calc, require_calc
+from ..stand_ins.calc import Calc, quick_profile, require_calc
 from ..stand_ins.excel_user import ExcelUser
 from ..stand_ins.session import Session
 from ..support.helpers import ROOT, grid, sample, with_places, write_csv
@@ -55,9 +55,10 @@ def assert_the_buttons_work(book):
 
 def test_the_released_calc_extension(release, tmp_path):
     require_calc()
-    install = [sys.executable, "-m", "refprice_xl", "addin", "install", "--profile", tmp_path / "profile"]
+    profile = quick_profile(tmp_path / "profile")
+    install = [sys.executable, "-m", "refprice_xl", "addin", "install", "--profile", profile]
     subprocess.run(install, cwd=release, check=True)
-    calc = Calc(tmp_path / "profile", inside=True)
+    calc = Calc(profile, inside=True)
     try:
         calc.open()
         calc.put("A1", grid(PLAIN))

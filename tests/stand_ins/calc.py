@@ -17,6 +17,22 @@ from refprice_xl.hosts.calc.setup import find_soffice
 # A stuck Calc is killed after this long, so that a test fails and does not hang.
 STUCK_SECONDS = 120
 
+# Until a window has been opened in a profile, LibreOffice tests its graphics at every start, which takes a second.
+_USED_BEFORE = """<?xml version="1.0" encoding="UTF-8"?>
+<oor:items xmlns:oor="http://openoffice.org/2001/registry">
+<item oor:path="/org.openoffice.Setup/Product">
+<prop oor:name="ooSetupLastVersion" oor:op="fuse"><value>999.0</value></prop>
+</item>
+</oor:items>
+"""
+
+
+def quick_profile(folder):
+    """A profile that LibreOffice has yet to fill, but in which it starts as it does for someone who has used it."""
+    (folder / "user").mkdir(parents=True)
+    (folder / "user/registrymodifications.xcu").write_text(_USED_BEFORE)
+    return folder
+
 
 @functools.cache
 def uno_python():

@@ -69,6 +69,8 @@ class Driver(unohelper.Base, XJob):
         self.document = self.desktop.loadComponentFromURL(url, "_blank", 0, ())
         if old:
             old.close(True)
+        # The formula bar lists all the names again whenever one is defined.
+        self.run("InputLineVisible", InputLineVisible=False)
 
     def save(self, path):
         kind = {"xlsx": "Calc MS Excel 2007 XML", "ods": "calc8", "pdf": "calc_pdf_Export"}
@@ -158,12 +160,12 @@ class Driver(unohelper.Base, XJob):
     def hidden_rows(self, sheet, count):
         return [r for r in range(count) if not self._lines(sheet, "Rows").getByIndex(r).IsVisible]
 
-    def run(self, command, address=None):
+    def run(self, command, address=None, **options):
         """One of Calc's own commands, with the cursor on a cell."""
         if address:
             self.document.CurrentController.select(self.cells(address))
-        frame = self.document.CurrentController.Frame
-        self.service("com.sun.star.frame.DispatchHelper").executeDispatch(frame, f".uno:{command}", "", 0, ())
+        frame, helper = self.document.CurrentController.Frame, self.service("com.sun.star.frame.DispatchHelper")
+        helper.executeDispatch(frame, f".uno:{command}", "", 0, properties(**options))
 
     def sort(self, address, column):
         """Descending, under a header."""

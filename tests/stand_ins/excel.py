@@ -25,10 +25,12 @@ ERROR_BASE, OMITTED, XLSX = -2146828288, -2147352572, 51
 def to_python(value):
     """As pywin32 converts."""
     if isinstance(value, VBAArray):
-        ranges = [range(low, high + 1) for low, high in value.bounds]
-        if len(ranges) == 1:
-            return tuple(to_python(value.get([k])) for k in ranges[0])
-        return tuple(tuple(to_python(value.get([r, c])) for c in ranges[1]) for r in ranges[0])
+        items = tuple(None if item is EMPTY else to_python(item) for item in value.items)
+        if len(value.bounds) == 1:
+            return items
+        # VBA lays an array out column by column.
+        low, high = value.bounds[0]
+        return tuple(items[row :: high - low + 1] for row in range(high - low + 1))
     if isinstance(value, VBAErrorValue):
         return ERROR_BASE + value.number
     if value is MISSING:

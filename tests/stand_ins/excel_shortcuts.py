@@ -1,5 +1,6 @@
 """Quicker ways to the same answers in pyOpenVBA's model of Excel, which is slow on workbooks as large as ours."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from types import SimpleNamespace
@@ -9,10 +10,10 @@ from pyopenvba.apps.excel import _calc, _controls, _editing, _engine_book, _styl
 from pyopenvba.apps.excel._calc import Calculator
 from pyopenvba.apps.excel._dimensions import SheetDimensions
 from pyopenvba.apps.excel._engine_book import EngineBook
-from pyopenvba.apps.excel._model import Range
+from pyopenvba.apps.excel._model import Names, Range
 from pyopenvba.formula._calc import nodes
 from pyopenvba.formula._calc.values import Empty
-from pyopenvba.interpreter import EMPTY
+from pyopenvba.interpreter import EMPTY, VBAArray
 
 _REFERENCES = (nodes.CellReference, nodes.AreaReference, nodes.AxisReference, nodes.NameReference)
 
@@ -141,8 +142,24 @@ def _value_of(calculator, sheet, row, column, force=False, find=Calculator.value
     return EMPTY if cell is None else cell.value
 
 
+def _name(names, index, find=Names.Item):
+    """The model sorts all the names before it looks one up by its spelling."""
+    return names.vba_lookup(index, []) if isinstance(index, str) else find(names, index)
+
+
+def _values(cells, *, raw, find=Range._values):
+    """Most cells of a large range do not exist, and need not be asked for their values."""
+    if cells.single or any(area.rows * area.columns > 1 for area in cells.sheet.array_formulas.values()):
+        return find(cells, raw=raw)
+    area, there = cells.bounded(), cells.sheet.cells_
+    spots = product(range(area.left, area.right + 1), range(area.top, area.bottom + 1))
+    items = [cells._read(row, column, raw=raw) if (row, column) in there else EMPTY for column, row in spots]
+    return VBAArray([(1, area.rows), (1, area.columns)], items=items)
+
+
 def take_shortcuts():
-    Calculator.rebuild, Calculator.value_of = _rebuild, _value_of
+    Names._vba_members["item"] = replace(Names._vba_members["item"], getter=_name)
+    Calculator.rebuild, Calculator.value_of, Range._values = _unless_all_stale(_rebuild), _value_of, _values
     Calculator.wrote, Calculator.remember = map(_unless_all_stale, (Calculator.wrote, Calculator.remember))
     Calculator.calculate_all, EngineBook.cells, Range.bounded = _calculate_all, _cells, _bounded
     # Rows that a font makes taller count as used, and the model measures them all after each entry.

@@ -1,13 +1,13 @@
 import pytest
 
-from ..stand_ins.calc import Calc, require_calc
+from ..stand_ins.calc import Calc, quick_profile, require_calc
 from ..stand_ins.iron import Iron
 
 
 @pytest.fixture(scope="session")
 def bare_calc(tmp_path_factory):
     require_calc()
-    office = Calc(tmp_path_factory.mktemp("no add-in"), inside=True)
+    office = Calc(quick_profile(tmp_path_factory.mktemp("no add-in")), inside=True)
     yield office
     office.close()
 

@@ -15,7 +15,7 @@ from refprice_xl.hosts.calc.setup import find_soffice
 from refprice_xl.reports.terminal import answer_text
 from refprice_xl.workbook.build import result_blocks
 
-from ..stand_ins.calc import require_calc
+from ..stand_ins.calc import quick_profile, require_calc
 from ..support.helpers import ROOT, refprice, sample, with_places, write_csv
 from ..support.oracle import MODELS, PLAN, Oracle, add_plan, random_case
 from ..support.presets import FIVE, under
@@ -192,7 +192,7 @@ def test_the_fullest_pack_prints_on_five_pages(tmp_path):
     assert done.returncode == 0, done.stderr
     assert openpyxl.load_workbook(tmp_path / "full.xlsx", read_only=True).sheetnames[0] == "Board pack"
     export = 'pdf:calc_pdf_Export:{"PageRange":{"type":"string","value":"1-6"}}'
-    office = [find_soffice(), f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}", "--headless"]
+    office = [find_soffice(), f"-env:UserInstallation={quick_profile(tmp_path / 'profile').as_uri()}", "--headless"]
     subprocess.run([*office, "--convert-to", export, "full.xlsx"], cwd=tmp_path, check=True, capture_output=True)
     pages = [page.extract_text() for page in PdfReader(tmp_path / "full.pdf").pages]
     titles = (

@@ -1,6 +1,7 @@
 """A program's What if and Checks with no add-in, in LibreOffice and in IronCalc, against the plain loops."""
 
 import random
+from functools import cache
 
 import pandas as pd
 import pytest
@@ -72,11 +73,20 @@ def assert_edits_are_priced(engine, program, rng):
     assert figures["Exempt providers"][0] == sum(any(own) for flags in exempt.values() for own in flags.values())
 
 
+@cache
+def workbook_of(new_folder, program):
+    """Both engines open the same file."""
+    return program_workbook(new_folder("program") / "book.xlsx", program)
+
+
+the_random_program = cache(random_program)
+
+
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("seed", [1, 4, 7])
-def test_random_programs(engine, tmp_path, model, seed):
-    program = random_program(seed, model)
-    engine.open(path := program_workbook(tmp_path / "book.xlsx", program))
+def test_random_programs(engine, tmp_path_factory, model, seed):
+    program = the_random_program(seed, model)
+    engine.open(path := workbook_of(tmp_path_factory.mktemp, program))
     assert_as_stored(engine, path)
     if (optimum := program.optimum()) is not None:
         assert (engine.sheet("Checks")[2][0], engine.sheet("Checks")[5][1]) == (
@@ -100,8 +110,8 @@ def test_random_programs(engine, tmp_path, model, seed):
     ],
     ids=["limits", "groups", "apart", "census"],
 )
-def test_a_basket_with_the_new_rules(engine, tmp_path, program):
-    engine.open(path := program_workbook(tmp_path / "book.xlsx", program))
+def test_a_basket_with_the_new_rules(engine, tmp_path_factory, program):
+    engine.open(path := workbook_of(tmp_path_factory.mktemp, program))
     assert_as_stored(engine, path)
     assert engine.sheet("Checks")[2][0] == "All checks pass."
     assert engine.sheet("Checks")[5][1] == pytest.approx(program.optimum(), rel=2e-5)

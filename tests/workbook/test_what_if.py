@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from functools import cache
 
 import openpyxl
 import pandas as pd
@@ -80,25 +81,31 @@ WITH_SPREAD = [
 ]
 
 
+@cache
+def workbook_of_case(new_folder, model, features, rules):
+    """Both engines open the same file."""
+    return workbook(new_folder("case"), *case(model, features, rules))
+
+
 @pytest.mark.parametrize(("model", "features", "rules"), CASES)
-def test_edits_give_the_figures_of_evaluate(engine, tmp_path, model, features, rules):
-    assert_edits_give_the_figures_of_evaluate(engine, tmp_path, model, features, rules)
+def test_edits_give_the_figures_of_evaluate(engine, tmp_path_factory, model, features, rules):
+    assert_edits_give_the_figures_of_evaluate(engine, tmp_path_factory, model, features, rules)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("model", "features", "rules"), WITH_SPREAD)
-def test_so_they_do_where_cases_vary(bare_calc, tmp_path, model, features, rules):
+def test_so_they_do_where_cases_vary(bare_calc, tmp_path_factory, model, features, rules):
     """IronCalc's NORMSDIST takes no array."""
-    assert_edits_give_the_figures_of_evaluate(bare_calc, tmp_path, model, features, rules)
+    assert_edits_give_the_figures_of_evaluate(bare_calc, tmp_path_factory, model, features, rules)
 
 
 def cost_if_exempt_prices_stay(table, network, settings):
     return rp.evaluate(pd.DataFrame(table).assign(exempt_price=table["price"]), network, **settings).payer_cost
 
 
-def assert_edits_give_the_figures_of_evaluate(engine, tmp_path, model, features, rules):
+def assert_edits_give_the_figures_of_evaluate(engine, folders, model, features, rules):
     (table, settings), rng = case(model, features, rules), random.Random(model)
-    path, solved = workbook(tmp_path, table, settings)
+    path, solved = workbook_of_case(folders.mktemp, model, tuple(features), tuple(rules))
     engine.open(path)
     assert_as_stored(engine, path)
     caps = [(None, None), (24_000, 24_000), ("$26,500", 26_500), ("p40", "P40"), ("60% of Cases", "60% of cases")]
