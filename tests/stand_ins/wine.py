@@ -141,11 +141,19 @@ class Wine:
         (found,) = self.home.glob("python-*/python.exe")
         return found
 
-    def module(self, name, *arguments):
-        """The words that run a module of the tests. Their libraries are plain Python, so this computer's serve."""
+    def module(self, name, *arguments, first=()):
+        """The words that run a module of the tests. Their libraries are plain Python, so this computer's serve.
+
+        What it compiles goes to a folder of the run's. The modules `first` are loaded as the install compiled them.
+        """
         paths = [self.path(Path(place)) for place in (ROOT, Path(pytest.__file__).parents[1])]
-        code = f"import sys, runpy, refprice_xl; sys.path += {paths!r}; runpy.run_module({name!r}, None, '__main__')"
-        return self.python, "-X", f"pycache_prefix={self.path(self.folder / 'cache')}", "-c", code, *arguments
+        code = [
+            f"import {', '.join(['sys', 'runpy', 'refprice_xl', *first])}",
+            f"sys.pycache_prefix = {self.path(self.folder / 'cache')!r}",
+            f"sys.path += {paths!r}",
+            f"runpy.run_module({name!r}, None, '__main__')",
+        ]
+        return self.python, "-c", "; ".join(code), *arguments
 
     def pythons(self):
         """The command lines of those that run in this prefix, by process."""
@@ -168,7 +176,7 @@ class WineExcel:
     """Each method is one of `windows.caller.Caller`."""
 
     def __init__(self, wine):
-        self.process = wine.start(*wine.module("tests.windows.caller"))
+        self.process = wine.start(*wine.module("tests.windows.caller", first=["pyopenvba", "win32com.server.util"]))
 
     def send(self, *request):
         print(json.dumps(request), file=self.process.stdin, flush=True)

@@ -112,7 +112,8 @@ PARTICULAR_TO_WINDOWS = (
 def test_glpk_duckdb_and_the_reading_of_files(wine):
     options = ["-q", "-o", "addopts=", "-p", "no:cacheprovider", "--basetemp", wine.user / "tests é", "--tb=short"]
     wine.environment["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
-    said = wine.run(*wine.module("pytest", *options, *(ROOT / "tests" / name for name in PARTICULAR_TO_WINDOWS)))
+    tests = [ROOT / "tests" / name for name in PARTICULAR_TO_WINDOWS]
+    said = wine.run(*wine.module("pytest", *options, *tests, first=["refprice_xl.api", "pandas", "pyarrow", "duckdb"]))
     assert " passed" in said
     assert " skipped" not in said or not HAS_SHARED
 
@@ -127,11 +128,15 @@ def test_a_failed_install_an_upgrade_and_an_uninstall(wine):
     assert {name.lower() for name in inside} - licensed == {"refprice_xl"}
 
     old, addin, unpacked = wine.python, wine.addin.read_bytes(), wine.unpack()
-    (solver := unpacked / "python/Lib/site-packages/swiglpk").rename(aside := unpacked / "aside")
-    assert "Any earlier version works as before" in wine.install(unpacked, code=1)
+    # This bundle has lost its libraries, so it copies quickly and then fails its test solve.
+    (libraries := unpacked / "python/Lib/site-packages").rename(aside := unpacked / "aside")
+    shutil.copytree(aside / "refprice_xl", libraries / "refprice_xl")
+    said = wine.install(unpacked, code=1)
+    assert ("BROKEN  Libraries" in said, "Any earlier version works as before" in said) == (True, True), said
     assert (wine.python, wine.addin.read_bytes()) == (old, addin)
 
-    aside.rename(solver)
+    shutil.rmtree(libraries)
+    aside.rename(libraries)
     said = wine.install(unpacked)
     shutil.rmtree(unpacked)
     assert "ok      COM server" in said
