@@ -19,7 +19,7 @@ from ..inputs.providers import CAPPED, EXEMPT, Flags, Floats, Providers
 from ..inputs.setting_kinds import Number, multiple_in
 from ..inputs.settings import ANYWHERE, BY_DISTANCE, MAX_APPEAL, MODELS, SETTINGS, WITHIN_REGION, Settings
 from .estimator import PatientChoices, extra_cost, fit_logit, retained_share
-from .report import CAPPED_LOOK, EXEMPT_LOOK, Plot, Report, Series
+from .report import CAPPED_LOOK, EXEMPT_LOOK, Plot, Report, Series, to_paste
 from .review.pairing import Pairing
 from .travel import calibrate_travel
 from .uses import unused
@@ -201,9 +201,10 @@ def calibrate(table: Providers, settings: Settings) -> Report:
         )
     ]
     plot = Plot("How volume moved in the pilot", "Price before", "Change in share of volume", series, y_unit="share")
-    appendix: list[list[object]] = [["Paste into Settings", "Value"], *([label(n), v] for n, v in values.items())]
     message = f"The pilot {'; it '.join(parts)}."
-    return Report("Calibrate", message, rows, plot, warnings + caveats, {"settings": values}, appendix, table=table)
+    return Report(
+        "Calibrate", message, rows, plot, warnings + caveats, {"settings": values}, to_paste(values), table=table
+    )
 
 
 def calibrate_year(pairing: Pairing) -> Report:

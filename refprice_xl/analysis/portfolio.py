@@ -24,7 +24,7 @@ _FIGURES = ("objective", "savings", "baseline_cost", "member_cost", "exempt_coun
 _UNRATED = {AVERAGE: "given their procedure's mean rating", DROP: "left out", IGNORE: "left out of the quality rule"}
 
 
-def _solve(item: Item) -> tuple[dict[str, Any], list[list[object]]]:
+def _solve(item: Item) -> tuple[dict[str, Any], list[dict[str, object]]]:
     procedure, table, settings = item.name, item.table, replace(item.settings, network=None)
     row = {"procedure": procedure, "status": "", "providers": len(table), "reference_price": None}
     row |= dict.fromkeys(_FIGURES) | {"message": "", "exempt": []}
@@ -44,7 +44,10 @@ def _solve(item: Item) -> tuple[dict[str, Any], list[list[object]]]:
         "message": " ".join(said),
         "exempt": solved["provider_id"][exempt].tolist(),
     }
-    return row, [[procedure, solved["provider_id"][i], solved.name(int(i))] for i in np.flatnonzero(exempt)]
+    return row, [
+        {"Exempt providers, by procedure": procedure, "Provider ID": solved["provider_id"][i], "Name": solved.name(i)}
+        for i in np.flatnonzero(exempt).tolist()
+    ]
 
 
 def portfolio(table: Providers, settings: Settings, progress: Progress = quietly) -> Report:
@@ -70,8 +73,7 @@ def portfolio(table: Providers, settings: Settings, progress: Progress = quietly
         )
     top = Series("Savings", [row["procedure"][:45] for row in solved[:15]], [row["savings"] for row in solved[:15]])
     plot = Plot("The procedures that save the most", "Procedure", "Savings a year", [top], bars=True)
-    appendix: list[list[object]] = [["Exempt providers, by procedure", "Provider ID", "Name"]]
-    appendix += [line for _, lines in results for line in lines]
+    appendix = [line for _, lines in results for line in lines]
     return Report(
         "Portfolio", message, rows, plot, warnings + unproved(rows), beside, appendix, bool(solved), table=table
     )

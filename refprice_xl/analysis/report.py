@@ -1,10 +1,11 @@
 """What every analysis returns: rows, a sentence, and a plot that a sheet can draw."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
+from ..basics.names import label
 from ..economics.program import Program
 from ..inputs.providers import Providers
 
@@ -27,6 +28,11 @@ def who(program: Program, row: int) -> dict[str, object]:
     if len(program.networks) > 1:
         found["procedure"] = "; ".join(program.table["procedure"][program.first_row == row])
     return found
+
+
+def to_paste(settings: Mapping[str, float]) -> list[dict[str, object]]:
+    """The appendix of an analysis that estimates settings."""
+    return [{"Paste into Settings": label(name), "Value": value} for name, value in settings.items()]
 
 
 @dataclass(frozen=True)
@@ -66,7 +72,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class Report:
-    """`beside` has the JSON's own keys. `appendix` is a further table for the sheet, header first.
+    """`beside` has the JSON's own keys. `appendix` has the rows of a further table, by its columns' titles.
 
     `note` says how to read the rows, and `table` has the providers that were read.
     """
@@ -77,7 +83,7 @@ class Report:
     plot: Plot
     warnings: Sequence[str] = ()
     beside: dict[str, Any] = field(default_factory=dict)
-    appendix: Sequence[Sequence[object]] = ()
+    appendix: Sequence[dict[str, object]] = ()
     found_network: bool = True
     note: str = ""
     table: Providers | None = None

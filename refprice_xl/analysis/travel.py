@@ -19,7 +19,7 @@ from ..inputs.census import placed
 from ..inputs.providers import Floats, Providers
 from ..inputs.settings import Settings
 from ..inputs.trips import Trips
-from .report import CAPPED_LOOK, Plot, Report, Series
+from .report import CAPPED_LOOK, Plot, Report, Series, to_paste
 from .uses import FOR_TRAVEL, unused
 
 FEWEST_PROVIDERS, MAX_PAIRS = 3, 5_000_000
@@ -145,6 +145,5 @@ def calibrate_travel(table: Providers, trips: Trips, settings: Settings) -> Repo
         message = f"{about} cannot identify {label(name)}."
     row = dict(zip(("setting", "estimate", "low", "high", "note"), (name, *(found or [None] * 3), note), strict=True))
     values = {name: found[0]} if found else {}
-    appendix: list[list[object]] = [["Paste into Settings", "Value"], *([label(n), v] for n, v in values.items())]
     plot = _plot(flows, values.get(name))
-    return Report("Calibrate", message, [row], plot, warnings, {"settings": values}, appendix, table=table)
+    return Report("Calibrate", message, [row], plot, warnings, {"settings": values}, to_paste(values), table=table)

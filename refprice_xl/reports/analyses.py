@@ -65,12 +65,8 @@ def report_table(report: Report) -> Table:
 
 
 def appendix_table(report: Report) -> Table:
-    titles, *rows = report.appendix
-    columns = [
-        TableColumn(str(title), str(title), TEXT if isinstance(value, str) else "number")
-        for title, value in zip(titles, rows[0], strict=True)
-    ]
-    return Table(columns, [Row(dict(zip(map(str, titles), row, strict=True))) for row in rows])
+    units = {title: TEXT if isinstance(value, str) else "number" for title, value in report.appendix[0].items()}
+    return Table([TableColumn(title, title, unit) for title, unit in units.items()], list(map(Row, report.appendix)))
 
 
 def with_plain_status(table: Table) -> Table:

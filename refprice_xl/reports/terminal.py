@@ -102,7 +102,7 @@ def report_text(report: Report) -> str:
     said = drawn(replace(table, rows=table.rows[:SHOWN_ROWS]), _with_text(table))
     if (more := len(table.rows) - SHOWN_ROWS) > 0:
         said.append(f"... and {counted(more, 'more row')}. Add --out FILE.xlsx to keep them all.")
-    if "settings" in report.beside and len(report.appendix) > 1:
+    if "settings" in report.beside and report.appendix:
         said += ["", *drawn(appendix_table(report))]
     return "\n".join([*said, "", *wrapped(report.message, report.note)])
 

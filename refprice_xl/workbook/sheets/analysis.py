@@ -64,11 +64,11 @@ def draw_report(book: Any, report: Report, name: str, mark: str = "") -> None:
             area, f'=${xl_col_to_name(keys.index("status"))}{top + 2}<>"optimal"', {"font_color": look.RED}, look.LINED
         )
     page.when(area, "=TRUE", look.LINED)
-    if len(report.appendix) > 1:
+    if report.appendix:
         appendix = appendix_table(report)
         page.header(end + 2, appendix.header, [k for k, column in enumerate(appendix.columns) if column.unit == TEXT])
         for row, cells in enumerate(appendix.cells()[1:], end + 3):
             for k, value in enumerate(cells):
                 page.put(row, k, value, look.LEFT if isinstance(value, str) else {"num_format": "0.0000"})
-        end += 1 + len(report.appendix)
+        end += 2 + len(report.appendix)
     page.sheet.print_area(0, 0, end, len(keys) + spare - 1)
