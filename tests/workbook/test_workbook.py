@@ -58,6 +58,13 @@ def test_templates_are_in_step_with_the_code(name, tmp_path):
     assert "Made-up" in sheet_rows(committed, "Providers")[1][1]
 
 
+def test_no_title_is_drawn_as_the_header_of_a_table():
+    book = without_charts((ROOT / "workbook_templates/models.xlsx").read_bytes())
+    titled = [sheet for sheet in book if sheet["A1"].font.size > 14]
+    covered = [sheet.title for sheet in titled if any("A1" in rule.sqref for rule in sheet.conditional_formatting)]
+    assert (book["Compare"] in titled, covered) == (True, [])
+
+
 @pytest.mark.parametrize("name", TEXTS)
 def test_generated_texts_are_in_step_with_the_code(name):
     assert (ROOT / name).read_text(encoding="utf-8") == TEXTS[name](), STALE

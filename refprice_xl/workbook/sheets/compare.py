@@ -13,7 +13,7 @@ from ...reports.sentences import COUNTED_BY_NETWORK, STATUS, proof_sentence
 from ...reports.table import BY_ROW, STRONG, Row, Table, TableColumn
 from ...reports.tables import WORST_CASE
 from .. import page as look
-from ..layout import COMPARE, COMPARED, COMPARED_DISRUPTION, COMPARISON, MOVERS, Blocks, with_room_for
+from ..layout import COMPARE, COMPARED, COMPARED_DISRUPTION, COMPARISON, MOVERS, SUBJECTS, Blocks, with_room_for
 from ..page import Page, unit
 
 Results = Mapping[str, Answer | RefpriceError]
@@ -162,7 +162,7 @@ def draw_compare(book: Any, blocks: Blocks) -> Page:
     for row in range(COMPARED.row + 1, COMPARED.row + len(blocks.get(COMPARED, ()))):
         page.row(row, 17, unit("money"), {"shrink": True})
         page.style(row, 0, look.LEFT, {"shrink": True})
-    for block in blocks:
+    for block in (one for one in blocks if one != SUBJECTS[COMPARE]):
         page.row(block.row, 21)
         page.when(f"A{block.row + 1}:AE{block.row + 1}", f'=A{block.row + 1}<>""', look.HEADER)
     top = COMPARISON.row + 1
