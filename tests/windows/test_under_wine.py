@@ -128,15 +128,12 @@ def test_a_failed_install_an_upgrade_and_an_uninstall(wine):
     assert {name.lower() for name in inside} - licensed == {"refprice_xl"}
 
     old, addin, unpacked = wine.python, wine.addin.read_bytes(), wine.unpack()
-    # This bundle has lost its libraries, so it copies quickly and then fails its test solve.
-    (libraries := unpacked / "python/Lib/site-packages").rename(aside := unpacked / "aside")
-    shutil.copytree(aside / "refprice_xl", libraries / "refprice_xl")
+    (solver := unpacked / "python/Lib/site-packages/swiglpk").rename(aside := unpacked / "aside")
     said = wine.install(unpacked, code=1)
-    assert ("BROKEN  Libraries" in said, "Any earlier version works as before" in said) == (True, True), said
+    assert ("BROKEN  GLPK" in said, "Any earlier version works as before" in said) == (True, True), said
     assert (wine.python, wine.addin.read_bytes()) == (old, addin)
 
-    shutil.rmtree(libraries)
-    aside.rename(libraries)
+    aside.rename(solver)
     said = wine.install(unpacked)
     shutil.rmtree(unpacked)
     assert "ok      COM server" in said
