@@ -239,7 +239,8 @@ def _add_up(lines: Lines, fees: Flags) -> list[Column]:
         advice = f"Keep one market with {cited('where', 'COLUMN=VALUE')}."
         raise InputError(f"{lines.title} has cases at more than {MAX_PROVIDERS:,} providers. {advice}")
     amounts = (("cents", kept), ("member_cents", kept), ("coinsurance_cents", kept), ("cents", fees))
-    return [heads, *(lines.totals(name, among, "stay")[lines["stay"][heads]] / 100 for name, among in amounts)]
+    stays = lines["stay"][heads]
+    return [heads, *(lines.totals(name, among, "stay")[stays] / 100 for name, among in amounts)]
 
 
 def read_cases(
